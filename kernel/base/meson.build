@@ -1,0 +1,4 @@
+kernel_sources += files(
+  'error.c',
+  'version.c',
+)

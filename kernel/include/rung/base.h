@@ -1,0 +1,45 @@
+/* What every other public header needs: time, errors and linkage. */
+#ifndef RUNG_BASE_H
+#define RUNG_BASE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define RUNG_API extern "C" __attribute__((visibility("default")))
+#else
+#define RUNG_API __attribute__((visibility("default")))
+#endif
+
+#define RUNG_INLINE static inline __attribute__((always_inline))
+#define RUNG_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#define RUNG_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* A count of base-clock cycles. */
+typedef uint64_t rung_cycle;
+
+/* Never: what `work` returns when only a port should wake the unit. */
+#define RUNG_IDLE UINT64_MAX
+
+/* No run goes past this cycle, so adding a latency or a delay cannot overflow. */
+#define RUNG_CYCLE_MAX (UINT64_C(1) << 62)
+
+/* No such unit, link or index. */
+#define RUNG_NONE UINT32_MAX
+
+enum rung_error_kind {
+    RUNG_ERROR_NONE,
+    RUNG_ERROR_FAILED, /* the host or a unit failed */
+    RUNG_ERROR_INPUT,  /* the user's files or options are wrong */
+};
+
+/* Filled by a call that returns false or NULL. Input errors read `file:line:column: cause`. */
+struct rung_error {
+    enum rung_error_kind kind;
+    char text[2044];
+};
+
+RUNG_API const char *rung_version(void);
+
+#endif

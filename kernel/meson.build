@@ -1,0 +1,9 @@
+public_headers = include_directories('include')
+kernel_headers = include_directories('.')
+
+kernel_sources = []
+kernel_dependencies = [dependency('threads'), cc.find_library('m')]
+
+foreach folder : ['base', 'topology', 'sync', 'placement', 'stats', 'engine']
+  subdir(folder)
+endforeach

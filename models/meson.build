@@ -1,0 +1,13 @@
+model_sources = files('shipped.c')
+
+foreach folder : ['basic', 'net']
+  subdir(folder)
+endforeach
+
+# Built apart from the kernel, so that a model sees only what a user's plug-in sees.
+models = static_library(
+  'rung-models',
+  model_sources,
+  include_directories: public_headers,
+  gnu_symbol_visibility: 'hidden',
+)

@@ -1,0 +1,40 @@
+check = dependency('check', required: get_option('tests'))
+if not check.found()
+  subdir_done()
+endif
+
+# Each folder appends [name, sources] to `suites`, or to `parallel_suites` if it starts threads.
+suites = []
+parallel_suites = []
+foreach folder : ['topology', 'sync', 'placement', 'stats', 'engine', 'models', 'cli']
+  subdir(folder)
+endforeach
+
+test_headers = [kernel_headers, include_directories('.')]
+test_support = static_library(
+  'test-support',
+  'support/main.c',
+  include_directories: test_headers,
+  dependencies: [check, rung_dep.partial_dependency(includes: true)],
+)
+
+foreach label, group : {'serial': suites, 'parallel': parallel_suites}
+  foreach suite : group
+    test(
+      suite[0],
+      executable(
+        'test-' + suite[0],
+        suite[1],
+        include_directories: test_headers,
+        link_with: test_support,
+        dependencies: [check, rung_dep],
+      ),
+      suite: label,
+      env: {
+        'RUNG_SOURCE': meson.project_source_root(),
+        'RUNG_BUILD': meson.project_build_root(),
+      },
+      timeout: 600,
+    )
+  endforeach
+endforeach
