@@ -1,4 +1,6 @@
 kernel_sources += files(
+  'arena.c',
   'error.c',
+  'suggest.c',
   'version.c',
 )
