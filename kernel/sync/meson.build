@@ -1,1 +1,7 @@
-kernel_sources += files()
+kernel_sources += files(
+  'cpus.c',
+  'ladder.c',
+  'point.c',
+  'seating.c',
+)
+kernel_dependencies += dependency('hwloc', version: '>=2.1')
