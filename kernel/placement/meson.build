@@ -1,1 +1,11 @@
-kernel_sources += files()
+kernel_sources += files(
+  'bisect.c',
+  'coarsen.c',
+  'guarded_metis.c',
+  'pack.c',
+  'partition.c',
+  'pieces.c',
+)
+
+# METIS ships no pkg-config file.
+kernel_dependencies += cc.find_library('metis', has_headers: 'metis.h')

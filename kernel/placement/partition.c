@@ -1,0 +1,97 @@
+/*
+ * Locality takes three steps: merge the units that belong together into pieces (coarsen.c), let
+ * METIS cut the graph of pieces (bisect.c), and mend the balance where coarse pieces defeated it
+ * (pack.c). The outcome does not depend on the seed, so neither does a run's speed.
+ */
+#include "placement/partition.h"
+
+#include "placement/bisect.h"
+#include "placement/coarsen.h"
+#include "placement/pack.h"
+#include "topology/netlist.h"
+
+#include <math.h>
+#include <rung/random.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void deal_in_turn(uint32_t units, uint32_t clusters, uint32_t *cluster_of)
+{
+    for (uint32_t unit = 0; unit < units; unit++)
+        cluster_of[unit] = unit % clusters;
+}
+
+static void shuffle(uint32_t *values, uint32_t count, uint64_t seed)
+{
+    struct rung_random random = {rung_mix(seed)};
+    for (uint32_t left = count; left > 1; left--) {
+        uint64_t chosen = rung_random_below(&random, left);
+        uint32_t value = values[chosen];
+        values[chosen] = values[left - 1];
+        values[left - 1] = value;
+    }
+}
+
+static bool check_weights(const struct rung_topology *topology, const double *weights,
+                          struct rung_error *error)
+{
+    for (uint32_t unit = 0; weights && unit < topology->unit_count; unit++)
+        if (!isfinite(weights[unit]) || weights[unit] < 0)
+            return rung_error_set(error, RUNG_ERROR_INPUT,
+                                  "the weight of %s is %g, but must be finite and not negative",
+                                  topology->units[unit].path, weights[unit]);
+    return true;
+}
+
+/* Turns each unit's piece into its cluster. */
+static bool place_pieces(struct rung_pieces *pieces, uint32_t clusters, struct rung_error *error)
+{
+    uint32_t *cluster_of = calloc(pieces->count, sizeof *cluster_of);
+    if (!cluster_of)
+        return rung_error_no_memory(error);
+    bool placed = rung_bisect(pieces, clusters, cluster_of, error);
+    if (placed && !rung_pack_repair(pieces->weights, pieces->count, clusters, cluster_of))
+        placed = rung_error_no_memory(error);
+    for (uint32_t unit = 0; placed && unit < pieces->unit_count; unit++)
+        pieces->piece_of[unit] = cluster_of[pieces->piece_of[unit]];
+    free(cluster_of);
+    return placed;
+}
+
+static bool keep_neighbours_together(const struct rung_topology *topology,
+                                     const struct rung_partition_request *request,
+                                     uint32_t *cluster_of, struct rung_error *error)
+{
+    struct rung_pieces pieces;
+    bool ready = rung_pieces_init(&pieces, topology, request->weights, cluster_of) &&
+                 rung_coarsen(&pieces, request->clusters, topology->stop_delay);
+    bool placed =
+        ready ? place_pieces(&pieces, request->clusters, error) : rung_error_no_memory(error);
+    rung_pieces_finish(&pieces);
+    return placed;
+}
+
+bool rung_partition(const struct rung_topology *topology,
+                    const struct rung_partition_request *request, uint32_t *cluster_of,
+                    struct rung_error *error)
+{
+    uint32_t units = topology->unit_count;
+    if (request->clusters == 0)
+        return rung_error_set(error, RUNG_ERROR_INPUT, "a partition needs at least one cluster");
+    if (!check_weights(topology, request->weights, error))
+        return false;
+    if (units == 0)
+        return true;
+
+    if (request->clusters == 1) {
+        memset(cluster_of, 0, units * sizeof *cluster_of);
+    } else if (request->method == RUNG_PARTITION_RANDOM) {
+        deal_in_turn(units, request->clusters, cluster_of);
+        shuffle(cluster_of, units, request->seed);
+    } else if (request->clusters >= units) {
+        deal_in_turn(units, request->clusters, cluster_of);
+    } else {
+        return keep_neighbours_together(topology, request, cluster_of, error);
+    }
+    return true;
+}
