@@ -2,5 +2,6 @@ kernel_sources += files(
   'arena.c',
   'error.c',
   'suggest.c',
+  'output.c',
   'version.c',
 )

@@ -5,7 +5,7 @@
 #ifndef RUNG_STATS_COLLECT_H
 #define RUNG_STATS_COLLECT_H
 
-#include <rung/simulation.h>
+#include <rung/result.h>
 
 /* What the engine knows of a run. */
 struct rung_run_facts {
@@ -19,7 +19,7 @@ struct rung_run_facts {
     double build_seconds, run_seconds;
 };
 
-/* The result keeps reading the units' structs, for statistics by path. */
+/* Copies `facts`, but keeps reading `states` and the units' structs, for statistics by path. */
 struct rung_result *rung_result_create(const struct rung_run_facts *facts,
                                        struct rung_error *error);
 

@@ -1,1 +1,12 @@
-kernel_sources += files()
+kernel_sources += files(
+  'collect.c',
+  'digest.c',
+  'histogram.c',
+  'json.c',
+  'json_writer.c',
+  'result.c',
+  'state.c',
+)
+
+jansson = dependency('jansson', version: '>=2.11')
+kernel_dependencies += [jansson, dependency('libxxhash', version: '>=0.8.0')]

@@ -7,9 +7,9 @@
 #define RUNG_HISTOGRAM_FEW 6
 
 /*
- * Count, sum, minimum and maximum are exact. Percentiles come from log-linear buckets. Most
- * histograms of a large model see only a few buckets, which fit in the struct's one cache line;
- * the others move to `many`. All zero is empty.
+ * Count, sum, minimum and maximum are exact. Percentiles come from log-linear buckets: exact below
+ * 64, and within 1/64 (1.6%) above. Most histograms of a large model see only a few buckets, which
+ * fit in the struct's one cache line; what does not fit there goes to `many`. All zero is empty.
  */
 struct rung_histogram {
     uint64_t count, sum, min, max;
@@ -19,6 +19,7 @@ struct rung_histogram {
     } few[RUNG_HISTOGRAM_FEW];
 };
 
+/* Never fails: a sum that overflows, or a lack of memory, is an error when results are read. */
 RUNG_API void rung_record(struct rung_histogram *histogram, uint64_t value);
 
 /* Raises a RUNG_PEAK statistic to `value`. */

@@ -1,0 +1,88 @@
+/* Reads what rung_simulation_result() returns. docs/results.md describes the figures. */
+#ifndef RUNG_RESULT_H
+#define RUNG_RESULT_H
+
+#include <rung/simulation.h>
+
+#define RUNG_DIGEST_LENGTH 32
+
+/* A type with more arrays than this, as in a flat list of units, has no totals per array. */
+#define RUNG_ARRAYS_PER_TYPE_MAX 256
+
+/* The run as a whole. */
+struct rung_outcome {
+    enum rung_ending ending;
+    rung_cycle cycles;
+    rung_cycle measured_cycles;          /* since statistics were last cleared */
+    char digest[RUNG_DIGEST_LENGTH + 1]; /* hexadecimal, over every statistic of every unit */
+    double clock_hz;
+
+    /* Only these may differ between two runs. */
+    uint32_t threads;
+    double build_seconds, run_seconds;
+    uint64_t peak_rss_bytes;
+};
+
+/* The statistics of one unit, or their totals over a declared array or a type. */
+struct rung_scope {
+    const char *name;
+    const struct rung_type *type; /* NULL if there is no such scope */
+    uint32_t unit_count;
+    rung_cycle measured_cycles;
+    const void *state_;
+};
+
+/* A histogram in brief. All zero if it is empty. */
+struct rung_distribution {
+    uint64_t count, sum, min, max;
+    double mean;
+    uint64_t p50, p90, p99, p999;
+};
+
+struct rung_statistic {
+    const struct rung_row *row; /* its kind says which member below is set */
+    uint64_t value;             /* a counter or a peak */
+    double ratio;               /* 0 if the denominator is */
+    struct rung_distribution histogram;
+};
+
+struct rung_json_options {
+    bool per_unit;
+    double load_seconds; /* what loading the topology took, for `host` */
+};
+
+/* Accepts NULL, and may come before or after the simulation's destruction. */
+RUNG_API void rung_result_destroy(struct rung_result *result);
+
+RUNG_API const struct rung_outcome *rung_result_outcome(const struct rung_result *result);
+
+/* By a type's name, a declaration's path without indices ("tile.l1"), or a unit's path. */
+RUNG_API struct rung_scope rung_result_type(const struct rung_result *result, const char *name);
+RUNG_API struct rung_scope rung_result_array(const struct rung_result *result, const char *name);
+RUNG_API struct rung_scope rung_result_unit(const struct rung_result *result, const char *path);
+
+/* The same in the topology's order, from 0. Past the last, `type` is NULL. */
+RUNG_API struct rung_scope rung_result_type_at(const struct rung_result *result, size_t position);
+RUNG_API struct rung_scope rung_result_array_at(const struct rung_result *result, size_t position);
+RUNG_API struct rung_scope rung_result_unit_at(const struct rung_result *result, size_t position);
+
+/* False if there is no such scope, or if it has no such statistic. */
+RUNG_API bool rung_scope_read(struct rung_scope scope, const char *name,
+                              struct rung_statistic *statistic);
+
+/* The same for a row of the scope's type; false if that row is no statistic. */
+RUNG_API bool rung_scope_read_row(struct rung_scope scope, const struct rung_row *row,
+                                  struct rung_statistic *statistic);
+
+/* Writes and flushes the result. Units go out one at a time, so `per_unit` needs no memory. */
+RUNG_API bool rung_result_write_json(const struct rung_result *result,
+                                     struct rung_json_options options, FILE *file,
+                                     struct rung_error *error);
+
+/* The words that results and the command use. NULL past an enum's last value. */
+RUNG_API const char *rung_ending_name(unsigned ending);
+RUNG_API const char *rung_sync_name(unsigned sync);
+RUNG_API const char *rung_scheduler_name(unsigned scheduler);
+RUNG_API const char *rung_partition_name(unsigned partition);
+
+#endif

@@ -1,0 +1,101 @@
+#include "stats/state.h"
+
+#include "base/error.h"
+#include "stats/collect.h"
+
+#include <string.h>
+
+static void *member(void *state, const struct rung_row *row)
+{
+    return (char *)state + row->offset;
+}
+
+void rung_stats_clear(const struct rung_type *type, void *state)
+{
+    for (uint32_t i = 0; i < type->row_count; i++) {
+        const struct rung_row *row = &type->rows[i];
+        if (row->kind == RUNG_ROW_COUNTER || row->kind == RUNG_ROW_PEAK)
+            *(uint64_t *)member(state, row) = 0;
+        else if (row->kind == RUNG_ROW_HISTOGRAM)
+            rung_histogram_clear(member(state, row));
+    }
+}
+
+const struct rung_row *rung_state_merge(const struct rung_type *type, void *total, const void *part)
+{
+    for (uint32_t i = 0; i < type->row_count; i++) {
+        const struct rung_row *row = &type->rows[i];
+        if (row->kind == RUNG_ROW_COUNTER) {
+            uint64_t *sum = member(total, row);
+            if (__builtin_add_overflow(*sum, rung_state_number(part, row), sum))
+                return row;
+        } else if (row->kind == RUNG_ROW_PEAK) {
+            rung_raise(member(total, row), rung_state_number(part, row));
+        } else if (row->kind == RUNG_ROW_HISTOGRAM) {
+            rung_histogram_merge(member(total, row), rung_state_histogram(part, row));
+        }
+    }
+    return NULL;
+}
+
+bool rung_scope_check(struct rung_scope scope, struct rung_error *error)
+{
+    for (uint32_t i = 0; i < scope.type->row_count; i++) {
+        const struct rung_row *row = &scope.type->rows[i];
+        if (row->kind != RUNG_ROW_HISTOGRAM)
+            continue;
+        const char *fault = rung_histogram_fault(rung_state_histogram(scope.state_, row));
+        if (fault)
+            return rung_error_set(error, RUNG_ERROR_FAILED, "%s: cannot report '%s': %s",
+                                  scope.name, row->name, fault);
+    }
+    return true;
+}
+
+static const struct rung_row *find_statistic(const struct rung_type *type, const char *name)
+{
+    for (uint32_t i = 0; i < type->row_count; i++) {
+        if (rung_row_is_statistic(&type->rows[i]) && strcmp(type->rows[i].name, name) == 0)
+            return &type->rows[i];
+    }
+    return NULL;
+}
+
+/* The registry lets a ratio name only counters and "cycles", which adds up over units as they do.
+ */
+static double read_operand(struct rung_scope scope, const char *name)
+{
+    const struct rung_row *row = find_statistic(scope.type, name);
+    if (row && (row->kind == RUNG_ROW_COUNTER || row->kind == RUNG_ROW_PEAK))
+        return (double)rung_state_number(scope.state_, row);
+    return (double)scope.measured_cycles * scope.unit_count;
+}
+
+static double read_ratio(struct rung_scope scope, const struct rung_row *row)
+{
+    double denominator = read_operand(scope, row->denominator);
+    if (denominator == 0)
+        return 0;
+    return (row->scale != 0 ? row->scale : 1) * read_operand(scope, row->numerator) / denominator;
+}
+
+bool rung_scope_read_row(struct rung_scope scope, const struct rung_row *row,
+                         struct rung_statistic *statistic)
+{
+    if (!rung_row_is_statistic(row))
+        return false;
+    *statistic = (struct rung_statistic){.row = row};
+    if (row->kind == RUNG_ROW_HISTOGRAM)
+        statistic->histogram = rung_histogram_summarise(rung_state_histogram(scope.state_, row));
+    else if (row->kind == RUNG_ROW_RATIO)
+        statistic->ratio = read_ratio(scope, row);
+    else
+        statistic->value = rung_state_number(scope.state_, row);
+    return true;
+}
+
+bool rung_scope_read(struct rung_scope scope, const char *name, struct rung_statistic *statistic)
+{
+    const struct rung_row *row = scope.type ? find_statistic(scope.type, name) : NULL;
+    return row && rung_scope_read_row(scope, row, statistic);
+}
