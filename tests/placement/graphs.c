@@ -59,11 +59,14 @@ struct rung_topology *graph_ring(uint32_t units)
 struct rung_topology *graph_mesh(uint32_t side)
 {
     struct rung_topology *graph = graph_create(side * side, 4 * side * side);
-    for (uint32_t unit = 0; unit < side * side; unit++) {
-        if (unit % side + 1 < side)
-            link_both_ways(graph, unit, unit + 1, 1);
-        if (unit / side + 1 < side)
-            link_both_ways(graph, unit, unit + side, 1);
+    for (uint32_t row = 0; row < side; row++) {
+        for (uint32_t column = 0; column < side; column++) {
+            uint32_t unit = row * side + column;
+            if (column + 1 < side)
+                link_both_ways(graph, unit, unit + 1, 1);
+            if (row + 1 < side)
+                link_both_ways(graph, unit, unit + side, 1);
+        }
     }
     return graph;
 }
