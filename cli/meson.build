@@ -1,0 +1,16 @@
+cli_sources = files(
+  'arguments.c',
+  'check.c',
+  'commands.c',
+  'describe.c',
+  'destination.c',
+  'errors.c',
+  'expand.c',
+  'help.c',
+  'main.c',
+  'model.c',
+  'number.c',
+  'run.c',
+  'summary.c',
+  'watcher.c',
+)

@@ -1,0 +1,95 @@
+/*
+ * cli/ is the `rung` command, a client of the public headers alone. A subcommand is one file that
+ * defines a `struct command`, and a line in commands.c. Its table of options drives both parsing
+ * and --help.
+ */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include <rung/base.h>
+#include <stdio.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+enum status {
+    STATUS_DONE = 0,
+    STATUS_FAILED = 1,
+    STATUS_BAD_INPUT = 2,
+    STATUS_DEADLOCK = 3,
+    STATUS_INTERRUPTED = 130,
+};
+
+enum option_kind {
+    OPTION_FLAG,
+    OPTION_NUMBER, /* whole, from `min` to `max` */
+    OPTION_CHOICE, /* one of the words of `choice`; the value is its position */
+    OPTION_TEXT,
+    OPTION_FILE,
+    OPTION_LIST, /* text that may be given many times; of the other kinds the last one counts */
+};
+
+struct option_row {
+    const char *name; /* with its dashes */
+    enum option_kind kind;
+    const char *placeholder; /* for the value in --help; NULL for a flag */
+    const char *doc;
+    const char *letter; /* a short name such as "-o", or NULL */
+    uint64_t min, max;
+    uint64_t preset;                 /* a number's or a choice's value when it is not given */
+    const char *(*choice)(unsigned); /* NULL past the last word */
+};
+
+struct option_value {
+    bool given;
+    uint64_t number;
+    const char *text;  /* NULL unless given */
+    const char **list; /* of an OPTION_LIST: ended by NULL, or NULL unless given */
+};
+
+struct arguments {
+    const struct command *command;
+    char title[64];              /* such as "rung run" */
+    bool wants_help;             /* if so, the rest may be incomplete */
+    struct option_value *values; /* in the order of the command's options */
+    const char **operands;       /* ended by NULL */
+    size_t operand_count;
+};
+
+/* Has `run`, `subcommands` or both. */
+struct command {
+    const char *name;
+    const char *doc;
+    const char *operands; /* as --help shows them */
+    size_t operands_min, operands_max;
+    const struct option_row *options;
+    size_t option_count;
+    enum status (*run)(const struct arguments *arguments);
+    const struct command *const *subcommands; /* ended by NULL */
+};
+
+extern const struct command root_command;
+extern const struct command run_command, check_command, describe_command, expand_command;
+extern const struct command help_command;
+
+/* Reads `words`, which end with NULL, from `root` down. Call arguments_finish() in any case. */
+bool arguments_parse(struct arguments *arguments, const struct command *root,
+                     const char *const *words, struct rung_error *error);
+void arguments_finish(struct arguments *arguments);
+
+/* Prints the help of the command that `arguments` name. */
+void print_help(const struct arguments *arguments, FILE *file);
+
+/* Sets an input error that starts with the command's title. Returns false. */
+bool usage_error(const struct arguments *arguments, struct rung_error *error, const char *format,
+                 ...) RUNG_PRINTF(3, 4);
+
+/* Sets the failure "cannot ACTION: CAUSE", where `cause` is an errno. Returns false. */
+bool host_error(struct rung_error *error, const char *action, int cause);
+
+/* Commands print without checking each call; this fails if any did. main() calls it last. */
+bool flush_standard_output(struct rung_error *error);
+
+/* Prints the error on standard error, and returns the status for its kind. */
+enum status report_error(const struct rung_error *error);
+
+#endif

@@ -1,0 +1,50 @@
+#include "destination.h"
+
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool is_file_at(const struct stat *file, const char *path)
+{
+    struct stat other;
+    return stat(path, &other) == 0 && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
+}
+
+bool destination_open(struct destination *destination, const char *path,
+                      const struct arguments *arguments, struct rung_error *error)
+{
+    *destination = (struct destination){.path = path};
+    struct stat file;
+    if (strcmp(path, "-") == 0 || (fstat(STDOUT_FILENO, &file) == 0 && is_file_at(&file, path))) {
+        destination->stream = stdout;
+        return true;
+    }
+    if (stat(arguments->operands[0], &file) == 0 && S_ISREG(file.st_mode) &&
+        is_file_at(&file, path))
+        return usage_error(arguments, error, "'%s' is the topology; name another file to write",
+                           path);
+    destination->file = rung_output_open(path, error);
+    if (destination->file)
+        destination->stream = rung_output_stream(destination->file);
+    return destination->file != NULL;
+}
+
+bool destination_complete(struct destination *destination, bool written, struct rung_error *error)
+{
+    if (!destination->file)
+        return written;
+    if (written)
+        return rung_output_commit(destination->file, error);
+    struct rung_error cause = *error;
+    enum {
+        HALF = sizeof error->text / 2 - 2
+    };
+    (void)snprintf(error->text, sizeof error->text, "%.*s: %.*s", HALF, destination->path, HALF,
+                   cause.text);
+    return false;
+}
+
+void destination_finish(struct destination *destination)
+{
+    rung_output_destroy(destination->file);
+}

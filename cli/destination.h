@@ -1,0 +1,25 @@
+/* Where a command writes its product: standard output, or a file that appears whole. */
+#ifndef CLI_DESTINATION_H
+#define CLI_DESTINATION_H
+
+#include "command.h"
+
+#include <rung/output.h>
+
+struct destination {
+    FILE *stream;
+    struct rung_output *file; /* NULL for standard output */
+    const char *path;
+};
+
+/* "-" is standard output. Refuses to replace the topology, which is the first operand. */
+bool destination_open(struct destination *destination, const char *path,
+                      const struct arguments *arguments, struct rung_error *error);
+
+/* Commits the file if `written`; otherwise adds the file's name to the writer's error. */
+bool destination_complete(struct destination *destination, bool written, struct rung_error *error);
+
+/* Discards a file that was not completed. Accepts a destination that is all zero. */
+void destination_finish(struct destination *destination);
+
+#endif

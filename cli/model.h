@@ -1,0 +1,28 @@
+/* What the commands that read a topology have in common. */
+#ifndef CLI_MODEL_H
+#define CLI_MODEL_H
+
+#include "command.h"
+
+#include <rung/topology.h>
+
+#define DEFAULT_SEED 1
+
+/* clang-format off */
+#define SET_OPTION {"--set", OPTION_LIST, "PATH=VALUE", .doc = "Override a parameter"}
+/* clang-format on */
+
+struct model {
+    struct rung_registry *registry;
+    struct rung_topology *topology;
+};
+
+/* Every type that the command knows, or NULL. */
+struct rung_registry *load_types(struct rung_error *error);
+
+/* Call model_finish() in any case. */
+bool model_load(struct model *model, const char *path, const char *const *overrides,
+                struct rung_error *error);
+void model_finish(struct model *model);
+
+#endif

@@ -1,0 +1,36 @@
+/*
+ * A thread that answers SIGINT and SIGTERM and draws the progress line, so that no signal handler
+ * is needed. The first signal pauses the simulation; a second ends the process at once.
+ */
+#ifndef CLI_WATCHER_H
+#define CLI_WATCHER_H
+
+#include <pthread.h>
+#include <rung/output.h>
+#include <rung/simulation.h>
+
+struct watcher {
+    pthread_t thread;
+    pthread_mutex_t lock; /* over all that follows */
+    struct rung_simulation *simulation;
+    const struct rung_output *output;
+    rung_cycle cycle_limit;
+    double started_at, signalled_at;
+    bool signalled, has_line, stopping;
+};
+
+/* Host time in seconds, from an arbitrary start. */
+double seconds_now(void);
+
+/* Call it before any other thread starts: they must inherit the signals that it blocks. */
+bool watcher_start(struct watcher *watcher, struct rung_error *error);
+void watcher_stop(struct watcher *watcher);
+
+/* The file to abandon on a second signal, or NULL. */
+void watcher_guard(struct watcher *watcher, const struct rung_output *output);
+
+/* Runs the simulation to its end, which a signal, even an earlier one, makes `interrupted`. */
+bool watcher_run(struct watcher *watcher, struct rung_simulation *simulation,
+                 rung_cycle cycle_limit, struct rung_error *error);
+
+#endif

@@ -1,0 +1,15 @@
+/* The help that Rung's own errors give for a misspelt name, for tools that read names too. */
+#ifndef RUNG_HINT_H
+#define RUNG_HINT_H
+
+#include <rung/base.h>
+
+/*
+ * Appends "; did you mean 'x'?" to the error, or "; expected one of: x, y" if no name is near
+ * `word`. `name_at` gives the valid names from position 0, and NULL past the last. Returns false.
+ */
+RUNG_API bool rung_hint(struct rung_error *error, const char *word,
+                        const char *(*name_at)(const void *names, size_t position),
+                        const void *names);
+
+#endif
