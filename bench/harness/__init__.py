@@ -1,0 +1,1 @@
+"""Measures Rung against its baselines and targets. Run it as `./dev bench`."""
