@@ -107,15 +107,8 @@
 
 /* Defines and registers the type `name_`, whose state is `struct tag`. */
 #define RUNG_UNIT(tag, name_, doc_, work_, ...) \
-    RUNG_INLINE rung_cycle rung_inlined_##tag(void *unit, rung_cycle now) \
-    { \
-        return _Generic(&(work_), rung_cycle (*)(struct tag *, rung_cycle): (work_))(unit, now); \
-    } \
-    __attribute__((flatten)) static void rung_run_##tag(const struct rung_batch *batch) \
-    { \
-        rung_dispatch(batch, RUNG_STRIDE(sizeof(struct tag), _Alignof(struct tag)), \
-                      rung_inlined_##tag); \
-    } \
+    RUNG_DISPATCHER_(rung_run_##tag, \
+                     _Generic(&(work_), rung_cycle (*)(struct tag *, rung_cycle): (work_))) \
     static void rung_call_##tag(void (*hook)(void), void *unit) \
     { \
         ((void (*)(struct tag *))hook)(unit); \

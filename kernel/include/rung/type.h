@@ -103,7 +103,7 @@ struct rung_type {
     uint32_t alignment;
     uint32_t row_count;
     const struct rung_row *rows;
-    void (*run)(const struct rung_batch *batch); /* runs every awake unit of a batch */
+    uint64_t (*run)(const struct rung_batch *batch); /* see dispatch.h */
     void (*call)(void (*hook)(void), void *unit);
 };
 

@@ -1,0 +1,224 @@
+/*
+ * The part of the engine that inlines into a unit. Nothing here is for a unit's author to name,
+ * but its layout belongs to the plug-in ABI.
+ *
+ * A link works in one of two ways, which the engine picks and no unit can tell apart:
+ *
+ * - A *ring* joins two plain ports of one cluster. Each slot's stamp says when its message
+ *   arrives or, with RUNG_SLOT_EMPTY, when the sender may use it again. A hop touches one slot.
+ * - *Mail* serves every other link: port arrays, cut links, wide and long ones. The sender's outlet
+ *   counts credits, and letters and credits wait in a calendar until they are due. An idle link
+ *   holds no buffer, which keeps half a million of them small.
+ *
+ * All of it lies in one mapping per cluster that starts with the core, so a 32-bit count of
+ * 8-byte words, a *spot*, can stand for a pointer.
+ */
+#ifndef RUNG_CORE_H
+#define RUNG_CORE_H
+
+#include <rung/base.h>
+
+#define RUNG_WHEEL_TURNS 256
+#define RUNG_SLOT_EMPTY (UINT64_C(1) << 63)
+
+struct rung_core {
+    rung_cycle now;
+
+    /* The wheel: for each of the next cycles a bit per unit, and two levels of summary. */
+    size_t words; /* in one turn */
+    uint64_t *awake;
+    bool *word_marked;
+
+    /* By inlet: whether a letter can be taken now, and the spot of the newest that has arrived. */
+    uint64_t *ready;
+    uint32_t *newest;
+
+    bool turn_marked[RUNG_WHEEL_TURNS];
+};
+
+/* The message follows. */
+struct rung_slot {
+    uint64_t stamp;
+    uint32_t wake; /* the receiver; the sender while `awaited` */
+    int16_t next;  /* words to the following slot */
+    uint8_t latency;
+    bool awaited; /* the sender found this slot full */
+};
+
+struct rung_outlet {
+    rung_cycle sent_at;
+    uint32_t sends_left; /* in the cycle `sent_at` */
+    uint32_t credits;
+    uint32_t route; /* 0 if the port is open */
+    uint32_t inlet;
+    uint32_t sender, receiver;
+};
+
+/* The message follows. */
+struct rung_letter {
+    uint32_t next; /* an inlet's letters form a circle: after the newest comes the oldest */
+    uint32_t outlet;
+    uint32_t route;
+    uint32_t receiver;
+};
+
+struct rung_port {
+    struct rung_core *core;
+    uint32_t slot; /* the spot of the ring's next slot, or 0 for mail */
+    union {
+        uint32_t owner;  /* of a ring */
+        uint32_t inlet;  /* of a mail input; inlet 0 is never ready */
+        uint32_t outlet; /* of a mail output: a spot */
+    };
+};
+
+struct rung_ports {
+    struct rung_core *core;
+    uint32_t first; /* an inlet, or an outlet's spot */
+    uint32_t count;
+};
+
+RUNG_API void rung_ring_blocked(const struct rung_port *port);
+RUNG_API void rung_ring_take_slowly(struct rung_port *port);
+RUNG_API void rung_mail_too_soon(struct rung_core *core, const struct rung_outlet *outlet);
+/* Returns where the message's `size` bytes go. Any bytes of the link beyond them are zero. */
+RUNG_API void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t size);
+RUNG_API void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port);
+
+RUNG_INLINE void *rung_core_at(struct rung_core *core, uint32_t spot)
+{
+    return (uint64_t *)core + spot;
+}
+
+/* `cycle` lies less than RUNG_WHEEL_TURNS ahead. */
+RUNG_INLINE void rung_core_wake_word(struct rung_core *core, size_t word, uint64_t units,
+                                     rung_cycle cycle)
+{
+    size_t turn = cycle % RUNG_WHEEL_TURNS;
+    size_t position = turn * core->words + word;
+    core->awake[position] |= units;
+    core->word_marked[position] = true;
+    core->turn_marked[turn] = true;
+}
+
+RUNG_INLINE void rung_core_wake(struct rung_core *core, uint32_t unit, rung_cycle cycle)
+{
+    rung_core_wake_word(core, unit / 64, UINT64_C(1) << unit % 64, cycle);
+}
+
+RUNG_INLINE bool rung_mail_is_ready(const struct rung_core *core, uint32_t inlet)
+{
+    return (core->ready[inlet / 64] >> inlet % 64) & 1;
+}
+
+RUNG_INLINE const void *rung_mail_peek(struct rung_core *core, uint32_t inlet)
+{
+    if (!rung_mail_is_ready(core, inlet))
+        return NULL;
+    const struct rung_letter *newest =
+        (const struct rung_letter *)rung_core_at(core, core->newest[inlet]);
+    return (const struct rung_letter *)rung_core_at(core, newest->next) + 1;
+}
+
+RUNG_INLINE bool rung_mail_has_room(struct rung_core *core, const struct rung_outlet *outlet)
+{
+    if (RUNG_UNLIKELY(outlet->credits == 0))
+        return false;
+    if (RUNG_UNLIKELY(outlet->sent_at == core->now && outlet->sends_left == 0)) {
+        rung_mail_too_soon(core, outlet);
+        return false;
+    }
+    return true;
+}
+
+RUNG_INLINE bool rung_mail_send(struct rung_core *core, struct rung_outlet *outlet,
+                                const void *message, size_t size)
+{
+    if (!rung_mail_has_room(core, outlet))
+        return false;
+    __builtin_memcpy(rung_mail_post(core, outlet, size), message, size);
+    return true;
+}
+
+RUNG_INLINE struct rung_slot *rung_port_slot(const struct rung_port *port)
+{
+    return (struct rung_slot *)rung_core_at(port->core, port->slot);
+}
+
+RUNG_INLINE struct rung_outlet *rung_port_outlet(const struct rung_port *port)
+{
+    return (struct rung_outlet *)rung_core_at(port->core, port->outlet);
+}
+
+RUNG_INLINE struct rung_slot *rung_slot_after(struct rung_slot *slot)
+{
+    return (struct rung_slot *)((uint64_t *)slot + slot->next);
+}
+
+RUNG_INLINE void rung_port_advance(struct rung_port *port, const struct rung_slot *slot)
+{
+    port->slot = (uint32_t)((int64_t)port->slot + slot->next);
+}
+
+RUNG_INLINE bool rung_slot_is_free(const struct rung_slot *slot, rung_cycle now)
+{
+    return (slot->stamp ^ RUNG_SLOT_EMPTY) <= now;
+}
+
+RUNG_INLINE const void *rung_port_peek(const struct rung_port *port)
+{
+    if (RUNG_UNLIKELY(!port->slot))
+        return rung_mail_peek(port->core, port->inlet);
+    const struct rung_slot *slot = rung_port_slot(port);
+    return slot->stamp <= port->core->now ? slot + 1 : NULL;
+}
+
+RUNG_INLINE void rung_port_take(struct rung_port *port)
+{
+    if (RUNG_UNLIKELY(!port->slot)) {
+        rung_mail_take(port->core, port->inlet, port);
+        return;
+    }
+    rung_cycle now = port->core->now;
+    struct rung_slot *slot = rung_port_slot(port);
+    if (RUNG_UNLIKELY(slot->stamp > now || slot->awaited || rung_slot_after(slot)->stamp <= now)) {
+        rung_ring_take_slowly(port);
+        return;
+    }
+    rung_port_advance(port, slot);
+    slot->stamp = (now + slot->latency) | RUNG_SLOT_EMPTY;
+}
+
+RUNG_INLINE bool rung_port_has_room(const struct rung_port *port)
+{
+    if (RUNG_UNLIKELY(!port->slot))
+        return rung_mail_has_room(port->core, rung_port_outlet(port));
+    if (RUNG_UNLIKELY(!rung_slot_is_free(rung_port_slot(port), port->core->now))) {
+        rung_ring_blocked(port);
+        return false;
+    }
+    return true;
+}
+
+RUNG_INLINE bool rung_port_send(struct rung_port *port, const void *message, size_t size)
+{
+    if (RUNG_UNLIKELY(!port->slot))
+        return rung_mail_send(port->core, rung_port_outlet(port), message, size);
+    if (!rung_port_has_room(port))
+        return false;
+    struct rung_core *core = port->core;
+    struct rung_slot *slot = rung_port_slot(port);
+    struct rung_slot *following = rung_slot_after(slot);
+    rung_cycle now = core->now;
+    rung_cycle arrival = now + slot->latency;
+    rung_port_advance(port, slot);
+    slot->stamp = arrival;
+    /* One message a cycle: the following slot must wait for the next. */
+    if (rung_slot_is_free(following, now))
+        following->stamp = (now + 1) | RUNG_SLOT_EMPTY;
+    rung_core_wake(core, slot->wake, arrival);
+    __builtin_memcpy(slot + 1, message, size);
+    return true;
+}
+
+#endif

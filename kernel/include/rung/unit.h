@@ -1,0 +1,28 @@
+/*
+ * All that a unit needs. A unit is a struct, a table and a function
+ *
+ *     rung_cycle work(struct my_unit *unit, rung_cycle now);
+ *
+ * which returns the cycle in which it next wants to run, or RUNG_IDLE. Each call replaces the wish
+ * of the last. The engine may also call it in any other cycle, at most once in each, and such an
+ * extra call must change nothing.
+ */
+#ifndef RUNG_UNIT_H
+#define RUNG_UNIT_H
+
+#include <rung/control.h>
+#include <rung/memory.h>
+#include <rung/setup.h>
+#include <rung/table.h>
+
+RUNG_INLINE rung_cycle rung_earlier(rung_cycle one, rung_cycle other)
+{
+    return one < other ? one : other;
+}
+
+RUNG_INLINE rung_cycle rung_later(rung_cycle one, rung_cycle other)
+{
+    return one > other ? one : other;
+}
+
+#endif

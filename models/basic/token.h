@@ -1,0 +1,13 @@
+/* The message of the basic units. */
+#ifndef MODELS_BASIC_TOKEN_H
+#define MODELS_BASIC_TOKEN_H
+
+#include <rung/unit.h>
+
+struct token {
+    rung_cycle stamp; /* the cycle in which it was first sent */
+};
+
+RUNG_MESSAGE(token, RUNG_FIELD(stamp));
+
+#endif
