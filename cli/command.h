@@ -69,7 +69,7 @@ struct command {
 
 extern const struct command root_command;
 extern const struct command run_command, check_command, describe_command, expand_command;
-extern const struct command help_command;
+extern const struct command bench_command, help_command;
 
 /* Reads `words`, which end with NULL, from `root` down. Call arguments_finish() in any case. */
 bool arguments_parse(struct arguments *arguments, const struct command *root,

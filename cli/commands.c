@@ -6,6 +6,7 @@ static const struct command *const commands[] = {
     &check_command,
     &describe_command,
     &expand_command,
+    &bench_command,
     &help_command,
     NULL,
 };

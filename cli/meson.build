@@ -1,5 +1,8 @@
 cli_sources = files(
   'arguments.c',
+  'bench.c',
+  'bench_barrier.c',
+  'bench_barrier_report.c',
   'check.c',
   'commands.c',
   'describe.c',

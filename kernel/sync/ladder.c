@@ -48,7 +48,7 @@ RUNG_INLINE struct rung_report work_and_gather(struct member *self, struct rung_
         report = config->phase(config->context, self->worker, order);
     for (struct member *other = self->first_follower; other; other = other->next_follower) {
         struct rung_point *arrival = &other->arrival[side(self->step)];
-        rung_point_wait(arrival, &self->waiter, self->step);
+        rung_point_wait(arrival, config->sync, &self->waiter, self->step);
         if (arrival->report.next < report.next)
             report.next = arrival->report.next;
         report.flags |= arrival->report.flags;
@@ -67,7 +67,7 @@ static void *run_worker(void *argument)
     for (;;) {
         uint32_t step = ++self->step;
         struct rung_point *release = &releases[side(step)];
-        rung_point_wait(release, &self->waiter, step);
+        rung_point_wait(release, sync, &self->waiter, step);
         if (release->quit)
             return NULL;
         struct rung_point *arrival = &self->arrival[side(step)];

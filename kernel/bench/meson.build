@@ -1,0 +1,5 @@
+kernel_sources += files(
+  'barriers.c',
+  'spread.c',
+  'trials.c',
+)

@@ -1,0 +1,45 @@
+/* Measures the host and the kernel. The figures are host time, and differ from run to run. */
+#ifndef RUNG_BENCH_H
+#define RUNG_BENCH_H
+
+#include <rung/simulation.h>
+
+#define RUNG_BENCH_REPEATS_MAX 1000
+#define RUNG_BENCH_SECONDS_MAX 3600
+
+/* What some repeats of a measurement gave. */
+struct rung_spread {
+    double median, min, max;
+};
+
+enum rung_barrier_kind {
+    RUNG_BARRIER_LADDER,  /* the kernel's own, with empty phases */
+    RUNG_BARRIER_PTHREAD, /* one pthread_barrier_wait() a phase */
+    RUNG_BARRIER_BARE,    /* two workers release and acknowledge in one cache line: the limit */
+};
+
+struct rung_barrier_row {
+    /* What to measure. `sync` and `scheduler` are for the ladder only. */
+    enum rung_barrier_kind kind;
+    enum rung_sync sync;
+    enum rung_scheduler scheduler;
+    uint32_t workers;
+
+    /* What was found. */
+    uint32_t threads;
+    bool oversubscribed;            /* more threads than rung_bench_cpus() */
+    struct rung_spread nanoseconds; /* a phase */
+    struct rung_spread over_bare;   /* the ratio to the bare row in the same repeat, or zeros */
+};
+
+/* The CPUs that this process may use, by its affinity and its control group's quota. */
+RUNG_API uint32_t rung_bench_cpus(void);
+
+/*
+ * Runs each row in turn for `seconds`, and does so `repeats` times. Fails if a ladder's workers
+ * are ever in different iterations. There are ratios if a bare row has two CPUs to run on.
+ */
+RUNG_API bool rung_bench_barriers(struct rung_barrier_row *rows, size_t count, double seconds,
+                                  uint32_t repeats, struct rung_error *error);
+
+#endif
