@@ -13,7 +13,6 @@ endforeach
 test_headers = [kernel_headers, include_directories('.')]
 test_support = static_library(
   'test-support',
-  'support/command.c',
   'support/main.c',
   include_directories: test_headers,
   dependencies: [check, rung_dep.partial_dependency(includes: true)],

@@ -1,1 +1,22 @@
-kernel_sources += files()
+kernel_sources += files(
+  'calendar.c',
+  'catalog.c',
+  'channel.c',
+  'commons.c',
+  'control.c',
+  'crew.c',
+  'cycle.c',
+  'deadlock.c',
+  'ending.c',
+  'inspect.c',
+  'layout.c',
+  'links.c',
+  'memory.c',
+  'plan.c',
+  'random.c',
+  'scheduler.c',
+  'setup.c',
+  'simulation.c',
+  'timers.c',
+  'wiring.c',
+)

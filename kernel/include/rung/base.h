@@ -25,6 +25,16 @@ typedef uint64_t rung_cycle;
 /* No run goes past this cycle, so adding a latency or a delay cannot overflow. */
 #define RUNG_CYCLE_MAX (UINT64_C(1) << 62)
 
+RUNG_INLINE rung_cycle rung_earlier(rung_cycle one, rung_cycle other)
+{
+    return one < other ? one : other;
+}
+
+RUNG_INLINE rung_cycle rung_later(rung_cycle one, rung_cycle other)
+{
+    return one > other ? one : other;
+}
+
 /* No such unit, link or index. */
 #define RUNG_NONE UINT32_MAX
 

@@ -15,14 +15,4 @@
 #include <rung/setup.h>
 #include <rung/table.h>
 
-RUNG_INLINE rung_cycle rung_earlier(rung_cycle one, rung_cycle other)
-{
-    return one < other ? one : other;
-}
-
-RUNG_INLINE rung_cycle rung_later(rung_cycle one, rung_cycle other)
-{
-    return one > other ? one : other;
-}
-
 #endif

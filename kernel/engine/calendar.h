@@ -1,0 +1,87 @@
+/*
+ * The calendar holds mail that is on its way. A bucket is a list of small pages, so memory follows
+ * the traffic in flight. An entry that lies more than a lap ahead is carried from lap to lap.
+ */
+#ifndef RUNG_ENGINE_CALENDAR_H
+#define RUNG_ENGINE_CALENDAR_H
+
+#include "engine/cluster.h"
+
+enum rung_tray_kind { RUNG_ARRIVALS, RUNG_CREDITS };
+
+struct rung_entry {
+    uint32_t due;    /* the cycle's low half, which is enough: no entry waits 2^31 cycles */
+    uint32_t letter; /* of an arrival; 0 only reminds the receiver of its backlog */
+    uint32_t target; /* an arrival's inlet, or the spot of a credit's outlet */
+    uint32_t receiver;
+};
+
+enum { RUNG_PAGE_ENTRIES = 63 };
+
+struct rung_page {
+    struct rung_page *next;
+    struct rung_entry entries[RUNG_PAGE_ENTRIES];
+};
+
+enum { RUNG_PAGE_WORDS = sizeof(struct rung_page) / 8 };
+
+/* Every page but the last is full. */
+struct rung_tray {
+    struct rung_entry *cursor, *end;
+    struct rung_page *first, *last;
+};
+
+struct rung_bucket {
+    struct rung_tray trays[2];
+};
+
+static inline uint32_t rung_page_count(const struct rung_tray *tray, const struct rung_page *page)
+{
+    return page == tray->last ? (uint32_t)(tray->cursor - page->entries) : RUNG_PAGE_ENTRIES;
+}
+
+/* The latest freed piece comes first, while it is still in the host's cache. */
+static inline uint32_t rung_heap_claim(struct rung_cluster *cluster, uint32_t words)
+{
+    struct rung_heap *heap = &cluster->heap;
+    uint32_t spot = heap->spare[words];
+    if (spot) {
+        __builtin_memcpy(&heap->spare[words], rung_core_at(&cluster->core, spot), sizeof spot);
+        return spot;
+    }
+    if (heap->end - heap->top < words)
+        rung_cluster_exhausted(cluster);
+    heap->top += words;
+    return (uint32_t)(heap->top - words);
+}
+
+static inline void rung_heap_release(struct rung_cluster *cluster, uint32_t spot, uint32_t words)
+{
+    __builtin_memcpy(rung_core_at(&cluster->core, spot), &cluster->heap.spare[words], sizeof spot);
+    cluster->heap.spare[words] = spot;
+}
+
+void rung_calendar_add_page(struct rung_cluster *cluster, uint32_t bucket, struct rung_tray *tray);
+
+static inline void rung_calendar_add(struct rung_cluster *cluster, enum rung_tray_kind kind,
+                                     struct rung_entry entry)
+{
+    uint32_t bucket = entry.due & (cluster->calendar.size - 1);
+    struct rung_tray *tray = &cluster->calendar.buckets[bucket].trays[kind];
+    if (RUNG_UNLIKELY(tray->cursor == tray->end))
+        rung_calendar_add_page(cluster, bucket, tray);
+    *tray->cursor++ = entry;
+}
+
+static inline bool rung_calendar_is_due(const struct rung_calendar *calendar, rung_cycle cycle)
+{
+    return calendar->marked[cycle & (calendar->size - 1)];
+}
+
+/* Hands over what is due now, and wakes whom it concerns. */
+void rung_calendar_deliver(struct rung_cluster *cluster);
+
+/* Whether any entry would wake a unit. */
+bool rung_calendar_would_wake(struct rung_cluster *cluster);
+
+#endif

@@ -1,0 +1,79 @@
+#include "engine/channel.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Two parcels must not share a cache line, nor the pair of lines that a host fetches together. */
+enum { PARCEL_ALIGNMENT = 128, PARCEL_BYTES_MIN = 1024 };
+
+struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, struct rung_parcel **parcel,
+                                      size_t words)
+{
+    size_t used = *parcel ? (*parcel)->used : 0;
+    size_t bytes = PARCEL_BYTES_MIN;
+    while (bytes < sizeof **parcel + (used + words) * 8)
+        bytes *= 2;
+    struct rung_parcel *grown = aligned_alloc(PARCEL_ALIGNMENT, bytes);
+    if (!grown)
+        rung_cluster_exhausted(cluster);
+    grown->used = used;
+    grown->capacity = (bytes - sizeof *grown) / 8;
+    if (*parcel)
+        memcpy(grown->words, (*parcel)->words, used * 8);
+    free(*parcel);
+    *parcel = grown;
+    return grown;
+}
+
+void rung_channels_open(struct rung_cluster *cluster)
+{
+    cluster->parity ^= 1;
+    cluster->earliest_due = RUNG_IDLE;
+    for (uint32_t i = 0; i < cluster->neighbour_count; i++) {
+        struct rung_parcel *parcel =
+            cluster->channels[cluster->outgoing[i]].parcels[cluster->parity];
+        /* Writing a quiet parcel would take its line out of the reader's cache. */
+        if (parcel && parcel->used)
+            parcel->used = 0;
+    }
+}
+
+static void unpack(struct rung_cluster *cluster, const struct rung_parcel *parcel)
+{
+    const uint64_t *end = parcel->words + parcel->used;
+    for (const uint64_t *record = parcel->words; record < end;) {
+        struct rung_entry entry;
+        memcpy(&entry, record, sizeof entry);
+        record += RUNG_ENTRY_WORDS;
+        uint32_t words = entry.letter;
+        if (!words) {
+            rung_calendar_add(cluster, RUNG_CREDITS, entry);
+            continue;
+        }
+        entry.letter = rung_heap_claim(cluster, words);
+        struct rung_letter *letter = rung_core_at(&cluster->core, entry.letter);
+        memcpy(letter, record, (size_t)words * 8);
+        letter->next = entry.letter;
+        record += words;
+        rung_calendar_add(cluster, RUNG_ARRIVALS, entry);
+    }
+}
+
+void rung_channels_transfer(struct rung_cluster *cluster)
+{
+    for (uint32_t i = 0; i < cluster->neighbour_count; i++) {
+        const struct rung_parcel *parcel =
+            cluster->channels[cluster->incoming[i]].parcels[cluster->parity];
+        if (parcel)
+            unpack(cluster, parcel);
+    }
+}
+
+void rung_channels_destroy(struct rung_channel *channels, uint32_t count)
+{
+    for (uint32_t i = 0; channels && i < count; i++) {
+        free(channels[i].parcels[0]);
+        free(channels[i].parcels[1]);
+    }
+    free(channels);
+}

@@ -1,0 +1,155 @@
+/* A cluster's work phase: finding the next cycle in which a unit is awake, and running it. */
+#include "engine/calendar.h"
+#include "engine/timers.h"
+
+#include <string.h>
+
+enum { CACHE_LINE = 64, PREFETCH_WORDS_AHEAD = 6, PREFETCH_BYTES_MAX = 384, DENSE_UNITS = 16 };
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "marks are read eight at a time");
+
+/* Lists, in memory order, the words of a turn that have a unit awake, and clears their marks. */
+static uint32_t list_marked_words(struct rung_cluster *cluster, bool *marks)
+{
+    uint32_t *list = cluster->marked_words;
+    uint32_t count = 0;
+    for (uint32_t first = 0, words = (uint32_t)cluster->core.words; first < words; first += 8) {
+        uint64_t eight;
+        memcpy(&eight, marks + first, sizeof eight);
+        if (!eight)
+            continue;
+        memset(marks + first, 0, sizeof eight);
+        for (; eight; eight &= eight - 1)
+            list[count++] = first + (uint32_t)__builtin_ctzll(eight) / 8;
+    }
+    return count;
+}
+
+/* The host predicts a dense walk by itself, but not a few units out of many. */
+static void prefetch_units(const struct rung_word *word, uint64_t awake)
+{
+    size_t stride = word->group->stride;
+    size_t bytes = stride < PREFETCH_BYTES_MAX ? stride : PREFETCH_BYTES_MAX;
+    if (awake == UINT64_MAX)
+        return;
+    for (int units = 0; awake && units < DENSE_UNITS; awake &= awake - 1, units++) {
+        const char *state = word->states + (size_t)__builtin_ctzll(awake) * stride;
+        for (size_t offset = 0; offset < bytes; offset += CACHE_LINE)
+            __builtin_prefetch(state + offset, 1);
+        __builtin_prefetch(state + bytes - 1 - sizeof(void *), 1);
+    }
+}
+
+static void run_again(struct rung_core *core, struct rung_group *group, uint32_t word,
+                      uint64_t units)
+{
+    group->has_timer = true;
+    if (group->period < RUNG_WHEEL_TURNS) {
+        rung_core_wake_word(core, word, units, core->now + group->period);
+        return;
+    }
+    for (; units; units &= units - 1)
+        rung_core_set_timer(core, word * 64 + (uint32_t)__builtin_ctzll(units), core->now + 1);
+}
+
+static void run_word(struct rung_cluster *cluster, uint32_t number, uint64_t awake)
+{
+    const struct rung_word *word = &cluster->words[number];
+    struct rung_group *group = word->group;
+    struct rung_batch batch = {&cluster->core, word->states, group->stride, awake, number * 64};
+    uint64_t again = group->type->run(&batch);
+    if (again)
+        run_again(&cluster->core, group, number, again);
+}
+
+static void run_awake_units(struct rung_cluster *cluster, size_t turn)
+{
+    struct rung_core *core = &cluster->core;
+    core->turn_marked[turn] = false;
+    uint64_t *awake = core->awake + turn * core->words;
+    const uint32_t *list = cluster->marked_words;
+    uint32_t count = list_marked_words(cluster, core->word_marked + turn * core->words);
+    uint32_t prefetch_end = cluster->prefetches ? count : 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (i + PREFETCH_WORDS_AHEAD < prefetch_end) {
+            uint32_t ahead = list[i + PREFETCH_WORDS_AHEAD];
+            prefetch_units(&cluster->words[ahead], awake[ahead]);
+        }
+        uint64_t units = awake[list[i]];
+        awake[list[i]] = 0;
+        run_word(cluster, list[i], units);
+    }
+}
+
+static void run_cycle(struct rung_cluster *cluster, rung_cycle now)
+{
+    cluster->core.now = now;
+    if (rung_timers_next(&cluster->timers) == now)
+        rung_timers_fire(cluster);
+    if (rung_calendar_is_due(&cluster->calendar, now))
+        rung_calendar_deliver(cluster);
+    if (cluster->core.turn_marked[now % RUNG_WHEEL_TURNS])
+        run_awake_units(cluster, now % RUNG_WHEEL_TURNS);
+}
+
+/* The first cycle in [from, limit) whose mark is set in a circle of marks, else `limit`. */
+static rung_cycle next_marked(const bool *marks, size_t size, rung_cycle from, rung_cycle limit)
+{
+    size_t start = from & (size - 1);
+    size_t span = limit - from < size ? (size_t)(limit - from) : size;
+    size_t before_wrap = size - start < span ? size - start : span;
+    const bool *found = memchr(marks + start, true, before_wrap);
+    if (found)
+        return from + (rung_cycle)(found - marks) - start;
+    found = memchr(marks, true, span - before_wrap);
+    return found ? from + before_wrap + (rung_cycle)(found - marks) : limit;
+}
+
+static inline rung_cycle next_cycle(const struct rung_cluster *cluster, rung_cycle from)
+{
+    const struct rung_calendar *calendar = &cluster->calendar;
+    if (cluster->core.turn_marked[from % RUNG_WHEEL_TURNS] || rung_calendar_is_due(calendar, from))
+        return from;
+    rung_cycle next = rung_timers_next(&cluster->timers);
+    next = next_marked(cluster->core.turn_marked, RUNG_WHEEL_TURNS, from, next);
+    if (calendar->marked_count)
+        next = next_marked(calendar->marked, calendar->size, from, next);
+    return next;
+}
+
+rung_cycle rung_cluster_work(struct rung_cluster *cluster, rung_cycle from, rung_cycle to)
+{
+    rung_cycle now = next_cycle(cluster, from);
+    while (now < to && !rung_cluster_has_failed(cluster)) {
+        run_cycle(cluster, now);
+        now = next_cycle(cluster, now + 1);
+    }
+    return now;
+}
+
+static void wake_group(struct rung_cluster *cluster, const struct rung_group *group,
+                       rung_cycle cycle)
+{
+    uint32_t end = (group->first_local + group->count + 63) / 64;
+    for (uint32_t word = group->first_local / 64; word < end; word++)
+        rung_core_wake_word(&cluster->core, word, cluster->words[word].present, cycle);
+}
+
+void rung_cluster_wake_all(struct rung_cluster *cluster, rung_cycle cycle)
+{
+    for (uint32_t i = 0; i < cluster->group_count; i++) {
+        if (cycle % cluster->groups[i].period == 0)
+            wake_group(cluster, &cluster->groups[i], cycle);
+    }
+}
+
+void rung_cluster_take_census(struct rung_cluster *cluster, rung_cycle cycle, rung_cycle horizon)
+{
+    for (uint32_t i = 0; i < cluster->group_count; i++) {
+        struct rung_group *group = &cluster->groups[i];
+        if (cycle % group->period == 0 && cycle + group->period >= horizon) {
+            group->has_timer = false;
+            wake_group(cluster, group, cycle);
+        }
+    }
+}

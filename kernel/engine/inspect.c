@@ -1,0 +1,84 @@
+#include "engine/inspect.h"
+
+static uint32_t ring_backlog(const struct rung_port *input, uint32_t capacity)
+{
+    uint32_t count = 0;
+    for (struct rung_slot *slot = rung_port_slot(input);
+         count < capacity && !(slot->stamp & RUNG_SLOT_EMPTY); slot = rung_slot_after(slot))
+        count++;
+    return count;
+}
+
+static uint32_t mail_backlog(struct rung_core *core, uint32_t inlet)
+{
+    uint32_t newest = core->newest[inlet];
+    if (!newest)
+        return 0;
+    uint32_t count = 0;
+    uint32_t spot = newest;
+    do {
+        spot = ((const struct rung_letter *)rung_core_at(core, spot))->next;
+        count++;
+    } while (spot != newest);
+    return count;
+}
+
+uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link)
+{
+    const struct rung_route *route = &plan->routes[plan->route_of[link]];
+    struct rung_netlist_end to = plan->topology->links[link].to;
+    if (route->is_ring)
+        return ring_backlog(rung_link_port(plan, to), route->capacity);
+    return mail_backlog(&plan->clusters[route->forth.cluster]->core,
+                        *rung_plan_anchor(plan, to.unit, to.row) + to.index);
+}
+
+/* Rings keep no note of their last use, but each stamp lies a latency after one. */
+static rung_cycle ring_active_until(const struct rung_port *input, const struct rung_route *route)
+{
+    rung_cycle latest = 0;
+    struct rung_slot *slot = rung_port_slot(input);
+    for (uint32_t i = 0; i < route->capacity; i++, slot = rung_slot_after(slot)) {
+        latest = rung_later(latest, slot->stamp & ~RUNG_SLOT_EMPTY);
+    }
+    return latest < route->latency ? 0 : latest - route->latency + 1;
+}
+
+rung_cycle rung_plan_active_until(const struct rung_plan *plan)
+{
+    rung_cycle until = 0;
+    for (uint32_t i = 0; i < plan->cluster_count; i++)
+        until = rung_later(until, plan->clusters[i]->active_until);
+    for (uint32_t link = 0; link < plan->topology->link_count; link++) {
+        const struct rung_route *route = &plan->routes[plan->route_of[link]];
+        if (route->is_ring) {
+            const struct rung_port *input = rung_link_port(plan, plan->topology->links[link].to);
+            until = rung_later(until, ring_active_until(input, route));
+        }
+    }
+    return until;
+}
+
+static bool ring_would_wake(const struct rung_plan *plan, uint32_t link, uint32_t capacity,
+                            rung_cycle now)
+{
+    const struct rung_netlist_link *ends = &plan->topology->links[link];
+    struct rung_slot *slot = rung_port_slot(rung_link_port(plan, ends->from));
+    if ((slot->stamp & RUNG_SLOT_EMPTY) && (slot->stamp ^ RUNG_SLOT_EMPTY) >= now)
+        return true;
+    for (uint32_t i = 0; i < capacity; i++, slot = rung_slot_after(slot)) {
+        if (!(slot->stamp & RUNG_SLOT_EMPTY) && slot->stamp >= now)
+            return true;
+    }
+    return false;
+}
+
+bool rung_rings_would_wake(const struct rung_plan *plan, rung_cycle now)
+{
+    for (uint32_t link = 0; link < plan->topology->link_count; link++) {
+        const struct rung_route *route = &plan->routes[plan->route_of[link]];
+        if (route->is_ring && ring_would_wake(plan, link, route->capacity, now))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,160 @@
+/* The parts of sending and taking that do not inline into a unit; see rung/core.h. */
+#include "engine/channel.h"
+
+#include <rung/port.h>
+#include <string.h>
+
+static void fail_empty_take(struct rung_core *core, const void *port)
+{
+    rung_cluster_fail(rung_cluster_from(core), port, "took from an input that had no message");
+}
+
+void rung_ring_blocked(const struct rung_port *port)
+{
+    struct rung_slot *slot = rung_port_slot(port);
+    if (slot->stamp & RUNG_SLOT_EMPTY) {
+        rung_core_wake(port->core, port->owner, slot->stamp ^ RUNG_SLOT_EMPTY);
+    } else {
+        slot->awaited = true;
+        slot->wake = port->owner;
+    }
+}
+
+void rung_ring_take_slowly(struct rung_port *port)
+{
+    struct rung_core *core = port->core;
+    struct rung_slot *slot = rung_port_slot(port);
+    rung_cycle now = core->now;
+    if (slot->stamp > now) {
+        fail_empty_take(core, port);
+        return;
+    }
+    rung_port_advance(port, slot);
+    slot->stamp = (now + slot->latency) | RUNG_SLOT_EMPTY;
+    if (slot->awaited) {
+        rung_core_wake(core, slot->wake, now + slot->latency);
+        slot->awaited = false;
+        slot->wake = port->owner;
+    }
+    /* One message a cycle: a backlog arrives anew in the next. */
+    struct rung_slot *following = rung_slot_after(slot);
+    if (following->stamp <= now) {
+        following->stamp = now + 1;
+        rung_core_wake(core, port->owner, now + 1);
+    }
+}
+
+void rung_mail_too_soon(struct rung_core *core, const struct rung_outlet *outlet)
+{
+    rung_core_set_timer(core, outlet->sender, core->now + 1);
+}
+
+void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t size)
+{
+    struct rung_cluster *cluster = rung_cluster_from(core);
+    const struct rung_route *route = &cluster->routes[outlet->route];
+    const rung_cycle now = core->now;
+    outlet->sends_left = (outlet->sent_at == now ? outlet->sends_left : route->width) - 1;
+    outlet->sent_at = now;
+    outlet->credits--;
+    cluster->active_until = now + 1;
+
+    rung_cycle due = rung_round_up(now + route->latency, route->forth.period);
+    struct rung_entry entry = {(uint32_t)due, route->words, outlet->inlet, outlet->receiver};
+    struct rung_letter *letter;
+    if (route->forth.channel == RUNG_NONE) {
+        entry.letter = rung_heap_claim(cluster, route->words);
+        letter = rung_core_at(core, entry.letter);
+        rung_calendar_add(cluster, RUNG_ARRIVALS, entry);
+    } else {
+        letter = rung_channel_add(cluster, route->forth.channel, due, entry);
+    }
+    *letter = (struct rung_letter){entry.letter, rung_cluster_spot(cluster, outlet), outlet->route,
+                                   entry.receiver};
+    if (RUNG_UNLIKELY(size < route->message_size))
+        memset(letter + 1, 0, route->message_size);
+    return letter + 1;
+}
+
+static void clear_ready(struct rung_core *core, uint32_t inlet)
+{
+    core->ready[inlet / 64] &= ~(UINT64_C(1) << inlet % 64);
+}
+
+/* Holds a backlog to the link's width, and reminds the receiver of it at its next tick. */
+static void pace_backlog(struct rung_cluster *cluster, const struct rung_route *route,
+                         uint32_t inlet, uint32_t receiver)
+{
+    uint32_t taken = route->width == 1 ? 1 : ++cluster->taken[inlet];
+    if (taken == route->width)
+        clear_ready(&cluster->core, inlet);
+    if (taken == 1) {
+        uint32_t due = (uint32_t)cluster->core.now + route->forth.period;
+        rung_calendar_add(cluster, RUNG_ARRIVALS, (struct rung_entry){due, 0, inlet, receiver});
+    }
+}
+
+void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port)
+{
+    if (RUNG_UNLIKELY(!rung_mail_is_ready(core, inlet))) {
+        fail_empty_take(core, port);
+        return;
+    }
+    struct rung_cluster *cluster = rung_cluster_from(core);
+    struct rung_letter *newest = rung_core_at(core, core->newest[inlet]);
+    uint32_t spot = newest->next;
+    const struct rung_letter letter = *(struct rung_letter *)rung_core_at(core, spot);
+    const struct rung_route *route = &cluster->routes[letter.route];
+    if (letter.next == spot) {
+        core->newest[inlet] = 0;
+        clear_ready(core, inlet);
+    } else {
+        newest->next = letter.next;
+        pace_backlog(cluster, route, inlet, letter.receiver);
+    }
+    rung_heap_release(cluster, spot, route->words);
+    cluster->active_until = core->now + 1;
+
+    rung_cycle due = rung_round_up(core->now + route->latency, route->back.period);
+    struct rung_entry credit = {.due = (uint32_t)due, .target = letter.outlet};
+    if (route->back.channel == RUNG_NONE)
+        rung_calendar_add(cluster, RUNG_CREDITS, credit);
+    else
+        rung_channel_add(cluster, route->back.channel, due, credit);
+}
+
+struct rung_outlet *rung_ports_out_of_range(const struct rung_ports *ports, uint32_t index)
+{
+    struct rung_cluster *cluster = rung_cluster_from(ports->core);
+    rung_cluster_fail(cluster, ports, "used port %u of an array of %u", index, ports->count);
+    return &cluster->open_outlet;
+}
+
+static bool send_bytes(struct rung_core *core, struct rung_outlet *outlet, const void *port,
+                       const void *message, size_t size)
+{
+    struct rung_cluster *cluster = rung_cluster_from(core);
+    uint32_t limit = cluster->routes[outlet->route].message_size;
+    if (outlet->route && size > limit) {
+        rung_cluster_fail(cluster, port, "sent %zu bytes on a link that carries %u", size, limit);
+        return false;
+    }
+    return rung_mail_send(core, outlet, message, size);
+}
+
+bool rung_ports_send_bytes(const struct rung_ports *ports, uint32_t index, const void *message,
+                           size_t size)
+{
+    return send_bytes(ports->core, rung_ports_outlet(ports, index), ports, message, size);
+}
+
+bool rung_port_send_bytes(struct rung_port *port, const void *message, size_t size)
+{
+    /* Refused on mail too, or the outcome would depend on the partition. */
+    struct rung_cluster *cluster = rung_cluster_from(port->core);
+    if (port->slot || cluster->routes[rung_port_outlet(port)->route].is_plain) {
+        rung_cluster_fail(cluster, port, "rung_send_bytes() needs a port of rung_any or with .extra");
+        return false;
+    }
+    return send_bytes(port->core, rung_port_outlet(port), port, message, size);
+}

@@ -1,0 +1,124 @@
+/* Memory that the kernel holds for units, and what happens when the host has no more. */
+#include "engine/cluster.h"
+
+#include <rung/memory.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_CAPACITY = 8 };
+
+/* It precedes a unit's items. */
+struct block {
+    _Alignas(max_align_t) struct rung_cluster *cluster;
+    size_t bytes;
+};
+
+void rung_cluster_exhausted(struct rung_cluster *cluster)
+{
+    struct rung_error error;
+    rung_error_no_memory(&error);
+    rung_cluster_note_failure(cluster, RUNG_NONE, &error);
+    longjmp(cluster->escape, 1);
+}
+
+void *rung_cluster_reserve(struct rung_cluster *cluster, void *items, size_t *capacity,
+                           size_t needed, size_t size)
+{
+    if (needed <= *capacity)
+        return items;
+    void *grown = reallocarray(items, 2 * needed, size);
+    if (!grown)
+        rung_cluster_exhausted(cluster);
+    *capacity = 2 * needed;
+    return grown;
+}
+
+void rung_cluster_hold(struct rung_cluster *cluster, void *member, bool is_owned)
+{
+    cluster->holdings =
+        rung_cluster_reserve(cluster, cluster->holdings, &cluster->holding_capacity,
+                             cluster->holding_count + 1, sizeof *cluster->holdings);
+    cluster->holdings[cluster->holding_count++] = (struct rung_holding){member, is_owned};
+}
+
+void rung_cluster_free_holdings(struct rung_cluster *cluster)
+{
+    /* Backwards, since a later pointer may lie in an earlier block. */
+    for (size_t i = cluster->holding_count; i-- > 0;) {
+        struct block *items;
+        memcpy(&items, cluster->holdings[i].member, sizeof(void *));
+        if (cluster->holdings[i].is_owned && items)
+            free(items - 1);
+    }
+    free(cluster->holdings);
+}
+
+static size_t block_bytes(struct rung_cluster *cluster, size_t count, size_t size)
+{
+    if (size && count > (PTRDIFF_MAX - sizeof(struct block)) / size)
+        rung_cluster_exhausted(cluster);
+    return count * size;
+}
+
+void rung_memory_init(void *unit, void *member, size_t count, size_t size)
+{
+    struct rung_cluster *cluster = rung_cluster_of(unit);
+    size_t bytes = block_bytes(cluster, count, size);
+    void *items;
+    memcpy(&items, member, sizeof items);
+    if (items) {
+        rung_cluster_fail(cluster, unit, "set up an array, queue or pool twice");
+        return;
+    }
+    rung_cluster_hold(cluster, member, true);
+    struct block *block = calloc(1, sizeof *block + bytes);
+    if (!block)
+        rung_cluster_exhausted(cluster);
+    *block = (struct block){cluster, bytes};
+    items = block + 1;
+    memcpy(member, &items, sizeof items);
+}
+
+/* Doubles a block, with zeros in the new half. */
+static void *double_block(void *items, uint32_t *capacity, size_t size)
+{
+    struct block *block = (struct block *)items - 1;
+    struct rung_cluster *cluster = block->cluster;
+    if (*capacity > UINT32_MAX / 2)
+        rung_cluster_exhausted(cluster);
+    size_t bytes = block_bytes(cluster, 2 * (size_t)*capacity, size);
+    struct block *grown = realloc(block, sizeof *block + bytes);
+    if (!grown)
+        rung_cluster_exhausted(cluster);
+    memset((char *)(grown + 1) + grown->bytes, 0, bytes - grown->bytes);
+    grown->bytes = bytes;
+    *capacity *= 2;
+    return grown + 1;
+}
+
+void rung_queue_setup(void *unit, struct rung_queue *queue, size_t size)
+{
+    rung_memory_init(unit, (void *)&queue->items, FIRST_CAPACITY, size);
+    queue->capacity = FIRST_CAPACITY;
+}
+
+void rung_queue_grow(struct rung_queue *queue, size_t size)
+{
+    size_t old_bytes = queue->capacity * size;
+    queue->first &= queue->capacity - 1;
+    queue->items = double_block(queue->items, &queue->capacity, size);
+    /* The items that had wrapped around move behind the others. */
+    memcpy((char *)queue->items + old_bytes, queue->items, queue->first * size);
+}
+
+void rung_pool_setup(void *unit, struct rung_pool *pool, size_t size)
+{
+    rung_memory_init(unit, (void *)&pool->items, FIRST_CAPACITY, size);
+    pool->capacity = FIRST_CAPACITY;
+    pool->used = 1;
+}
+
+void rung_pool_grow(struct rung_pool *pool, size_t size)
+{
+    pool->items = double_block(pool->items, &pool->capacity, size);
+}

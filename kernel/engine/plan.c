@@ -1,0 +1,187 @@
+#include "engine/plan.h"
+
+#include "engine/catalog.h"
+#include "placement/partition.h"
+
+#include <rung/core.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A sparse link walks through its whole ring, so past these sizes mail touches less memory. */
+enum { RING_LATENCY_MAX = 16, RING_WORDS_MAX = 512 };
+
+_Static_assert(sizeof(struct rung_slot) == sizeof(struct rung_letter), "routes size both alike");
+
+/* All that a link's route depends on. */
+struct route_key {
+    uint32_t shape;
+    uint32_t is_plain;
+    uint32_t from_cluster, to_cluster;
+    uint32_t from_period, to_period;
+};
+
+static bool seat_units(struct rung_plan *plan, const struct rung_options *options,
+                       struct rung_error *error)
+{
+    uint32_t units = plan->topology->unit_count;
+    uint32_t *cluster_of = calloc((size_t)units + 1, sizeof *cluster_of);
+    if (!cluster_of)
+        return rung_error_no_memory(error);
+    struct rung_partition_request request = {
+        .clusters = plan->cluster_count, .method = options->partition, .seed = options->seed};
+    bool done = rung_partition(plan->topology, &request, cluster_of, error);
+    if (done) {
+        for (uint32_t unit = 0; unit < units; unit++) {
+            plan->seats[unit].cluster = cluster_of[unit];
+            plan->first_member[cluster_of[unit]]++;
+        }
+        for (uint32_t cluster = 1; cluster <= plan->cluster_count; cluster++)
+            plan->first_member[cluster] += plan->first_member[cluster - 1];
+        for (uint32_t unit = units; unit-- > 0;)
+            plan->members[--plan->first_member[cluster_of[unit]]] = unit;
+    }
+    free(cluster_of);
+    return done;
+}
+
+/* Whether the port is a single one whose messages have their struct's size. */
+static bool is_plain(const struct rung_plan *plan, struct rung_netlist_end end)
+{
+    const struct rung_row *row = &rung_plan_type(plan, end.unit)->rows[end.row];
+    return !row->is_array && !row->extra && row->message()->size;
+}
+
+static struct route_key key_of(const struct rung_plan *plan, const struct rung_netlist_link *link)
+{
+    const struct rung_topology *topology = plan->topology;
+    return (struct route_key){
+        .shape = link->shape,
+        .is_plain = is_plain(plan, link->from) && is_plain(plan, link->to),
+        .from_cluster = plan->seats[link->from.unit].cluster,
+        .to_cluster = plan->seats[link->to.unit].cluster,
+        .from_period = topology->units[link->from.unit].period,
+        .to_period = topology->units[link->to.unit].period,
+    };
+}
+
+static bool make_route(const struct rung_plan *plan, struct route_key key,
+                       struct rung_catalog *channels, struct rung_route *route)
+{
+    const struct rung_netlist_shape *shape = &plan->topology->shapes[key.shape];
+    *route = (struct rung_route){
+        .latency = shape->latency,
+        .width = shape->width,
+        .capacity = shape->capacity,
+        .message_size = shape->message_size,
+        .words = (uint32_t)(sizeof(struct rung_letter) + shape->message_size + 7) / 8,
+        .is_plain = key.is_plain,
+        .forth = {key.to_cluster, key.to_period, RUNG_NONE},
+        .back = {key.from_cluster, key.from_period, RUNG_NONE},
+    };
+    if (key.from_cluster == key.to_cluster) {
+        route->is_ring = key.is_plain && key.from_period == 1 && key.to_period == 1 &&
+                         shape->width == 1 && shape->latency <= RING_LATENCY_MAX &&
+                         (uint64_t)shape->capacity * route->words <= RING_WORDS_MAX;
+        return true;
+    }
+    route->forth.channel =
+        rung_catalog_add(channels, &(struct rung_channel_ends){key.from_cluster, key.to_cluster});
+    route->back.channel =
+        rung_catalog_add(channels, &(struct rung_channel_ends){key.to_cluster, key.from_cluster});
+    return route->forth.channel != RUNG_NONE && route->back.channel != RUNG_NONE;
+}
+
+static bool number_routes(struct rung_plan *plan, struct rung_catalog *keys)
+{
+    const struct rung_topology *topology = plan->topology;
+    for (uint32_t link = 0; link < topology->link_count; link++) {
+        struct route_key key = key_of(plan, &topology->links[link]);
+        uint32_t number = rung_catalog_add(keys, &key);
+        if (number == RUNG_NONE)
+            return false;
+        plan->route_of[link] = number + 1;
+        if (key.from_cluster != key.to_cluster) {
+            plan->cut_links++;
+            if (topology->shapes[key.shape].latency < plan->window)
+                plan->window = topology->shapes[key.shape].latency;
+        }
+    }
+    return true;
+}
+
+static bool route_links(struct rung_plan *plan)
+{
+    struct rung_catalog keys = {.key_size = sizeof(struct route_key)};
+    struct rung_catalog channels = {.key_size = sizeof(struct rung_channel_ends)};
+    bool done = number_routes(plan, &keys);
+    plan->route_count = keys.count + 1;
+    plan->routes = calloc(plan->route_count, sizeof *plan->routes);
+    done = done && plan->routes;
+    const struct route_key *key = keys.keys;
+    for (uint32_t i = 0; done && i < keys.count; i++)
+        done = make_route(plan, key[i], &channels, &plan->routes[i + 1]);
+    for (uint32_t link = 0; done && link < plan->topology->link_count; link++)
+        plan->routes[plan->route_of[link]].link_count++;
+    plan->channel_count = channels.count;
+    plan->channels = rung_catalog_release(&channels);
+    free(rung_catalog_release(&keys));
+    return done;
+}
+
+static bool list_periods(struct rung_plan *plan)
+{
+    struct rung_catalog periods = {.key_size = sizeof(uint32_t)};
+    bool done = true;
+    for (uint32_t unit = 0; done && unit < plan->topology->unit_count; unit++)
+        done = rung_catalog_add(&periods, &plan->topology->units[unit].period) != RUNG_NONE;
+    plan->period_count = periods.count;
+    plan->periods = rung_catalog_release(&periods);
+    return done;
+}
+
+static size_t count_ports(const struct rung_topology *topology)
+{
+    size_t ports = 0;
+    for (uint32_t type = 0; type < topology->type_count; type++)
+        ports += (size_t)topology->types[type].unit_count * topology->types[type].port_count;
+    return ports;
+}
+
+bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,
+                    const struct rung_options *options, uint32_t clusters, struct rung_error *error)
+{
+    /* One more of each, since calloc may answer an empty request with NULL. */
+    size_t units = (size_t)topology->unit_count + 1;
+    *plan = (struct rung_plan){
+        .topology = topology,
+        .cluster_count = clusters,
+        .window = options->lockstep ? 1 : topology->stop_delay,
+        .members = calloc(units, sizeof *plan->members),
+        .first_member = calloc((size_t)clusters + 1, sizeof *plan->first_member),
+        .route_of = calloc((size_t)topology->link_count + 1, sizeof *plan->route_of),
+        .clusters = calloc(clusters, sizeof(struct rung_cluster *)),
+        .seats = calloc(units, sizeof *plan->seats),
+        .states = calloc(units, sizeof *plan->states),
+        .anchors = calloc(count_ports(topology) + 1, sizeof *plan->anchors),
+    };
+    if (!plan->members || !plan->first_member || !plan->route_of || !plan->seats || !plan->states ||
+        !plan->anchors || !plan->clusters)
+        return rung_error_no_memory(error);
+    if (!seat_units(plan, options, error))
+        return false;
+    return (route_links(plan) && list_periods(plan)) || rung_error_no_memory(error);
+}
+
+void rung_plan_finish(struct rung_plan *plan)
+{
+    free(plan->members);
+    free(plan->first_member);
+    free(plan->route_of);
+    free(plan->routes);
+    free(plan->channels);
+    free(plan->periods);
+    free(plan->clusters);
+    free(plan->seats);
+    free(plan->states);
+    free(plan->anchors);
+}

@@ -1,0 +1,196 @@
+/*
+ * The global scheduler. It cuts time into windows that start where something happens and are no
+ * longer than the shortest cut link, so that nothing sent in a window is due inside it.
+ */
+#include "base/stopwatch.h"
+#include "engine/simulation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool rung_simulation_add_reset(struct rung_simulation *simulation, rung_cycle cycle)
+{
+    size_t count = simulation->reset_count;
+    rung_cycle *resets = reallocarray(simulation->resets, count + 1, sizeof cycle);
+    if (!resets)
+        return rung_error_no_memory(&simulation->failure);
+    simulation->resets = resets;
+    size_t position = 0;
+    while (position < count && resets[position] > cycle)
+        position++;
+    if (position < count && resets[position] == cycle)
+        return true;
+    memmove(&resets[position + 1], &resets[position], (count - position) * sizeof cycle);
+    resets[position] = cycle;
+    simulation->reset_count++;
+    return true;
+}
+
+static rung_cycle next_reset(const struct rung_simulation *simulation)
+{
+    return simulation->reset_count ? simulation->resets[simulation->reset_count - 1] : RUNG_IDLE;
+}
+
+static bool heed_requests(struct rung_simulation *simulation, struct rung_requests *requests)
+{
+    simulation->stop_at = rung_earlier(simulation->stop_at, requests->stop_at);
+    while (requests->reset_count) {
+        if (!rung_simulation_add_reset(simulation, requests->resets[--requests->reset_count]))
+            return false;
+    }
+    return true;
+}
+
+static bool read_news(struct rung_simulation *simulation)
+{
+    const struct rung_crew *crew = &simulation->crew;
+    const struct rung_failure *first = NULL;
+    for (uint32_t i = 0; i < crew->plan.cluster_count; i++) {
+        struct rung_cluster *cluster = crew->plan.clusters[i];
+        if (!cluster) {
+            simulation->failure = crew->create_errors[i];
+            return false;
+        }
+        cluster->has_news = false;
+        if (!heed_requests(simulation, &cluster->requests))
+            return false;
+        if (!first || rung_failure_precedes(&cluster->failure, first))
+            first = &cluster->failure;
+    }
+    if (!first || first->error.kind == RUNG_ERROR_NONE)
+        return true;
+    simulation->failure = first->error;
+    return false;
+}
+
+bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order)
+{
+    struct rung_report report = rung_ladder_step(simulation->ladder, order);
+    if (order.job & RUNG_JOB_WORK)
+        simulation->next = report.next;
+    return !report.flags || read_news(simulation);
+}
+
+bool rung_simulation_settle(struct rung_simulation *simulation, rung_cycle cycle,
+                            uint32_t more_jobs)
+{
+    /* A unit that has booked up to some cycle is never asked about an earlier one. */
+    simulation->settled_at = rung_later(simulation->settled_at, cycle);
+    struct rung_order order = {.from = simulation->settled_at, .job = RUNG_JOB_SETTLE | more_jobs};
+    return rung_simulation_step(simulation, order);
+}
+
+static bool finish_transfer(struct rung_simulation *simulation)
+{
+    if (!simulation->owes_transfer)
+        return true;
+    simulation->owes_transfer = false;
+    return rung_simulation_step(simulation, (struct rung_order){.job = RUNG_JOB_TRANSFER});
+}
+
+static bool run_window(struct rung_simulation *simulation, struct rung_order order)
+{
+    bool lockstep = simulation->crew.options.lockstep;
+    order.job |= RUNG_JOB_WORK | (lockstep ? RUNG_JOB_WAKE_ALL : 0U) |
+                 (simulation->owes_transfer ? RUNG_JOB_TRANSFER : 0U);
+    simulation->owes_transfer = true;
+    simulation->now = order.to;
+    atomic_store_explicit(&simulation->shown_now, order.to, memory_order_relaxed);
+    return rung_simulation_step(simulation, order) && (!lockstep || finish_transfer(simulation));
+}
+
+/*
+ * Whether a run has drained by some cycle must not depend on the timers that happen to lie in a
+ * wheel, since those depend on extra calls. So each unit is asked once more, at its last tick
+ * before that cycle. Returns the first such tick that has not run.
+ */
+static rung_cycle next_census(const struct rung_simulation *simulation, rung_cycle horizon)
+{
+    const struct rung_plan *plan = &simulation->crew.plan;
+    rung_cycle next = RUNG_IDLE;
+    for (uint32_t i = 0; i < plan->period_count; i++) {
+        rung_cycle tick = (horizon - 1) / plan->periods[i] * plan->periods[i];
+        if (tick >= simulation->now)
+            next = rung_earlier(next, tick);
+    }
+    return next;
+}
+
+static bool reset_statistics(struct rung_simulation *simulation)
+{
+    simulation->reset_count--;
+    simulation->measured_from = simulation->now;
+    return rung_simulation_settle(simulation, simulation->now, RUNG_JOB_CLEAR);
+}
+
+/* Runs one window, or skips to `border` if nothing happens before it. */
+static bool run_towards(struct rung_simulation *simulation, rung_cycle border, rung_cycle census)
+{
+    bool skips = !simulation->crew.options.lockstep || simulation->next == RUNG_IDLE;
+    rung_cycle from = skips ? rung_earlier(simulation->next, census) : simulation->now;
+    if (from >= border) {
+        simulation->now = border;
+        return true;
+    }
+    if (from == census)
+        return run_window(simulation, (struct rung_order){from, from + 1, RUNG_JOB_CENSUS});
+    rung_cycle to = rung_earlier(from + simulation->crew.plan.window, rung_earlier(border, census));
+    return run_window(simulation, (struct rung_order){from, to, 0});
+}
+
+/* A run without a horizon needs no census: it is over once no cluster has anything in store. */
+static bool has_run_dry(const struct rung_simulation *simulation, rung_cycle horizon)
+{
+    return horizon == RUNG_CYCLE_MAX && simulation->next == RUNG_IDLE &&
+           simulation->stop_at == RUNG_IDLE;
+}
+
+static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
+{
+    simulation->crew.census_horizon = horizon;
+    rung_cycle census = next_census(simulation, horizon);
+    while (!atomic_load_explicit(&simulation->pause_wanted, memory_order_relaxed)) {
+        rung_cycle end = rung_earlier(horizon, simulation->stop_at);
+        if (simulation->now == end || has_run_dry(simulation, horizon))
+            break;
+        if (simulation->now == next_reset(simulation) && !reset_statistics(simulation))
+            return false;
+        if (simulation->now > census)
+            census = next_census(simulation, horizon);
+        if (!run_towards(simulation, rung_earlier(end, next_reset(simulation)), census))
+            return false;
+    }
+    return finish_transfer(simulation);
+}
+
+static bool advance(struct rung_simulation *simulation, rung_cycle until)
+{
+    rung_cycle limit = simulation->crew.options.cycles;
+    limit = limit ? rung_earlier(limit, RUNG_CYCLE_MAX) : RUNG_CYCLE_MAX;
+    rung_cycle horizon = rung_earlier(until, limit);
+    if (horizon <= simulation->now)
+        return true;
+    if (!run_windows(simulation, horizon))
+        return false;
+    if (simulation->now == simulation->stop_at)
+        return rung_simulation_end(simulation, RUNG_ENDED_STOPPED);
+    if (has_run_dry(simulation, horizon) ||
+        (simulation->now == horizon && !rung_simulation_has_future(simulation)))
+        return rung_simulation_end_quietly(simulation);
+    return simulation->now < limit || rung_simulation_end(simulation, RUNG_ENDED_CYCLES);
+}
+
+bool rung_simulation_run(struct rung_simulation *simulation, rung_cycle until,
+                         struct rung_error *error)
+{
+    if (simulation->failure.kind == RUNG_ERROR_NONE && simulation->ending == RUNG_RUNNING) {
+        double start = rung_seconds();
+        rung_ladder_enter(simulation->ladder);
+        advance(simulation, until);
+        rung_ladder_leave(simulation->ladder);
+        simulation->run_seconds += rung_seconds() - start;
+        atomic_store(&simulation->shown_now, simulation->now);
+        atomic_store(&simulation->pause_wanted, false);
+    }
+    return rung_simulation_is_sound(simulation, error);
+}

@@ -1,0 +1,62 @@
+#include "engine/timers.h"
+
+static void push(struct rung_cluster *cluster, struct rung_timer timer)
+{
+    struct rung_timers *timers = &cluster->timers;
+    timers->heap = rung_cluster_reserve(cluster, timers->heap, &timers->capacity, timers->count + 1,
+                                        sizeof timer);
+    size_t hole = timers->count++;
+    while (hole && timers->heap[(hole - 1) / 2].cycle > timer.cycle) {
+        timers->heap[hole] = timers->heap[(hole - 1) / 2];
+        hole = (hole - 1) / 2;
+    }
+    timers->heap[hole] = timer;
+}
+
+static struct rung_timer pop(struct rung_timers *timers)
+{
+    struct rung_timer *heap = timers->heap;
+    struct rung_timer first = heap[0];
+    struct rung_timer last = heap[--timers->count];
+    size_t hole = 0;
+    for (size_t child = 1; child < timers->count; child = 2 * hole + 1) {
+        child += heap[child + 1].cycle < heap[child].cycle;
+        if (heap[child].cycle >= last.cycle)
+            break;
+        heap[hole] = heap[child];
+        hole = child;
+    }
+    heap[hole] = last;
+    return first;
+}
+
+/* A timer is never cancelled: one that the unit no longer wants costs an extra call. */
+void rung_core_set_timer(struct rung_core *core, uint32_t unit, rung_cycle cycle)
+{
+    struct rung_cluster *cluster = rung_cluster_from(core);
+    struct rung_group *group = cluster->words[unit / 64].group;
+    group->has_timer = true;
+    cycle = rung_round_up(cycle < RUNG_CYCLE_MAX ? cycle : RUNG_CYCLE_MAX, group->period);
+    if (cycle - core->now < RUNG_WHEEL_TURNS) {
+        rung_core_wake(core, unit, cycle);
+        return;
+    }
+    /* A unit that wakes earlier will ask again, so a time-out that keeps moving adds nothing. */
+    rung_cycle *earliest = &cluster->timers.earliest[unit];
+    if (*earliest && *earliest <= cycle)
+        return;
+    *earliest = cycle;
+    push(cluster, (struct rung_timer){cycle, unit});
+}
+
+void rung_timers_fire(struct rung_cluster *cluster)
+{
+    struct rung_timers *timers = &cluster->timers;
+    while (rung_timers_next(timers) == cluster->core.now) {
+        struct rung_timer timer = pop(timers);
+        if (timers->earliest[timer.local] == timer.cycle) {
+            timers->earliest[timer.local] = 0;
+            rung_core_wake(&cluster->core, timer.local, timer.cycle);
+        }
+    }
+}
