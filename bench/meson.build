@@ -1,5 +1,14 @@
 # The contestants that Rung is measured against. `./dev bench` builds and runs them.
-baselines = [executable('bare-ring', 'bare_ring.c', build_by_default: false)]
+baselines = [
+  executable('bare-ring', 'bare_ring.c', build_by_default: false),
+  executable(
+    'bare-datacenter',
+    'bare_datacenter.c',
+    include_directories: public_headers,
+    dependencies: cc.find_library('m'),
+    build_by_default: false,
+  ),
+]
 
 systemc = dependency('systemc', required: get_option('systemc'))
 if systemc.found() and add_languages('cpp', native: false, required: get_option('systemc'))

@@ -16,25 +16,22 @@ void rung_calendar_add_page(struct rung_cluster *cluster, uint32_t bucket, struc
     cluster->calendar.marked[bucket] = true;
 }
 
+static uint32_t page_count(const struct rung_tray *tray, const struct rung_page *page)
+{
+    return page == tray->last ? (uint32_t)(tray->cursor - page->entries) : RUNG_PAGE_ENTRIES;
+}
+
 static inline void arrive(struct rung_cluster *cluster, struct rung_entry entry)
 {
     struct rung_core *core = &cluster->core;
-    uint32_t *newest = &core->newest[entry.target];
     if (RUNG_UNLIKELY(!entry.letter)) {
         cluster->taken[entry.target] = 0;
-        if (!*newest)
+        if (!core->newest[entry.target])
             return;
+        rung_inlet_set_ready(core, entry.target);
     } else {
-        /* A letter starts out as a circle of one. */
-        if (*newest) {
-            struct rung_letter *before = rung_core_at(core, *newest);
-            struct rung_letter *letter = rung_core_at(core, entry.letter);
-            letter->next = before->next;
-            before->next = entry.letter;
-        }
-        *newest = entry.letter;
+        rung_inlet_append(core, entry.target, entry.letter);
     }
-    core->ready[entry.target / 64] |= UINT64_C(1) << entry.target % 64;
     rung_core_wake(core, entry.receiver, core->now);
 }
 
@@ -66,7 +63,7 @@ RUNG_INLINE void empty_tray(struct rung_cluster *cluster, struct rung_bucket *bu
     bucket->trays[kind] = (struct rung_tray){0};
     const uint32_t now = (uint32_t)cluster->core.now;
     for (struct rung_page *page = tray.first, *next; page; page = next) {
-        uint32_t count = rung_page_count(&tray, page);
+        uint32_t count = page_count(&tray, page);
         if (cluster->prefetches)
             prefetch(&cluster->core, kind, page->entries, count);
         for (uint32_t i = 0; i < count; i++) {
@@ -93,25 +90,43 @@ void rung_calendar_deliver(struct rung_cluster *cluster)
     empty_tray(cluster, &calendar->buckets[position], RUNG_ARRIVALS);
 }
 
-static bool credits_a_full_output(struct rung_core *core, const struct rung_tray *tray)
+static bool would_wake(struct rung_core *core, enum rung_tray_kind kind, struct rung_entry entry)
 {
-    for (const struct rung_page *page = tray->first; page; page = page->next) {
-        for (uint32_t i = 0; i < rung_page_count(tray, page); i++) {
-            const struct rung_outlet *outlet = rung_core_at(core, page->entries[i].target);
-            if (outlet->credits == 0)
-                return true;
-        }
-    }
-    return false;
+    if (kind == RUNG_ARRIVALS)
+        return entry.letter || core->newest[entry.target];
+    return ((const struct rung_outlet *)rung_core_at(core, entry.target))->credits == 0;
+}
+
+static bool is_harmless(void *context, enum rung_tray_kind kind, struct rung_entry entry)
+{
+    return !would_wake(context, kind, entry);
 }
 
 bool rung_calendar_would_wake(struct rung_cluster *cluster)
 {
-    for (uint32_t i = 0; i < cluster->calendar.size; i++) {
-        const struct rung_tray *trays = cluster->calendar.buckets[i].trays;
-        if (trays[RUNG_ARRIVALS].first ||
-            credits_a_full_output(&cluster->core, &trays[RUNG_CREDITS]))
-            return true;
+    return !rung_calendar_visit(&cluster->calendar, is_harmless, &cluster->core);
+}
+
+static bool visit_tray(const struct rung_tray *tray, enum rung_tray_kind kind,
+                       rung_entry_visitor *visit, void *context)
+{
+    for (const struct rung_page *page = tray->first; page; page = page->next) {
+        for (uint32_t i = 0; i < page_count(tray, page); i++) {
+            if (!visit(context, kind, page->entries[i]))
+                return false;
+        }
     }
-    return false;
+    return true;
+}
+
+bool rung_calendar_visit(const struct rung_calendar *calendar, rung_entry_visitor *visit,
+                         void *context)
+{
+    for (uint32_t i = 0; i < calendar->size; i++) {
+        const struct rung_tray *trays = calendar->buckets[i].trays;
+        if (!visit_tray(&trays[RUNG_ARRIVALS], RUNG_ARRIVALS, visit, context) ||
+            !visit_tray(&trays[RUNG_CREDITS], RUNG_CREDITS, visit, context))
+            return false;
+    }
+    return true;
 }

@@ -35,11 +35,6 @@ struct rung_bucket {
     struct rung_tray trays[2];
 };
 
-static inline uint32_t rung_page_count(const struct rung_tray *tray, const struct rung_page *page)
-{
-    return page == tray->last ? (uint32_t)(tray->cursor - page->entries) : RUNG_PAGE_ENTRIES;
-}
-
 /* The latest freed piece comes first, while it is still in the host's cache. */
 static inline uint32_t rung_heap_claim(struct rung_cluster *cluster, uint32_t words)
 {
@@ -78,8 +73,31 @@ static inline bool rung_calendar_is_due(const struct rung_calendar *calendar, ru
     return calendar->marked[cycle & (calendar->size - 1)];
 }
 
+static inline void rung_inlet_set_ready(struct rung_core *core, uint32_t inlet)
+{
+    core->ready[inlet / 64] |= UINT64_C(1) << inlet % 64;
+}
+
+/* A letter starts out as a circle of one, so a lone arrival need not touch it. */
+static inline void rung_inlet_append(struct rung_core *core, uint32_t inlet, uint32_t spot)
+{
+    if (core->newest[inlet]) {
+        struct rung_letter *before = rung_core_at(core, core->newest[inlet]);
+        struct rung_letter *letter = rung_core_at(core, spot);
+        letter->next = before->next;
+        before->next = spot;
+    }
+    core->newest[inlet] = spot;
+    rung_inlet_set_ready(core, inlet);
+}
+
 /* Hands over what is due now, and wakes whom it concerns. */
 void rung_calendar_deliver(struct rung_cluster *cluster);
+
+/* Shows a link's entries of one cycle in their order. Stops, and says so, if `visit` returns false. */
+typedef bool rung_entry_visitor(void *context, enum rung_tray_kind kind, struct rung_entry entry);
+bool rung_calendar_visit(const struct rung_calendar *calendar, rung_entry_visitor *visit,
+                         void *context);
 
 /* Whether any entry would wake a unit. */
 bool rung_calendar_would_wake(struct rung_cluster *cluster);

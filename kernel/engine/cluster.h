@@ -54,6 +54,7 @@ struct rung_heap {
 /* A pointer in a unit's state that the kernel set. */
 struct rung_holding {
     void *member;
+    uint32_t unit;
     bool is_owned; /* else it points to shared data */
 };
 
@@ -91,6 +92,7 @@ struct rung_cluster {
     uint32_t *marked_words; /* scratch */
     uint32_t *unit_of_local;
     struct rung_timers timers;
+    uint64_t cycles_run;
     bool prefetches; /* it is too large for the host's near caches */
 
     struct rung_plan *plan;
@@ -139,6 +141,8 @@ void rung_cluster_destroy(struct rung_cluster *cluster);
 
 /* wiring.c: once every cluster exists, fills the units' structs and runs their init. */
 void rung_cluster_populate(struct rung_cluster *cluster, uint64_t seed);
+/* Or takes the units over, as they are, from the clusters of another plan. */
+void rung_cluster_adopt(struct rung_cluster *cluster, const struct rung_plan *former);
 
 /*
  * cycle.c: runs the cycles in [from, to) in which something happens here. Returns the next such
@@ -147,6 +151,8 @@ void rung_cluster_populate(struct rung_cluster *cluster, uint64_t seed);
 rung_cycle rung_cluster_work(struct rung_cluster *cluster, rung_cycle from, rung_cycle to);
 /* Wakes each unit whose clock ticks in `cycle`. */
 void rung_cluster_wake_all(struct rung_cluster *cluster, rung_cycle cycle);
+/* Wakes each unit once, which renews the timers of a run that has moved here. */
+void rung_cluster_wake_at_next_tick(struct rung_cluster *cluster);
 /* Wakes each unit whose last tick before `horizon` is `cycle`, to learn whether it has a timer. */
 void rung_cluster_take_census(struct rung_cluster *cluster, rung_cycle cycle, rung_cycle horizon);
 
@@ -168,7 +174,8 @@ _Noreturn void rung_cluster_exhausted(struct rung_cluster *cluster);
 /* Makes room for `needed` items in a growing array. */
 void *rung_cluster_reserve(struct rung_cluster *cluster, void *items, size_t *capacity,
                            size_t needed, size_t size);
-void rung_cluster_hold(struct rung_cluster *cluster, void *member, bool is_owned);
+void rung_cluster_hold(struct rung_cluster *cluster, struct rung_holding holding);
+void rung_cluster_adopt_holdings(struct rung_cluster *cluster, const struct rung_cluster *former);
 void rung_cluster_free_holdings(struct rung_cluster *cluster);
 
 #endif

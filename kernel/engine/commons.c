@@ -65,6 +65,6 @@ bool rung_share(void *unit, void *member, const struct rung_shared *shared, cons
         return false;
     }
     memcpy(member, (const void *)&common->data, sizeof common->data);
-    rung_cluster_hold(cluster, member, false);
+    rung_cluster_hold(cluster, (struct rung_holding){member, rung_self(unit), false});
     return true;
 }

@@ -1,6 +1,9 @@
 /* The workers' side of a step: the local scheduler of the paper. */
+#include "engine/crew.h"
+
 #include "engine/channel.h"
-#include "engine/simulation.h"
+
+#include <stdlib.h>
 
 static rung_cycle run_phases(const struct rung_crew *crew, struct rung_cluster *cluster,
                              struct rung_order order)
@@ -23,13 +26,24 @@ static void run_chores(const struct rung_crew *crew, struct rung_cluster *cluste
 {
     cluster->core.now = order.from;
     if (order.job & RUNG_JOB_POPULATE)
-        rung_cluster_populate(cluster, crew->options.seed);
+        rung_cluster_populate(cluster, crew->seed);
+    if (order.job & RUNG_JOB_ADOPT)
+        rung_cluster_adopt(cluster, crew->former);
+    if (order.job & RUNG_JOB_RESTORE) {
+        rung_traffic_restore(crew->traffic, cluster);
+        rung_cluster_wake_at_next_tick(cluster);
+    }
     if (order.job & RUNG_JOB_SETTLE)
         rung_cluster_call_hook(cluster, RUNG_HOOK_SETTLE);
     if (order.job & RUNG_JOB_CLEAR)
         rung_cluster_clear_statistics(cluster);
     if (order.job & RUNG_JOB_FINISH)
         rung_cluster_call_hook(cluster, RUNG_HOOK_FINISH);
+    if (order.job & RUNG_JOB_RELEASE) {
+        rung_cluster_call_hook(cluster, RUNG_HOOK_RELEASE);
+        rung_cluster_clear_statistics(cluster);
+        rung_cluster_free_holdings(cluster);
+    }
 }
 
 static rung_cycle run_guarded(const struct rung_crew *crew, struct rung_cluster *cluster,
@@ -50,33 +64,98 @@ static bool create_cluster(struct rung_crew *crew, uint32_t number)
     if (!cluster)
         return false;
     cluster->channels = crew->channels;
-    cluster->commons = &crew->commons;
+    cluster->commons = crew->commons;
     crew->plan.clusters[number] = cluster;
     return true;
 }
 
-struct rung_report rung_crew_run(struct rung_crew *crew, uint32_t first, uint32_t end,
-                                 struct rung_order order)
+/* The report's flags say whether the cluster has news. */
+static struct rung_report run_step(void *context, uint32_t worker, struct rung_order order)
 {
-    struct rung_report report = {.next = RUNG_IDLE};
-    for (uint32_t number = first; number < end; number++) {
-        struct rung_cluster *cluster = crew->plan.clusters[number];
-        if (order.job == RUNG_JOB_CREATE) {
-            report.flags |= !create_cluster(crew, number);
-        } else if (order.job == RUNG_JOB_DESTROY) {
-            rung_cluster_destroy(cluster);
-        } else {
-            rung_cycle next = run_guarded(crew, cluster, &order);
-            report.next = rung_earlier(next, report.next);
-            report.flags |= cluster->has_news;
-        }
+    struct rung_crew *crew = context;
+    struct rung_cluster *cluster = crew->plan.clusters[worker];
+    if (order.job == RUNG_JOB_CREATE)
+        return (struct rung_report){.flags = !create_cluster(crew, worker)};
+    if (order.job == RUNG_JOB_DESTROY) {
+        rung_cluster_destroy(cluster);
+        return (struct rung_report){0};
     }
+    rung_cycle next = run_guarded(crew, cluster, &order);
+    return (struct rung_report){next, cluster->has_news};
+}
+
+static struct rung_report step_alone(struct rung_crew *crew, enum rung_job job)
+{
+    rung_ladder_enter(crew->ladder);
+    struct rung_report report = rung_ladder_step(crew->ladder, (struct rung_order){.job = job});
+    rung_ladder_leave(crew->ladder);
     return report;
 }
 
-struct rung_report rung_crew_phase(void *context, uint32_t worker, struct rung_order order)
+static bool start(struct rung_crew *crew, const struct rung_options *options,
+                  struct rung_error *error)
 {
-    struct rung_crew *crew = context;
-    uint32_t each = crew->plan.cluster_count / crew->workers;
-    return rung_crew_run(crew, worker * each, (worker + 1) * each, order);
+    crew->create_errors = calloc(options->threads, sizeof *crew->create_errors);
+    crew->channels = calloc((size_t)crew->plan.channel_count + 1, sizeof *crew->channels);
+    if (!crew->create_errors || !crew->channels)
+        return rung_error_no_memory(error);
+    struct rung_ladder_config config = {
+        .workers = options->threads,
+        .sync = options->sync,
+        .scheduler = options->scheduler,
+        .phase = run_step,
+        .context = crew,
+    };
+    crew->ladder = rung_ladder_create(&config, error);
+    if (!crew->ladder)
+        return false;
+    if (!step_alone(crew, RUNG_JOB_CREATE).flags)
+        return true;
+    *error = *rung_crew_failure(crew);
+    return false;
+}
+
+struct rung_crew *rung_crew_create(const struct rung_topology *topology,
+                                   const struct rung_options *options,
+                                   struct rung_commons *commons, struct rung_error *error)
+{
+    /* On lines of its own, since every worker reads it in every step. */
+    enum { LINES = 128 };
+    struct rung_crew *crew = aligned_alloc(LINES, (sizeof *crew + LINES - 1) / LINES * LINES);
+    if (!crew) {
+        rung_error_no_memory(error);
+        return NULL;
+    }
+    *crew = (struct rung_crew){.commons = commons, .seed = options->seed};
+    if (rung_plan_init(&crew->plan, topology, options, error) && start(crew, options, error))
+        return crew;
+    rung_crew_destroy(crew);
+    return NULL;
+}
+
+void rung_crew_destroy(struct rung_crew *crew)
+{
+    if (!crew)
+        return;
+    if (crew->ladder)
+        step_alone(crew, RUNG_JOB_DESTROY);
+    rung_ladder_destroy(crew->ladder);
+    rung_channels_destroy(crew->channels, crew->plan.channel_count);
+    rung_plan_finish(&crew->plan);
+    free(crew->create_errors);
+    free(crew);
+}
+
+const struct rung_error *rung_crew_failure(const struct rung_crew *crew)
+{
+    const struct rung_failure *first = NULL;
+    for (uint32_t i = 0; i < crew->plan.cluster_count; i++) {
+        const struct rung_cluster *cluster = crew->plan.clusters[i];
+        if (!cluster)
+            return &crew->create_errors[i];
+        if (rung_cluster_has_failed(cluster) &&
+            (!first || rung_failure_precedes(&cluster->failure, first)))
+            first = &cluster->failure;
+    }
+    return first ? &first->error : NULL;
 }

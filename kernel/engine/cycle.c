@@ -84,6 +84,7 @@ static void run_awake_units(struct rung_cluster *cluster, size_t turn)
 static void run_cycle(struct rung_cluster *cluster, rung_cycle now)
 {
     cluster->core.now = now;
+    cluster->cycles_run++;
     if (rung_timers_next(&cluster->timers) == now)
         rung_timers_fire(cluster);
     if (rung_calendar_is_due(&cluster->calendar, now))
@@ -140,6 +141,17 @@ void rung_cluster_wake_all(struct rung_cluster *cluster, rung_cycle cycle)
     for (uint32_t i = 0; i < cluster->group_count; i++) {
         if (cycle % cluster->groups[i].period == 0)
             wake_group(cluster, &cluster->groups[i], cycle);
+    }
+}
+
+void rung_cluster_wake_at_next_tick(struct rung_cluster *cluster)
+{
+    for (uint32_t i = 0; i < cluster->group_count; i++) {
+        struct rung_group *group = &cluster->groups[i];
+        bool has_timer = group->has_timer;
+        for (uint32_t member = 0; member < group->count; member++)
+            rung_core_set_timer(&cluster->core, group->first_local + member, cluster->core.now);
+        group->has_timer = has_timer;
     }
 }
 

@@ -14,7 +14,7 @@ static bool has_timer(const struct rung_cluster *cluster)
 
 bool rung_simulation_has_future(const struct rung_simulation *simulation)
 {
-    const struct rung_plan *plan = &simulation->crew.plan;
+    const struct rung_plan *plan = &simulation->crew->plan;
     if (simulation->stop_at != RUNG_IDLE)
         return true;
     for (uint32_t i = 0; i < plan->cluster_count; i++) {
@@ -37,9 +37,9 @@ bool rung_simulation_end(struct rung_simulation *simulation, enum rung_ending en
 
 bool rung_simulation_end_quietly(struct rung_simulation *simulation)
 {
-    if (!rung_deadlock_find(&simulation->crew.plan, &simulation->deadlock))
+    if (!rung_deadlock_find(&simulation->crew->plan, &simulation->deadlock))
         return rung_error_no_memory(&simulation->failure);
-    simulation->now = rung_plan_active_until(&simulation->crew.plan);
+    simulation->now = rung_plan_active_until(&simulation->crew->plan);
 
     /* A warm-up that outlasts the run clears everything, whether or not idle timers got that far. */
     if (simulation->reset_count)

@@ -1,5 +1,38 @@
 #include "engine/inspect.h"
 
+#include <rung/port.h>
+
+struct rung_outlet *rung_link_outlet(const struct rung_plan *plan, uint32_t link)
+{
+    struct rung_netlist_end from = plan->topology->links[link].from;
+    const void *port = rung_link_port(plan, from);
+    if (rung_plan_type(plan, from.unit)->rows[from.row].is_array)
+        return rung_ports_outlet(port, from.index);
+    return rung_port_outlet(port);
+}
+
+uint32_t rung_link_of_inlet(const struct rung_cluster *cluster, uint32_t receiver, uint32_t inlet)
+{
+    const struct rung_plan *plan = cluster->plan;
+    uint32_t unit = cluster->unit_of_local[receiver];
+    const struct rung_type *type = rung_plan_type(plan, unit);
+    for (uint32_t row = 0; row < type->row_count; row++) {
+        if (type->rows[row].kind != RUNG_ROW_INPUT)
+            continue;
+        struct rung_netlist_port port = rung_netlist_port(plan->topology, unit, row);
+        uint32_t index = inlet - *rung_plan_anchor(plan, unit, row);
+        if (index < port.count && !rung_plan_route(plan, port.first + index)->is_ring)
+            return plan->topology->wires[port.first + index];
+    }
+    return RUNG_NONE;
+}
+
+uint32_t rung_link_of_outlet(const struct rung_plan *plan, const struct rung_outlet *outlet)
+{
+    const struct rung_cluster *cluster = plan->clusters[plan->routes[outlet->route].forth.cluster];
+    return rung_link_of_inlet(cluster, outlet->receiver, outlet->inlet);
+}
+
 static uint32_t ring_backlog(const struct rung_port *input, uint32_t capacity)
 {
     uint32_t count = 0;
@@ -29,8 +62,7 @@ uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link)
     struct rung_netlist_end to = plan->topology->links[link].to;
     if (route->is_ring)
         return ring_backlog(rung_link_port(plan, to), route->capacity);
-    return mail_backlog(&plan->clusters[route->forth.cluster]->core,
-                        *rung_plan_anchor(plan, to.unit, to.row) + to.index);
+    return mail_backlog(&plan->clusters[route->forth.cluster]->core, rung_link_inlet(plan, link));
 }
 
 /* Rings keep no note of their last use, but each stamp lies a latency after one. */

@@ -4,13 +4,24 @@
 
 #include "engine/cluster.h"
 
-/* The port at one end of a ring. */
+/* The port at one end of a link, unless it is in an array. */
 static inline struct rung_port *rung_link_port(const struct rung_plan *plan,
                                                struct rung_netlist_end end)
 {
     uint32_t offset = rung_plan_type(plan, end.unit)->rows[end.row].offset;
     return (void *)((char *)plan->states[end.unit] + offset);
 }
+
+/* The ends of a link that is mail, and the link of each. */
+static inline uint32_t rung_link_inlet(const struct rung_plan *plan, uint32_t link)
+{
+    struct rung_netlist_end to = plan->topology->links[link].to;
+    return *rung_plan_anchor(plan, to.unit, to.row) + to.index;
+}
+
+struct rung_outlet *rung_link_outlet(const struct rung_plan *plan, uint32_t link);
+uint32_t rung_link_of_inlet(const struct rung_cluster *cluster, uint32_t receiver, uint32_t inlet);
+uint32_t rung_link_of_outlet(const struct rung_plan *plan, const struct rung_outlet *outlet);
 
 /* The messages that a link holds, if none is still on its way. */
 uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link);

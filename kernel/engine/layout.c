@@ -299,9 +299,7 @@ void rung_cluster_destroy(struct rung_cluster *cluster)
 {
     if (!cluster)
         return;
-    rung_cluster_call_hook(cluster, RUNG_HOOK_RELEASE);
-    rung_cluster_clear_statistics(cluster);
-    rung_cluster_free_holdings(cluster);
+    free(cluster->holdings);
     free(cluster->requests.resets);
     free(cluster->timers.heap);
     free(cluster->groups);

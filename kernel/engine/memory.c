@@ -33,24 +33,45 @@ void *rung_cluster_reserve(struct rung_cluster *cluster, void *items, size_t *ca
     return grown;
 }
 
-void rung_cluster_hold(struct rung_cluster *cluster, void *member, bool is_owned)
+void rung_cluster_hold(struct rung_cluster *cluster, struct rung_holding holding)
 {
     cluster->holdings =
         rung_cluster_reserve(cluster, cluster->holdings, &cluster->holding_capacity,
                              cluster->holding_count + 1, sizeof *cluster->holdings);
-    cluster->holdings[cluster->holding_count++] = (struct rung_holding){member, is_owned};
+    cluster->holdings[cluster->holding_count++] = holding;
+}
+
+static struct block *owned_block(struct rung_holding holding)
+{
+    void *items;
+    memcpy(&items, holding.member, sizeof items);
+    return holding.is_owned && items ? (struct block *)items - 1 : NULL;
 }
 
 void rung_cluster_free_holdings(struct rung_cluster *cluster)
 {
     /* Backwards, since a later pointer may lie in an earlier block. */
-    for (size_t i = cluster->holding_count; i-- > 0;) {
-        struct block *items;
-        memcpy(&items, cluster->holdings[i].member, sizeof(void *));
-        if (cluster->holdings[i].is_owned && items)
-            free(items - 1);
+    for (size_t i = cluster->holding_count; i-- > 0;)
+        free(owned_block(cluster->holdings[i]));
+    cluster->holding_count = 0;
+}
+
+void rung_cluster_adopt_holdings(struct rung_cluster *cluster, const struct rung_cluster *former)
+{
+    const struct rung_plan *plan = cluster->plan;
+    for (size_t i = 0; i < former->holding_count; i++) {
+        struct rung_holding holding = former->holdings[i];
+        if (plan->clusters[plan->seats[holding.unit].cluster] != cluster)
+            continue;
+        uintptr_t offset =
+            (uintptr_t)holding.member - (uintptr_t)former->plan->states[holding.unit];
+        if (offset < rung_plan_type(plan, holding.unit)->size)
+            holding.member = (char *)plan->states[holding.unit] + offset;
+        rung_cluster_hold(cluster, holding);
+        struct block *block = owned_block(holding);
+        if (block)
+            block->cluster = cluster;
     }
-    free(cluster->holdings);
 }
 
 static size_t block_bytes(struct rung_cluster *cluster, size_t count, size_t size)
@@ -70,7 +91,7 @@ void rung_memory_init(void *unit, void *member, size_t count, size_t size)
         rung_cluster_fail(cluster, unit, "set up an array, queue or pool twice");
         return;
     }
-    rung_cluster_hold(cluster, member, true);
+    rung_cluster_hold(cluster, (struct rung_holding){member, rung_cluster_unit_at(cluster, unit), true});
     struct block *block = calloc(1, sizeof *block + bytes);
     if (!block)
         rung_cluster_exhausted(cluster);

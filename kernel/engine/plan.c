@@ -148,8 +148,9 @@ static size_t count_ports(const struct rung_topology *topology)
 }
 
 bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,
-                    const struct rung_options *options, uint32_t clusters, struct rung_error *error)
+                    const struct rung_options *options, struct rung_error *error)
 {
+    uint32_t clusters = options->threads;
     /* One more of each, since calloc may answer an empty request with NULL. */
     size_t units = (size_t)topology->unit_count + 1;
     *plan = (struct rung_plan){

@@ -57,8 +57,7 @@ struct rung_plan {
 };
 
 bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,
-                    const struct rung_options *options, uint32_t clusters,
-                    struct rung_error *error);
+                    const struct rung_options *options, struct rung_error *error);
 void rung_plan_finish(struct rung_plan *plan);
 
 static inline const struct rung_type *rung_plan_type(const struct rung_plan *plan, uint32_t unit)

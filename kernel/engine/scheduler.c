@@ -43,29 +43,23 @@ static bool heed_requests(struct rung_simulation *simulation, struct rung_reques
 
 static bool read_news(struct rung_simulation *simulation)
 {
-    const struct rung_crew *crew = &simulation->crew;
-    const struct rung_failure *first = NULL;
-    for (uint32_t i = 0; i < crew->plan.cluster_count; i++) {
-        struct rung_cluster *cluster = crew->plan.clusters[i];
-        if (!cluster) {
-            simulation->failure = crew->create_errors[i];
-            return false;
-        }
-        cluster->has_news = false;
-        if (!heed_requests(simulation, &cluster->requests))
-            return false;
-        if (!first || rung_failure_precedes(&cluster->failure, first))
-            first = &cluster->failure;
+    const struct rung_error *failure = rung_crew_failure(simulation->crew);
+    if (failure) {
+        simulation->failure = *failure;
+        return false;
     }
-    if (!first || first->error.kind == RUNG_ERROR_NONE)
-        return true;
-    simulation->failure = first->error;
-    return false;
+    const struct rung_plan *plan = &simulation->crew->plan;
+    for (uint32_t i = 0; i < plan->cluster_count; i++) {
+        plan->clusters[i]->has_news = false;
+        if (!heed_requests(simulation, &plan->clusters[i]->requests))
+            return false;
+    }
+    return true;
 }
 
 bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order)
 {
-    struct rung_report report = rung_ladder_step(simulation->ladder, order);
+    struct rung_report report = rung_ladder_step(simulation->crew->ladder, order);
     if (order.job & RUNG_JOB_WORK)
         simulation->next = report.next;
     return !report.flags || read_news(simulation);
@@ -90,7 +84,7 @@ static bool finish_transfer(struct rung_simulation *simulation)
 
 static bool run_window(struct rung_simulation *simulation, struct rung_order order)
 {
-    bool lockstep = simulation->crew.options.lockstep;
+    bool lockstep = simulation->options.lockstep;
     order.job |= RUNG_JOB_WORK | (lockstep ? RUNG_JOB_WAKE_ALL : 0U) |
                  (simulation->owes_transfer ? RUNG_JOB_TRANSFER : 0U);
     simulation->owes_transfer = true;
@@ -106,7 +100,7 @@ static bool run_window(struct rung_simulation *simulation, struct rung_order ord
  */
 static rung_cycle next_census(const struct rung_simulation *simulation, rung_cycle horizon)
 {
-    const struct rung_plan *plan = &simulation->crew.plan;
+    const struct rung_plan *plan = &simulation->crew->plan;
     rung_cycle next = RUNG_IDLE;
     for (uint32_t i = 0; i < plan->period_count; i++) {
         rung_cycle tick = (horizon - 1) / plan->periods[i] * plan->periods[i];
@@ -126,7 +120,7 @@ static bool reset_statistics(struct rung_simulation *simulation)
 /* Runs one window, or skips to `border` if nothing happens before it. */
 static bool run_towards(struct rung_simulation *simulation, rung_cycle border, rung_cycle census)
 {
-    bool skips = !simulation->crew.options.lockstep || simulation->next == RUNG_IDLE;
+    bool skips = !simulation->options.lockstep || simulation->next == RUNG_IDLE;
     rung_cycle from = skips ? rung_earlier(simulation->next, census) : simulation->now;
     if (from >= border) {
         simulation->now = border;
@@ -134,7 +128,7 @@ static bool run_towards(struct rung_simulation *simulation, rung_cycle border, r
     }
     if (from == census)
         return run_window(simulation, (struct rung_order){from, from + 1, RUNG_JOB_CENSUS});
-    rung_cycle to = rung_earlier(from + simulation->crew.plan.window, rung_earlier(border, census));
+    rung_cycle to = rung_earlier(from + simulation->crew->plan.window, rung_earlier(border, census));
     return run_window(simulation, (struct rung_order){from, to, 0});
 }
 
@@ -145,9 +139,20 @@ static bool has_run_dry(const struct rung_simulation *simulation, rung_cycle hor
            simulation->stop_at == RUNG_IDLE;
 }
 
+static bool heed_governor(struct rung_simulation *simulation)
+{
+    struct rung_governor *governor = &simulation->governor;
+    if (!governor->most_threads || (++governor->windows & (governor->windows_per_look - 1)))
+        return true;
+    uint32_t threads = rung_governor_look(governor, &simulation->crew->plan, simulation->now);
+    if (threads == simulation->crew->plan.cluster_count || simulation->next == RUNG_IDLE)
+        return true;
+    return finish_transfer(simulation) && rung_simulation_regroup(simulation, threads);
+}
+
 static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
 {
-    simulation->crew.census_horizon = horizon;
+    simulation->crew->census_horizon = horizon;
     rung_cycle census = next_census(simulation, horizon);
     while (!atomic_load_explicit(&simulation->pause_wanted, memory_order_relaxed)) {
         rung_cycle end = rung_earlier(horizon, simulation->stop_at);
@@ -157,7 +162,8 @@ static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
             return false;
         if (simulation->now > census)
             census = next_census(simulation, horizon);
-        if (!run_towards(simulation, rung_earlier(end, next_reset(simulation)), census))
+        if (!run_towards(simulation, rung_earlier(end, next_reset(simulation)), census) ||
+            !heed_governor(simulation))
             return false;
     }
     return finish_transfer(simulation);
@@ -165,7 +171,7 @@ static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
 
 static bool advance(struct rung_simulation *simulation, rung_cycle until)
 {
-    rung_cycle limit = simulation->crew.options.cycles;
+    rung_cycle limit = simulation->options.cycles;
     limit = limit ? rung_earlier(limit, RUNG_CYCLE_MAX) : RUNG_CYCLE_MAX;
     rung_cycle horizon = rung_earlier(until, limit);
     if (horizon <= simulation->now)
@@ -185,9 +191,11 @@ bool rung_simulation_run(struct rung_simulation *simulation, rung_cycle until,
 {
     if (simulation->failure.kind == RUNG_ERROR_NONE && simulation->ending == RUNG_RUNNING) {
         double start = rung_seconds();
-        rung_ladder_enter(simulation->ladder);
+        rung_ladder_enter(simulation->crew->ladder);
+        rung_governor_resume(&simulation->governor);
         advance(simulation, until);
-        rung_ladder_leave(simulation->ladder);
+        rung_governor_pause(&simulation->governor);
+        rung_ladder_leave(simulation->crew->ladder);
         simulation->run_seconds += rung_seconds() - start;
         atomic_store(&simulation->shown_now, simulation->now);
         atomic_store(&simulation->pause_wanted, false);

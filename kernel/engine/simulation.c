@@ -2,11 +2,10 @@
 #include "engine/simulation.h"
 
 #include "base/stopwatch.h"
-#include "engine/channel.h"
+#include "engine/inspect.h"
 #include "stats/collect.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 bool rung_simulation_is_sound(const struct rung_simulation *simulation, struct rung_error *error)
 {
@@ -30,25 +29,60 @@ static bool check_options(const struct rung_options *options, struct rung_error 
 
 static bool build(struct rung_simulation *simulation, const struct rung_topology *topology)
 {
-    struct rung_crew *crew = &simulation->crew;
-    struct rung_error *error = &simulation->failure;
-    crew->workers = crew->options.threads ? crew->options.threads : 1;
-    uint32_t each = getenv("RUNG_EACH") ? (uint32_t)atoi(getenv("RUNG_EACH")) : 1;
-    if (!rung_plan_init(&crew->plan, topology, &crew->options, crew->workers * each, error))
+    struct rung_options options = simulation->options;
+    if (!options.threads)
+        options.threads = rung_governor_init(&simulation->governor, topology, &options);
+    simulation->crew =
+        rung_crew_create(topology, &options, &simulation->commons, &simulation->failure);
+    if (!simulation->crew)
         return false;
-    crew->create_errors = calloc(crew->plan.cluster_count, sizeof *crew->create_errors);
-    crew->channels = calloc((size_t)crew->plan.channel_count + 1, sizeof *crew->channels);
-    if (!crew->create_errors || !crew->channels)
+    rung_ladder_enter(simulation->crew->ladder);
+    bool done = rung_simulation_step(simulation, (struct rung_order){.job = RUNG_JOB_POPULATE});
+    rung_ladder_leave(simulation->crew->ladder);
+    return done;
+}
+
+/* The new crew copies the units, which stay the former's unless all goes well. */
+static bool move_in(struct rung_crew *crew, const struct rung_crew *former, rung_cycle now,
+                    struct rung_error *error)
+{
+    struct rung_traffic traffic;
+    if (!rung_traffic_capture(&traffic, &former->plan, now)) {
+        rung_traffic_finish(&traffic);
         return rung_error_no_memory(error);
-    struct rung_ladder_config config = {crew->workers, crew->options.sync, crew->options.scheduler,
-                                        rung_crew_phase, crew};
-    simulation->ladder = rung_ladder_create(&config, error);
-    if (!simulation->ladder)
-        return false;
-    rung_ladder_enter(simulation->ladder);
-    bool done = rung_simulation_step(simulation, (struct rung_order){.job = RUNG_JOB_CREATE}) &&
-                rung_simulation_step(simulation, (struct rung_order){.job = RUNG_JOB_POPULATE});
-    rung_ladder_leave(simulation->ladder);
+    }
+    crew->former = &former->plan;
+    crew->traffic = &traffic;
+    crew->census_horizon = former->census_horizon;
+    crew->plan.clusters[0]->active_until = rung_plan_active_until(&former->plan);
+    rung_ladder_enter(crew->ladder);
+    bool has_failed =
+        rung_ladder_step(crew->ladder, (struct rung_order){now, now, RUNG_JOB_ADOPT}).flags ||
+        rung_ladder_step(crew->ladder, (struct rung_order){now, now, RUNG_JOB_RESTORE}).flags;
+    rung_ladder_leave(crew->ladder);
+    crew->former = NULL;
+    crew->traffic = NULL;
+    rung_traffic_finish(&traffic);
+    if (has_failed)
+        *error = *rung_crew_failure(crew);
+    return !has_failed;
+}
+
+bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t threads)
+{
+    struct rung_crew *former = simulation->crew;
+    struct rung_options options = simulation->options;
+    options.threads = threads;
+    rung_ladder_leave(former->ladder);
+    struct rung_crew *crew = rung_crew_create(former->plan.topology, &options, &simulation->commons,
+                                              &simulation->failure);
+    bool done = crew && move_in(crew, former, simulation->now, &simulation->failure);
+    rung_crew_destroy(done ? former : crew);
+    if (done) {
+        simulation->crew = crew;
+        simulation->next = simulation->now;
+    }
+    rung_ladder_enter(simulation->crew->ladder);
     return done;
 }
 
@@ -59,16 +93,14 @@ struct rung_simulation *rung_simulation_create(const struct rung_topology *topol
     double start = rung_seconds();
     if (!check_options(options, error))
         return NULL;
-    struct rung_simulation *simulation =
-        aligned_alloc(_Alignof(struct rung_simulation), sizeof *simulation);
+    struct rung_simulation *simulation = calloc(1, sizeof *simulation);
     if (!simulation) {
         rung_error_no_memory(error);
         return NULL;
     }
-    memset(simulation, 0, sizeof *simulation);
-    simulation->crew.options = *options;
+    simulation->options = *options;
     simulation->stop_at = RUNG_IDLE;
-    rung_commons_init(&simulation->crew.commons);
+    rung_commons_init(&simulation->commons);
     if (!options->warmup || rung_simulation_add_reset(simulation, options->warmup))
         build(simulation, topology);
     if (!rung_simulation_is_sound(simulation, error)) {
@@ -76,6 +108,7 @@ struct rung_simulation *rung_simulation_create(const struct rung_topology *topol
         return NULL;
     }
     simulation->build_seconds = rung_seconds() - start;
+    simulation->governor.move_seconds = simulation->build_seconds;
     return simulation;
 }
 
@@ -83,17 +116,15 @@ void rung_simulation_destroy(struct rung_simulation *simulation)
 {
     if (!simulation)
         return;
-    struct rung_crew *crew = &simulation->crew;
-    if (simulation->ladder) {
-        rung_ladder_enter(simulation->ladder);
-        rung_ladder_step(simulation->ladder, (struct rung_order){.job = RUNG_JOB_DESTROY});
-        rung_ladder_leave(simulation->ladder);
-        rung_ladder_destroy(simulation->ladder);
+    struct rung_crew *crew = simulation->crew;
+    if (crew) {
+        rung_ladder_enter(crew->ladder);
+        rung_ladder_step(crew->ladder,
+                         (struct rung_order){.from = simulation->now, .job = RUNG_JOB_RELEASE});
+        rung_ladder_leave(crew->ladder);
     }
-    rung_channels_destroy(crew->channels, crew->plan.channel_count);
-    rung_commons_finish(&crew->commons);
-    rung_plan_finish(&crew->plan);
-    free(crew->create_errors);
+    rung_crew_destroy(crew);
+    rung_commons_finish(&simulation->commons);
     free(simulation->resets);
     free(simulation->deadlock);
     free(simulation);
@@ -112,9 +143,24 @@ static bool is_running(const struct rung_simulation *simulation)
 bool rung_simulation_interrupt(struct rung_simulation *simulation, struct rung_error *error)
 {
     if (is_running(simulation)) {
-        rung_ladder_enter(simulation->ladder);
+        rung_ladder_enter(simulation->crew->ladder);
         rung_simulation_end(simulation, RUNG_ENDED_INTERRUPTED);
-        rung_ladder_leave(simulation->ladder);
+        rung_ladder_leave(simulation->crew->ladder);
+    }
+    return rung_simulation_is_sound(simulation, error);
+}
+
+bool rung_simulation_set_threads(struct rung_simulation *simulation, uint32_t threads,
+                                 struct rung_error *error)
+{
+    if (threads == 0 || threads > RUNG_THREADS_MAX)
+        return rung_error_set(error, RUNG_ERROR_INPUT, "threads must lie between 1 and %d",
+                              RUNG_THREADS_MAX);
+    if (is_running(simulation)) {
+        simulation->governor.most_threads = 0;
+        rung_ladder_enter(simulation->crew->ladder);
+        rung_simulation_regroup(simulation, threads);
+        rung_ladder_leave(simulation->crew->ladder);
     }
     return rung_simulation_is_sound(simulation, error);
 }
@@ -138,21 +184,21 @@ struct rung_result *rung_simulation_result(struct rung_simulation *simulation,
                                            struct rung_error *error)
 {
     if (is_running(simulation)) {
-        rung_ladder_enter(simulation->ladder);
+        rung_ladder_enter(simulation->crew->ladder);
         rung_simulation_settle(simulation, simulation->now, 0);
-        rung_ladder_leave(simulation->ladder);
+        rung_ladder_leave(simulation->crew->ladder);
     }
     if (!rung_simulation_is_sound(simulation, error))
         return NULL;
-    const struct rung_crew *crew = &simulation->crew;
+    const struct rung_crew *crew = simulation->crew;
     struct rung_run_facts facts = {
         .topology = crew->plan.topology,
         .states = crew->plan.states,
-        .options = crew->options,
+        .options = simulation->options,
         .ending = simulation->ending,
         .cycles = simulation->now,
         .measured_from = simulation->measured_from,
-        .threads = crew->workers,
+        .threads = crew->plan.cluster_count,
         .build_seconds = simulation->build_seconds,
         .run_seconds = simulation->run_seconds,
     };

@@ -1,5 +1,5 @@
 /* Fills each unit's struct from its table: parameters, ports and random streams. */
-#include "engine/cluster.h"
+#include "engine/inspect.h"
 
 #include <rung/random.h>
 #include <string.h>
@@ -8,7 +8,6 @@
 struct wiring {
     struct rung_cluster *cluster;
     const struct rung_plan *plan;
-    uint64_t seed;
     struct rung_outlet *array_outlets; /* the next unused */
     struct rung_outlet *own_outlets;   /* the next unused behind this unit's struct */
     uint32_t unit, local;
@@ -93,7 +92,7 @@ static struct rung_outlet make_outlet(const struct wiring *wiring, uint32_t wire
         .sent_at = RUNG_IDLE,
         .credits = plan->routes[plan->route_of[link]].capacity,
         .route = plan->route_of[link],
-        .inlet = *rung_plan_anchor(plan, to.unit, to.row) + to.index,
+        .inlet = rung_link_inlet(plan, link),
         .sender = wiring->local,
         .receiver = plan->seats[to.unit].local,
     };
@@ -126,35 +125,67 @@ static struct rung_random make_stream(uint64_t seed, const char *path, const cha
     return (struct rung_random){XXH3_64bits_withSeed(name, strlen(name), of_unit)};
 }
 
-static void fill_unit(struct wiring *wiring, const struct rung_type *type, char *state)
+static void wire_unit(struct wiring *wiring, const struct rung_type *type, char *state)
 {
-    const struct rung_netlist_unit *unit = &wiring->plan->topology->units[wiring->unit];
     wiring->own_outlets = (void *)(state + ((size_t)type->size + 7) / 8 * 8);
+    for (uint32_t i = 0; i < type->row_count; i++) {
+        const struct rung_row *row = &type->rows[i];
+        if (row->kind == RUNG_ROW_INPUT)
+            wire_input(wiring, i, row->is_array, state + row->offset);
+        else if (row->kind == RUNG_ROW_OUTPUT)
+            wire_output(wiring, i, row->is_array, state + row->offset);
+    }
+}
+
+static void start_unit(const struct rung_netlist_unit *unit, const struct rung_type *type,
+                       char *state, uint64_t seed)
+{
     for (uint32_t i = 0; i < type->row_count; i++) {
         const struct rung_row *row = &type->rows[i];
         void *member = state + row->offset;
         if (row->kind == RUNG_ROW_PARAM)
             store_param(member, row->storage, unit->values[i]);
-        else if (row->kind == RUNG_ROW_INPUT)
-            wire_input(wiring, i, row->is_array, member);
-        else if (row->kind == RUNG_ROW_OUTPUT)
-            wire_output(wiring, i, row->is_array, member);
         else if (row->kind == RUNG_ROW_RANDOM)
-            *(struct rung_random *)member = make_stream(wiring->seed, unit->path, row->name);
+            *(struct rung_random *)member = make_stream(seed, unit->path, row->name);
+    }
+}
+
+static void copy_unit(const struct rung_plan *former, uint32_t unit, struct rung_group *group,
+                      char *state)
+{
+    memcpy(state, former->states[unit], group->type->size);
+    struct rung_seat seat = former->seats[unit];
+    group->has_timer |= former->clusters[seat.cluster]->words[seat.local / 64].group->has_timer;
+}
+
+static void fill_units(struct rung_cluster *cluster, const struct rung_plan *former, uint64_t seed)
+{
+    struct wiring wiring = {cluster, cluster->plan, .array_outlets = cluster->array_outlets};
+    for (uint32_t i = 0; i < cluster->group_count; i++) {
+        struct rung_group *group = &cluster->groups[i];
+        for (uint32_t member = 0; member < group->count; member++) {
+            char *state = group->states + member * group->stride;
+            wiring.local = group->first_local + member;
+            wiring.unit = cluster->unit_of_local[wiring.local];
+            if (former)
+                copy_unit(former, wiring.unit, group, state);
+            else
+                start_unit(&cluster->plan->topology->units[wiring.unit], group->type, state, seed);
+            wire_unit(&wiring, group->type, state);
+        }
     }
 }
 
 void rung_cluster_populate(struct rung_cluster *cluster, uint64_t seed)
 {
-    struct wiring wiring = {cluster, cluster->plan, seed, .array_outlets = cluster->array_outlets};
-    for (uint32_t i = 0; i < cluster->group_count; i++) {
-        const struct rung_group *group = &cluster->groups[i];
-        for (uint32_t member = 0; member < group->count; member++) {
-            wiring.local = group->first_local + member;
-            wiring.unit = cluster->unit_of_local[wiring.local];
-            fill_unit(&wiring, group->type, group->states + member * group->stride);
-        }
-    }
+    fill_units(cluster, NULL, seed);
     rung_cluster_call_hook(cluster, RUNG_HOOK_INIT);
     rung_cluster_wake_all(cluster, 0);
+}
+
+void rung_cluster_adopt(struct rung_cluster *cluster, const struct rung_plan *former)
+{
+    fill_units(cluster, former, 0);
+    for (uint32_t i = 0; i < former->cluster_count; i++)
+        rung_cluster_adopt_holdings(cluster, former->clusters[i]);
 }

@@ -66,6 +66,10 @@ RUNG_API void rung_simulation_pause(struct rung_simulation *simulation);
 RUNG_API bool rung_simulation_interrupt(struct rung_simulation *simulation,
                                         struct rung_error *error);
 
+/* Between two runs: moves the units to this many workers, for good. The result stays the same. */
+RUNG_API bool rung_simulation_set_threads(struct rung_simulation *simulation, uint32_t threads,
+                                          struct rung_error *error);
+
 /* The first cycle that has not run; after the end, the run's length. Safe from any thread. */
 RUNG_API rung_cycle rung_simulation_now(const struct rung_simulation *simulation);
 

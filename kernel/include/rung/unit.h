@@ -5,7 +5,7 @@
  *
  * which returns the cycle in which it next wants to run, or RUNG_IDLE. Each call replaces the wish
  * of the last. The engine may also call it in any other cycle, at most once in each, and such an
- * extra call must change nothing.
+ * extra call must change nothing. Between calls the struct may move, so keep no pointer into it.
  */
 #ifndef RUNG_UNIT_H
 #define RUNG_UNIT_H
