@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 64 * 1024, ALIGNMENT = 8 };
+enum {
+    BLOCK_BYTES = 64 * 1024,
+    ALIGNMENT = 8
+};
 
 struct rung_arena_block {
     struct rung_arena_block *next;

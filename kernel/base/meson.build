@@ -1,8 +1,11 @@
 kernel_sources += files(
   'arena.c',
   'error.c',
+  'map.c',
   'suggest.c',
   'hint.c',
   'output.c',
   'version.c',
 )
+
+kernel_dependencies += dependency('libxxhash', version: '>=0.8.0')

@@ -1,1 +1,31 @@
-kernel_sources += files()
+kernel_sources += files(
+  'arithmetic.c',
+  'builder.c',
+  'datum.c',
+  'declaration.c',
+  'document.c',
+  'evaluate.c',
+  'expression.c',
+  'hierarchy.c',
+  'kind.c',
+  'links.c',
+  'load.c',
+  'node.c',
+  'number.c',
+  'outline.c',
+  'override.c',
+  'params.c',
+  'path.c',
+  'ports.c',
+  'registry.c',
+  'resolve.c',
+  'row.c',
+  'scope.c',
+  'settings.c',
+  'topology.c',
+  'units.c',
+  'wiring.c',
+  'write.c',
+)
+
+kernel_dependencies += dependency('yaml-0.1')

@@ -1,0 +1,126 @@
+#include "topology/kind.h"
+
+#include "topology/row.h"
+
+void rung_catalogue_check(const struct rung_catalogue *catalogue)
+{
+    for (uint32_t i = 0; i < catalogue->outline->modules.count; i++) {
+        const struct rung_module *module = catalogue->outline->modules.items[i];
+        if (rung_registry_find(catalogue->registry, module->name))
+            rung_load_fail(catalogue->load, module->position, "'%s' is already a unit type",
+                           module->name);
+    }
+}
+
+static _Noreturn void fail_on_type(const struct rung_catalogue *catalogue, const char *name,
+                                   rung_position position)
+{
+    struct rung_suggestion suggestion = rung_suggest_begin(name);
+    for (uint32_t i = 0; i < catalogue->outline->modules.count; i++)
+        rung_suggest_offer(&suggestion, catalogue->outline->modules.items[i]->name);
+    for (size_t i = 0; rung_registry_at(catalogue->registry, i); i++)
+        rung_suggest_offer(&suggestion, rung_registry_at(catalogue->registry, i)->name);
+    rung_load_fail_near(catalogue->load, position, &suggestion, "unknown type '%s'", name);
+}
+
+static struct rung_kind apply_preset(struct rung_catalogue *catalogue, struct rung_module *module,
+                                     rung_position position)
+{
+    struct rung_load *load = catalogue->load;
+    if (module->is_open)
+        rung_load_fail(load, position, "module cycle: '%s' is based on itself", module->name);
+    if (++catalogue->preset_depth > RUNG_NESTING_MAX)
+        rung_load_fail(load, position, "presets are nested deeper than the limit of %d",
+                       RUNG_NESTING_MAX);
+    const struct rung_node *where = rung_node_get(module->preset, "where");
+    if (where)
+        rung_load_fail(load, where->position, "a preset cannot have a 'where'");
+    module->is_open = true;
+    struct rung_scope scope = {
+        .load = load, .arena = &load->arena, .globals = &catalogue->outline->params};
+    const struct rung_expression *type =
+        rung_scope_read(&scope, rung_node_get(module->preset, "type"), RUNG_READ_TEXT, "type");
+    const char *base = rung_datum_text(load, rung_evaluate(load, type, NULL));
+    struct rung_kind kind = *rung_catalogue_find(catalogue, base, type->start);
+    kind.presets = rung_kind_compile(&scope, &kind, module->preset);
+    module->is_open = false;
+    catalogue->preset_depth--;
+    return kind;
+}
+
+const struct rung_kind *rung_catalogue_find(struct rung_catalogue *catalogue, const char *name,
+                                            rung_position position)
+{
+    struct rung_load *load = catalogue->load;
+    struct rung_map_entry *entry = rung_load_enter(load, &catalogue->registry, name);
+    if (entry->pointer)
+        return entry->pointer;
+    struct rung_kind *kind = rung_load_allocate(load, 1, sizeof *kind);
+    kind->type = rung_registry_find(catalogue->registry, name);
+    kind->module = rung_outline_module(load, catalogue->outline, name);
+    if (kind->type)
+        kind->period_slot = kind->type->row_count;
+    else if (!kind->module)
+        fail_on_type(catalogue, name, position);
+    else if (kind->module->preset)
+        *kind = apply_preset(catalogue, kind->module, position);
+    else
+        kind->period_slot = kind->module->params.count;
+    kind->name = entry->key;
+    entry->pointer = kind;
+    return kind;
+}
+
+uint32_t rung_kind_slot(const struct rung_load *load, const struct rung_kind *kind,
+                        const char *name)
+{
+    if (strcmp(name, "period") == 0)
+        return kind->period_slot;
+    if (kind->type)
+        return rung_row_find(kind->type, RUNG_ROW_PARAM, name);
+    const struct rung_param *param = rung_load_find(load, &kind->module->params, name);
+    return param ? param->slot : RUNG_NONE;
+}
+
+enum rung_reading rung_kind_reading(const struct rung_kind *kind, uint32_t slot)
+{
+    if (slot == kind->period_slot)
+        return RUNG_READ_NUMBER;
+    return kind->type ? rung_row_reading(&kind->type->rows[slot]) : RUNG_READ_ANY;
+}
+
+void rung_kind_fail_on_name(struct rung_load *load, const struct rung_kind *kind, const char *name,
+                            rung_position position)
+{
+    struct rung_suggestion suggestion = rung_suggest_begin(name);
+    for (uint32_t slot = 0; slot < kind->period_slot; slot++) {
+        if (!kind->type)
+            rung_suggest_offer(&suggestion, kind->module->params.items[slot].name);
+        else if (kind->type->rows[slot].kind == RUNG_ROW_PARAM)
+            rung_suggest_offer(&suggestion, kind->type->rows[slot].name);
+    }
+    rung_suggest_offer_words(&suggestion, strcmp(name, "where") ? "period where" : "period");
+    rung_load_fail_near(load, position, &suggestion, "%s has no parameter '%s'", kind->name, name);
+}
+
+const struct rung_expression **rung_kind_compile(const struct rung_scope *scope,
+                                                 const struct rung_kind *kind,
+                                                 const struct rung_node *map)
+{
+    size_t size = (kind->period_slot + 1) * sizeof(const struct rung_expression *);
+    const struct rung_expression **settings =
+        rung_load_need(scope->load, rung_arena_allocate(scope->arena, size));
+    if (kind->presets)
+        memcpy(settings, kind->presets, size);
+    for (uint32_t i = 0; i < map->count; i++) {
+        const struct rung_node *key = rung_node_key(map, i);
+        if (strcmp(key->text, "type") == 0 || strcmp(key->text, "where") == 0)
+            continue;
+        uint32_t slot = rung_kind_slot(scope->load, kind, key->text);
+        if (slot == RUNG_NONE)
+            rung_kind_fail_on_name(scope->load, kind, key->text, key->position);
+        settings[slot] = rung_scope_read(scope, rung_node_value(map, i),
+                                         rung_kind_reading(kind, slot), key->text);
+    }
+    return settings;
+}
