@@ -30,6 +30,14 @@ static inline bool rung_is_name_character(char c)
     return rung_is_letter(c) || rung_is_digit(c);
 }
 
+static inline bool rung_is_name(const char *text)
+{
+    const char *at = text;
+    while (rung_is_name_character(*at))
+        at++;
+    return !*at && rung_is_letter(*text);
+}
+
 static inline rung_position rung_cursor_position(const struct rung_cursor *cursor)
 {
     return rung_node_position(cursor->scalar, cursor->at);

@@ -1,5 +1,7 @@
 #include "topology/document.h"
 
+#include "topology/cursor.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -180,8 +182,10 @@ static void add_scalar(struct reader *reader)
         .is_text = tag && strcmp(tag, YAML_STR_TAG) == 0,
     };
     size_t columns = event->end_mark.column - event->start_mark.column;
+    size_t characters = rung_character_count(text, text + length);
+    node.count = characters != length;
     node.is_verbatim = event->end_mark.line == event->start_mark.line &&
-                       columns == length + (node.is_plain ? 0 : 2);
+                       columns == characters + (node.is_plain ? 0 : 2);
     check_tag(reader, event->data.scalar.tag, node.position);
     if (strlen(text) != length)
         rung_load_fail(reader->load, node.position, "a value cannot hold a zero byte");
@@ -263,16 +267,22 @@ static void merge(struct reader *reader, uint32_t first, uint32_t at)
             (reader->pending.count - at) * sizeof merged);
 }
 
+/* In braces, a comma ends the value, and what follows it becomes a key that is no name. */
+static bool is_torn_off(const struct rung_node *key, const struct rung_node *value)
+{
+    return rung_node_is_null(value) && !value->text[0] && !rung_is_name(key->text);
+}
+
 static void complete_map(struct reader *reader, const struct collection *map)
 {
     struct rung_load *load = reader->load;
     uint32_t merge_at = RUNG_NONE;
     for (uint32_t at = map->first; at < reader->pending.count; at += 2) {
-        const struct rung_node *key = &reader->pending.items[at];
-        const struct rung_node *value = key + 1;
+        struct rung_node *key = &reader->pending.items[at];
         if (key->kind != RUNG_NODE_SCALAR)
             rung_load_fail(load, key->position, "a key must be a name, not a list or a map");
-        if (map->is_flow && rung_node_is_null(value) && !value->text[0])
+        key->is_text = true;
+        if (map->is_flow && is_torn_off(key, key + 1))
             rung_load_fail(load, key->position, "'%s' has no value; %s", key->text,
                            strchr(key->text, ':') ? "put a space after the colon" : BRACES_HINT);
         const struct rung_node *earlier = earlier_key(reader, map->first, at);

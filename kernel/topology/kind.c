@@ -71,6 +71,38 @@ const struct rung_kind *rung_catalogue_find(struct rung_catalogue *catalogue, co
     return kind;
 }
 
+/* The module that a declaration makes exactly one instance of, whatever the params, or NULL. */
+static struct rung_module *fixed_module(const struct rung_catalogue *catalogue,
+                                        const struct rung_module *outer, uint32_t pair)
+{
+    const struct rung_load *load = catalogue->load;
+    const struct rung_node *unit = rung_node_value(outer->body.units, pair);
+    if (unit->kind != RUNG_NODE_MAP || rung_node_get(unit, "where") ||
+        strchr(rung_node_key(outer->body.units, pair)->text, '<'))
+        return NULL;
+    const struct rung_node *type = rung_node_get(unit, "type");
+    if (!type || type->kind != RUNG_NODE_SCALAR ||
+        rung_load_find(load, &outer->params, type->text) ||
+        rung_load_find(load, &catalogue->outline->params, type->text))
+        return NULL;
+    return rung_outline_module(load, catalogue->outline, type->text);
+}
+
+uint64_t rung_catalogue_least_size(const struct rung_catalogue *catalogue,
+                                   struct rung_module *module, uint32_t depth)
+{
+    if (!module || module->preset || depth == RUNG_NESTING_MAX)
+        return 0;
+    if (module->least_size)
+        return module->least_size;
+    uint64_t size = 1;
+    module->least_size = size; /* which ends a cycle */
+    for (uint32_t i = 0; i < module->body.units->count && size <= RUNG_UNITS_MAX; i++)
+        size += rung_catalogue_least_size(catalogue, fixed_module(catalogue, module, i), depth + 1);
+    module->least_size = size;
+    return size;
+}
+
 uint32_t rung_kind_slot(const struct rung_load *load, const struct rung_kind *kind,
                         const char *name)
 {

@@ -27,6 +27,10 @@ void rung_catalogue_check(const struct rung_catalogue *catalogue);
 const struct rung_kind *rung_catalogue_find(struct rung_catalogue *catalogue, const char *name,
                                             rung_position position);
 
+/* The instances that one instance is sure to bring, with itself, found without making any. */
+uint64_t rung_catalogue_least_size(const struct rung_catalogue *catalogue,
+                                   struct rung_module *module, uint32_t depth);
+
 /* RUNG_NONE if the kind has no such setting. */
 uint32_t rung_kind_slot(const struct rung_load *load, const struct rung_kind *kind,
                         const char *name);

@@ -114,7 +114,8 @@ static uint32_t next_variable(const struct draft *draft, uint32_t placed)
     for (int has_for = 0; has_for <= 1; has_for++) {
         for (uint32_t slot = 0; draft->ranged >> slot; slot++) {
             const struct loop *loop = &draft->loops[slot];
-            if (!(placed >> slot & 1) && !(loop->needs & ~placed) && (loop->path == NULL) == has_for)
+            if (!(placed >> slot & 1) && !(loop->needs & ~placed) &&
+                (loop->path == NULL) == has_for)
                 return slot;
         }
     }

@@ -18,11 +18,21 @@ const struct rung_node *rung_node_get(const struct rung_node *map, const char *k
     return NULL;
 }
 
+size_t rung_character_count(const char *start, const char *end)
+{
+    size_t count = 0;
+    for (; start < end; start++)
+        count += (*start & 0xc0) != 0x80;
+    return count;
+}
+
 rung_position rung_node_position(const struct rung_node *scalar, const char *at)
 {
     if (!scalar->is_verbatim)
         return scalar->position;
-    return scalar->position + !scalar->is_plain + (uint32_t)(at - scalar->text);
+    size_t offset =
+        scalar->count ? rung_character_count(scalar->text, at) : (size_t)(at - scalar->text);
+    return scalar->position + !scalar->is_plain + (uint32_t)offset;
 }
 
 const struct rung_node *rung_node_scalar(struct rung_load *load, const struct rung_node *node,

@@ -17,7 +17,7 @@ struct rung_node {
         const struct rung_node *items; /* of a map: key, value, key, value */
     };
     rung_position position;
-    unsigned count : 27; /* items of a list, pairs of a map */
+    unsigned count : 27; /* items of a list, pairs of a map; 1 for a scalar that is not ASCII */
     unsigned kind : 2;
     unsigned is_plain : 1;    /* has no quotes */
     unsigned is_verbatim : 1; /* stands in the file as it is here, so columns inside it are known */
@@ -44,6 +44,8 @@ bool rung_node_is_null(const struct rung_node *node);
 
 /* The value of a map's key, or NULL. */
 const struct rung_node *rung_node_get(const struct rung_node *map, const char *key);
+
+size_t rung_character_count(const char *start, const char *end);
 
 /* The position of a byte of a scalar. */
 rung_position rung_node_position(const struct rung_node *scalar, const char *at);

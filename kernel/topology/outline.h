@@ -21,6 +21,7 @@ struct rung_module {
     struct rung_body body;
     const struct rung_node *ports;
     struct rung_compiled_module *compiled; /* from its first use on */
+    uint64_t least_size;                   /* 0 until it is measured */
     bool is_open;                          /* is being expanded, so that using it is a cycle */
 };
 

@@ -100,19 +100,22 @@ static const char *end_of_path(const char *text)
     return text;
 }
 
-/* As in YAML, quotes around the whole are not part of it; unlike there, they make it text. */
+/* As in YAML, `!!str` makes it text, and quotes around the whole are not part of it. */
 static struct rung_node value_node(struct rung_load *load, const char *text, rung_position position)
 {
+    static const char tag[] = "!!str ";
+    size_t tag_length = strncmp(text, tag, strlen(tag)) == 0 ? strlen(tag) : 0;
+    text += tag_length;
     size_t length = strlen(text);
     bool is_quoted =
         length >= 2 && strchr("'\"", text[0]) && strchr(text + 1, text[0]) == text + length - 1;
     if (is_quoted)
         text = rung_load_format(load, "%.*s", (int)length - 2, text + 1);
     return (struct rung_node){.text = text,
-                              .position = position,
+                              .position = position + (uint32_t)tag_length,
                               .is_plain = !is_quoted,
                               .is_verbatim = true,
-                              .is_text = is_quoted || length == 0};
+                              .is_text = tag_length || length == 0};
 }
 
 void rung_overrides_read_texts(struct rung_scope scope, const char *const *texts,

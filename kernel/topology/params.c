@@ -22,10 +22,7 @@ struct rung_param *rung_params_enter(struct rung_load *load, struct rung_params 
 static void check_name(struct rung_load *load, const struct rung_node *key,
                        const char *reserved_words)
 {
-    const char *at = key->text;
-    while (rung_is_name_character(*at))
-        at++;
-    if (*at || !rung_is_letter(key->text[0]))
+    if (!rung_is_name(key->text))
         rung_load_fail(load, key->position,
                        "'%s' cannot name a param: use a letter, then letters, digits and '_'",
                        key->text);

@@ -66,13 +66,19 @@ static const char *copy_path(struct rung_loader *loader, struct rung_arena *aren
     return rung_load_need(&loader->load, rung_arena_copy(arena, loader->path, loader->path_length));
 }
 
+static void foresee_instances(struct rung_loader *loader, uint64_t count, rung_position position)
+{
+    /* The top level is an instance too, but does not count. */
+    if (loader->hierarchy.instances.count + count > RUNG_UNITS_MAX + 1)
+        rung_load_fail(&loader->load, position, "more than the limit of %u instances of modules",
+                       RUNG_UNITS_MAX);
+}
+
 static uint32_t add_instance(struct rung_loader *loader, const char *module, uint32_t period,
                              rung_position position)
 {
     struct rung_load *load = &loader->load;
-    if (loader->hierarchy.instances.count > RUNG_UNITS_MAX)
-        rung_load_fail(load, position, "more than the limit of %u instances of modules",
-                       RUNG_UNITS_MAX);
+    foresee_instances(loader, 1, position);
     struct rung_instance *instance = rung_load_allocate(load, 1, sizeof *instance);
     *instance = (struct rung_instance){
         .path = copy_path(loader, &load->arena), .module = module, .period = period};
@@ -133,6 +139,7 @@ static uint32_t make_instance(struct rung_loader *loader, struct rung_settings s
     if (module->is_open)
         rung_load_fail(&loader->load, settings.type_position, "module cycle: '%s' contains itself",
                        module->name);
+    foresee_instances(loader, rung_catalogue_least_size(&loader->catalogue, module, 0), position);
     uint32_t element = add_instance(loader, settings.kind->name, settings.period, position);
     struct rung_instance *instance = instance_of(loader, element);
     if (!module->compiled)
@@ -205,7 +212,8 @@ static void make_elements(struct rung_loader *loader, const struct rung_declarat
     struct rung_walk walk =
         rung_walk_begin(&loader->hierarchy, declaration, &instance->units, frame);
     size_t path_length = loader->path_length;
-    uint32_t units_before = loader->builder.units.count;
+    uint64_t units_before = loader->builder.units.count;
+    uint64_t instances_before = loader->hierarchy.instances.count;
     for (uint32_t i = 0; i < walk.count; i++, rung_walk_advance(&walk, frame)) {
         const struct rung_alternative *alternative = rung_declaration_choose(declaration, frame);
         walk.elements[i] = RUNG_NONE;
@@ -220,11 +228,12 @@ static void make_elements(struct rung_loader *loader, const struct rung_declarat
         loader->path_length = path_length;
         loader->load.frame = frame;
         /* If all elements are alike, the first tells whether the array is too large. */
-        if (i == 0 && !varies)
-            rung_builder_foresee(&loader->builder,
-                                 (uint64_t)(loader->builder.units.count - units_before) *
-                                     (walk.count - 1),
-                                 step->position);
+        if (i == 0 && !varies) {
+            uint64_t units = loader->builder.units.count - units_before;
+            uint64_t instances = loader->hierarchy.instances.count - instances_before;
+            rung_builder_foresee(&loader->builder, units * (walk.count - 1), step->position);
+            foresee_instances(loader, instances * (walk.count - 1), step->position);
+        }
     }
 }
 
