@@ -38,7 +38,8 @@ static const struct option_row options[] = {
     [PARTITION] = {"--partition", OPTION_CHOICE, "METHOD", "How units are shared among workers",
                    .choice = rung_partition_name},
     [LOCKSTEP] = {"--lockstep", OPTION_FLAG, .doc = "Meet in every cycle and run every unit"},
-    [JSON] = {"--json", OPTION_FILE, "FILE", "Write the result as JSON; - for standard output"},
+    [JSON] = {"--json", OPTION_FILE, "FILE",
+              .doc = "Write the result as JSON; - for standard output"},
     [PER_UNIT] = {"--per-unit", OPTION_FLAG, .doc = "Also report each unit's own statistics"},
 };
 

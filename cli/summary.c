@@ -58,10 +58,10 @@ static struct columns measure_columns(const struct rung_result *result)
 {
     struct columns columns = {0};
     for (size_t i = 0; rung_result_type_at(result, i).type; i++) {
-        struct rung_scope scope = rung_result_type_at(result, i);
-        for (uint32_t row = 0; row < scope.type->row_count; row++) {
+        struct rung_tally tally = rung_result_type_at(result, i);
+        for (uint32_t row = 0; row < tally.type->row_count; row++) {
             struct rung_statistic statistic;
-            if (!rung_scope_read_row(scope, &scope.type->rows[row], &statistic))
+            if (!rung_tally_read_row(tally, &tally.type->rows[row], &statistic))
                 continue;
             widen(&columns.name, statistic.row->name);
             widen(&columns.figure, headline(&statistic).text);
@@ -88,11 +88,11 @@ static void print_statistic(const struct rung_statistic *statistic, struct colum
     printf("\n");
 }
 
-static void print_statistics(struct rung_scope scope, struct columns columns)
+static void print_statistics(struct rung_tally tally, struct columns columns)
 {
-    for (uint32_t row = 0; row < scope.type->row_count; row++) {
+    for (uint32_t row = 0; row < tally.type->row_count; row++) {
         struct rung_statistic statistic;
-        if (rung_scope_read_row(scope, &scope.type->rows[row], &statistic))
+        if (rung_tally_read_row(tally, &tally.type->rows[row], &statistic))
             print_statistic(&statistic, columns);
     }
 }
@@ -105,7 +105,7 @@ static size_t count_arrays(const struct rung_result *result, const struct rung_t
     return count;
 }
 
-static void print_type(const struct rung_result *result, struct rung_scope type,
+static void print_type(const struct rung_result *result, struct rung_tally type,
                        struct columns columns)
 {
     printf("\n%s, %s\n", type.name, format_counted(type.unit_count, "unit").text);
@@ -114,7 +114,7 @@ static void print_type(const struct rung_result *result, struct rung_scope type,
     if (arrays < 2 || arrays > ARRAYS_SHOWN_MAX)
         return;
     for (size_t i = 0; rung_result_array_at(result, i).type; i++) {
-        struct rung_scope array = rung_result_array_at(result, i);
+        struct rung_tally array = rung_result_array_at(result, i);
         if (array.type != type.type)
             continue;
         printf(" of which %s, %s\n", array.name, format_counted(array.unit_count, "unit").text);
@@ -125,7 +125,7 @@ static void print_type(const struct rung_result *result, struct rung_scope type,
 static void print_units(const struct rung_result *result, struct columns columns)
 {
     for (size_t i = 0; rung_result_unit_at(result, i).type && !ferror(stdout); i++) {
-        struct rung_scope unit = rung_result_unit_at(result, i);
+        struct rung_tally unit = rung_result_unit_at(result, i);
         printf("\n%s (%s)\n", unit.name, unit.type->name);
         print_statistics(unit, columns);
     }

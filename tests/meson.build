@@ -13,6 +13,7 @@ endforeach
 test_headers = [kernel_headers, include_directories('.')]
 test_support = static_library(
   'test-support',
+  'support/command.c',
   'support/main.c',
   include_directories: test_headers,
   dependencies: [check, rung_dep.partial_dependency(includes: true)],

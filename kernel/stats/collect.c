@@ -26,50 +26,21 @@ static void add_types(struct rung_result *result)
     }
 }
 
-/* A flat file declares the elements of an array one by one, so groups of one name share a total. */
-static uint32_t find_or_add_array(struct rung_result *result, uint32_t first_of_type,
-                                  const struct rung_netlist_group *group)
-{
-    uint32_t end = result->type_count + result->array_count;
-    for (uint32_t i = end; i-- > first_of_type;) {
-        if (strcmp(result->totals[i].name, group->name) == 0)
-            return i;
-    }
-    if (end - first_of_type == RUNG_ARRAYS_PER_TYPE_MAX)
-        return RUNG_NONE;
-    result->totals[end] = result->totals[group->type];
-    result->totals[end].name = group->name;
-    result->array_count++;
-    return end;
-}
-
-static bool add_arrays_of_type(struct rung_result *result, uint32_t type, uint32_t *total_of_group)
-{
-    const struct rung_topology *topology = result->facts.topology;
-    uint32_t first = result->type_count + result->array_count;
-    for (uint32_t group = 0; group < topology->group_count; group++) {
-        if (topology->groups[group].type != type)
-            continue;
-        total_of_group[group] = find_or_add_array(result, first, &topology->groups[group]);
-        if (total_of_group[group] == RUNG_NONE) {
-            result->array_count = first - result->type_count;
-            return false;
-        }
-    }
-    return true;
-}
-
 /* Decides which total each group's units go to: their array's, or straight to their type's. */
 static void add_arrays(struct rung_result *result, uint32_t *total_of_group)
 {
     const struct rung_topology *topology = result->facts.topology;
-    for (uint32_t type = 0; type < topology->type_count; type++) {
-        if (add_arrays_of_type(result, type, total_of_group))
+    for (uint32_t i = 0; i < topology->group_count; i++)
+        result->totals[topology->groups[i].type].group_count++;
+    for (uint32_t i = 0; i < topology->group_count; i++) {
+        const struct rung_netlist_group *group = &topology->groups[i];
+        const struct rung_total *type = &result->totals[group->type];
+        total_of_group[i] = group->type;
+        if (type->group_count > RUNG_ARRAYS_PER_TYPE_MAX)
             continue;
-        for (uint32_t group = 0; group < topology->group_count; group++) {
-            if (topology->groups[group].type == type)
-                total_of_group[group] = type;
-        }
+        total_of_group[i] = result->type_count + result->array_count++;
+        result->totals[total_of_group[i]] = (struct rung_total){
+            .name = group->name, .type = type->type, .type_number = group->type};
     }
 }
 
@@ -83,16 +54,17 @@ static bool allocate_totals(struct rung_result *result, uint32_t *total_of_group
     add_types(result);
     add_arrays(result, total_of_group);
     for (uint32_t i = 0; i < result->type_count + result->array_count; i++) {
-        result->totals[i].state = calloc(1, result->totals[i].type->size);
-        if (!result->totals[i].state)
+        struct rung_total *total = &result->totals[i];
+        total->state = calloc(1, topology->types[total->type_number].type->size);
+        if (!total->state)
             return false;
     }
     return true;
 }
 
-static bool add_to_total(struct rung_total *total, struct rung_scope part, struct rung_error *error)
+static bool add_to_total(struct rung_total *total, struct rung_tally part, struct rung_error *error)
 {
-    if (!rung_scope_check(part, error))
+    if (!rung_tally_check(part, error))
         return false;
     total->unit_count += part.unit_count;
     const struct rung_row *overflowed = rung_state_merge(total->type, total->state, part.state_);
@@ -105,10 +77,10 @@ static bool add_to_total(struct rung_total *total, struct rung_scope part, struc
 
 static void prefetch_unit(const struct rung_result *result, uint32_t unit)
 {
-    struct rung_scope scope = rung_result_unit_at(result, unit);
-    uint32_t size = scope.type ? scope.type->size : 0;
+    struct rung_tally tally = rung_result_unit_at(result, unit);
+    uint32_t size = tally.type ? tally.type->size : 0;
     for (uint32_t offset = 0; offset < size && offset < PREFETCH_BYTES_MAX; offset += CACHE_LINE)
-        __builtin_prefetch((const char *)scope.state_ + offset);
+        __builtin_prefetch((const char *)tally.state_ + offset);
 }
 
 static bool add_units(struct rung_result *result, const uint32_t *total_of_group,
@@ -118,11 +90,11 @@ static bool add_units(struct rung_result *result, const uint32_t *total_of_group
     rung_digest digest = 0;
     for (uint32_t unit = 0; unit < topology->unit_count; unit++) {
         prefetch_unit(result, unit + PREFETCH_DISTANCE);
-        struct rung_scope scope = rung_result_unit_at(result, unit);
+        struct rung_tally tally = rung_result_unit_at(result, unit);
         struct rung_total *total = &result->totals[total_of_group[topology->units[unit].group]];
-        if (!add_to_total(total, scope, error))
+        if (!add_to_total(total, tally, error))
             return false;
-        digest += rung_digest_unit(scope);
+        digest += rung_digest_unit(tally);
     }
     rung_digest_format(digest, result->outcome.digest);
     return true;
@@ -136,7 +108,7 @@ static bool complete_types(struct rung_result *result, struct rung_error *error)
             return false;
     }
     for (uint32_t i = 0; i < result->type_count; i++) {
-        if (!rung_scope_check(rung_result_type_at(result, i), error))
+        if (!rung_tally_check(rung_result_type_at(result, i), error))
             return false;
     }
     return true;

@@ -46,7 +46,7 @@ static void append_histogram(struct block *block, const struct rung_histogram *h
     append(block, rung_histogram_fingerprint(histogram));
 }
 
-rung_digest rung_digest_unit(struct rung_scope unit)
+rung_digest rung_digest_unit(struct rung_tally unit)
 {
     struct block block;
     restart(&block, XXH3_128bits(unit.name, strlen(unit.name)));

@@ -10,7 +10,7 @@
 typedef __uint128_t rung_digest;
 
 /* Covers the unit's path and each counter, peak and histogram, in the table's order. */
-rung_digest rung_digest_unit(struct rung_scope unit);
+rung_digest rung_digest_unit(struct rung_tally unit);
 
 void rung_digest_format(rung_digest digest, char text[RUNG_DIGEST_LENGTH + 1]);
 

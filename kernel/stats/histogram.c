@@ -70,7 +70,7 @@ __attribute__((noinline)) static bool widen(struct rung_histogram *histogram, ui
 }
 
 /* Out of memory, the buckets fall short of `count`, which rung_histogram_fault() notices. */
-static void add_to_many(struct rung_histogram *histogram, uint32_t bucket, uint64_t count)
+static inline void add_to_many(struct rung_histogram *histogram, uint32_t bucket, uint64_t count)
 {
     if (window_holds(histogram->many, bucket) || widen(histogram, bucket))
         histogram->many->counts[bucket - histogram->many->first] += count;
@@ -124,7 +124,7 @@ const char *rung_histogram_fault(const struct rung_histogram *histogram)
     if (histogram->sum == UINT64_MAX)
         return "its sum overflows 64 bits";
     uint64_t count = 0;
-    for (size_t slot = 0; slot < RUNG_HISTOGRAM_FEW; slot++)
+    for (size_t slot = 0; slot < RUNG_HISTOGRAM_FEW && histogram->few[slot].count; slot++)
         count += histogram->few[slot].count;
     for (uint32_t i = 0; histogram->many && i < histogram->many->length; i++)
         count += histogram->many->counts[i];
@@ -140,7 +140,7 @@ static uint64_t weigh(uint32_t bucket, uint64_t count)
 uint64_t rung_histogram_fingerprint(const struct rung_histogram *histogram)
 {
     uint64_t sum = 0;
-    for (size_t slot = 0; slot < RUNG_HISTOGRAM_FEW; slot++)
+    for (size_t slot = 0; slot < RUNG_HISTOGRAM_FEW && histogram->few[slot].count; slot++)
         sum += weigh(histogram->few[slot].bucket, histogram->few[slot].count);
     for (uint32_t i = 0; histogram->many && i < histogram->many->length; i++)
         sum += weigh(histogram->many->first + i, histogram->many->counts[i]);

@@ -4,6 +4,7 @@
 #include "stats/totals.h"
 #include "topology/netlist.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,13 +47,13 @@ static json_t *statistic_json(const struct rung_statistic *statistic)
     return rung_json_natural(statistic->value);
 }
 
-static void write_total(struct rung_json_writer *writer, struct rung_scope total)
+static void write_total(struct rung_json_writer *writer, struct rung_tally total)
 {
     rung_json_member(writer, "units", rung_json_natural(total.unit_count));
     for (uint32_t i = 0; i < total.type->row_count; i++) {
         const struct rung_row *row = &total.type->rows[i];
         struct rung_statistic statistic;
-        if (!rung_scope_read_row(total, row, &statistic))
+        if (!rung_tally_read_row(total, row, &statistic))
             continue;
         json_t *value = statistic_json(&statistic);
         if (row->kind == RUNG_ROW_HISTOGRAM)
@@ -66,7 +67,7 @@ static void write_types(struct rung_json_writer *writer, const struct rung_resul
 {
     rung_json_open(writer, "totals");
     for (uint32_t i = 0; i < result->type_count; i++) {
-        struct rung_scope type = rung_result_type_at(result, i);
+        struct rung_tally type = rung_result_type_at(result, i);
         rung_json_open(writer, type.name);
         write_total(writer, type);
         rung_json_close(writer);
@@ -74,16 +75,27 @@ static void write_types(struct rung_json_writer *writer, const struct rung_resul
     rung_json_close(writer);
 }
 
+/* The elements of an array may differ in type, and keys may not repeat. */
+static void open_array(struct rung_json_writer *writer, const struct rung_result *result,
+                       struct rung_tally array)
+{
+    char *key = NULL;
+    if (rung_result_array(result, array.name).type == array.type) {
+        rung_json_open(writer, array.name);
+    } else if (asprintf(&key, "%s:%s", array.name, array.type->name) >= 0) {
+        rung_json_open(writer, key);
+        free(key);
+    } else {
+        writer->failure = ENOMEM;
+    }
+}
+
 static void write_arrays(struct rung_json_writer *writer, const struct rung_result *result)
 {
     rung_json_open(writer, "arrays");
     for (uint32_t i = 0; i < result->array_count; i++) {
-        struct rung_scope array = rung_result_array_at(result, i);
-        /* The elements of an array may differ in type, and keys may not repeat. */
-        char key[1024];
-        bool repeats = rung_result_array(result, array.name).type != array.type;
-        (void)snprintf(key, sizeof key, "%s:%s", array.name, array.type->name);
-        rung_json_open(writer, repeats ? key : array.name);
+        struct rung_tally array = rung_result_array_at(result, i);
+        open_array(writer, result, array);
         rung_json_member(writer, "type", rung_json_text(array.type->name));
         write_total(writer, array);
         rung_json_close(writer);
@@ -91,12 +103,12 @@ static void write_arrays(struct rung_json_writer *writer, const struct rung_resu
     rung_json_close(writer);
 }
 
-static json_t *unit_json(struct rung_scope unit)
+static json_t *unit_json(struct rung_tally unit)
 {
     json_t *object = rung_json_set(json_object(), "type", rung_json_text(unit.type->name));
     for (uint32_t i = 0; i < unit.type->row_count; i++) {
         struct rung_statistic statistic;
-        if (rung_scope_read_row(unit, &unit.type->rows[i], &statistic))
+        if (rung_tally_read_row(unit, &unit.type->rows[i], &statistic))
             object = rung_json_set(object, statistic.row->name, statistic_json(&statistic));
     }
     return object;
@@ -106,7 +118,7 @@ static void write_units(struct rung_json_writer *writer, const struct rung_resul
 {
     rung_json_open(writer, "units");
     for (uint32_t i = 0; i < result->facts.topology->unit_count && !writer->failure; i++) {
-        struct rung_scope unit = rung_result_unit_at(result, i);
+        struct rung_tally unit = rung_result_unit_at(result, i);
         rung_json_member(writer, unit.name, unit_json(unit));
     }
     rung_json_close(writer);

@@ -1,4 +1,4 @@
-/* Finds the scopes of a result, and names what it records. */
+/* Finds the tallies of a result, and names what it records. */
 #include "stats/totals.h"
 #include "topology/netlist.h"
 
@@ -12,58 +12,58 @@ const struct rung_outcome *rung_result_outcome(const struct rung_result *result)
     return &result->outcome;
 }
 
-static struct rung_scope scope_of_total(const struct rung_result *result, size_t position)
+static struct rung_tally tally_of_total(const struct rung_result *result, size_t position)
 {
     const struct rung_total *total = &result->totals[position];
-    return (struct rung_scope){total->name, total->type, total->unit_count,
+    return (struct rung_tally){total->name, total->type, total->unit_count,
                                result->outcome.measured_cycles, total->state};
 }
 
-struct rung_scope rung_result_type_at(const struct rung_result *result, size_t position)
+struct rung_tally rung_result_type_at(const struct rung_result *result, size_t position)
 {
     if (position >= result->type_count)
-        return (struct rung_scope){0};
-    return scope_of_total(result, position);
+        return (struct rung_tally){0};
+    return tally_of_total(result, position);
 }
 
-struct rung_scope rung_result_array_at(const struct rung_result *result, size_t position)
+struct rung_tally rung_result_array_at(const struct rung_result *result, size_t position)
 {
     if (position >= result->array_count)
-        return (struct rung_scope){0};
-    return scope_of_total(result, result->type_count + position);
+        return (struct rung_tally){0};
+    return tally_of_total(result, result->type_count + position);
 }
 
-struct rung_scope rung_result_unit_at(const struct rung_result *result, size_t position)
+struct rung_tally rung_result_unit_at(const struct rung_result *result, size_t position)
 {
     const struct rung_topology *topology = result->facts.topology;
     if (position >= topology->unit_count)
-        return (struct rung_scope){0};
+        return (struct rung_tally){0};
     const struct rung_netlist_unit *unit = &topology->units[position];
-    return (struct rung_scope){unit->path, topology->types[unit->type].type, 1,
+    return (struct rung_tally){unit->path, topology->types[unit->type].type, 1,
                                result->outcome.measured_cycles, result->facts.states[position]};
 }
 
-static struct rung_scope find(const struct rung_result *result, const char *name,
-                              struct rung_scope (*scope_at)(const struct rung_result *, size_t))
+static struct rung_tally find(const struct rung_result *result, const char *name,
+                              struct rung_tally (*tally_at)(const struct rung_result *, size_t))
 {
     for (size_t position = 0;; position++) {
-        struct rung_scope scope = scope_at(result, position);
-        if (!scope.type || strcmp(scope.name, name) == 0)
-            return scope;
+        struct rung_tally tally = tally_at(result, position);
+        if (!tally.type || strcmp(tally.name, name) == 0)
+            return tally;
     }
 }
 
-struct rung_scope rung_result_type(const struct rung_result *result, const char *name)
+struct rung_tally rung_result_type(const struct rung_result *result, const char *name)
 {
     return find(result, name, rung_result_type_at);
 }
 
-struct rung_scope rung_result_array(const struct rung_result *result, const char *name)
+struct rung_tally rung_result_array(const struct rung_result *result, const char *name)
 {
     return find(result, name, rung_result_array_at);
 }
 
-struct rung_scope rung_result_unit(const struct rung_result *result, const char *path)
+struct rung_tally rung_result_unit(const struct rung_result *result, const char *path)
 {
     return find(result, path, rung_result_unit_at);
 }

@@ -38,16 +38,16 @@ const struct rung_row *rung_state_merge(const struct rung_type *type, void *tota
     return NULL;
 }
 
-bool rung_scope_check(struct rung_scope scope, struct rung_error *error)
+bool rung_tally_check(struct rung_tally tally, struct rung_error *error)
 {
-    for (uint32_t i = 0; i < scope.type->row_count; i++) {
-        const struct rung_row *row = &scope.type->rows[i];
+    for (uint32_t i = 0; i < tally.type->row_count; i++) {
+        const struct rung_row *row = &tally.type->rows[i];
         if (row->kind != RUNG_ROW_HISTOGRAM)
             continue;
-        const char *fault = rung_histogram_fault(rung_state_histogram(scope.state_, row));
+        const char *fault = rung_histogram_fault(rung_state_histogram(tally.state_, row));
         if (fault)
             return rung_error_set(error, RUNG_ERROR_FAILED, "%s: cannot report '%s': %s",
-                                  scope.name, row->name, fault);
+                                  tally.name, row->name, fault);
     }
     return true;
 }
@@ -63,39 +63,39 @@ static const struct rung_row *find_statistic(const struct rung_type *type, const
 
 /* The registry lets a ratio name only counters and "cycles", which adds up over units as they do.
  */
-static double read_operand(struct rung_scope scope, const char *name)
+static double read_operand(struct rung_tally tally, const char *name)
 {
-    const struct rung_row *row = find_statistic(scope.type, name);
+    const struct rung_row *row = find_statistic(tally.type, name);
     if (row && (row->kind == RUNG_ROW_COUNTER || row->kind == RUNG_ROW_PEAK))
-        return (double)rung_state_number(scope.state_, row);
-    return (double)scope.measured_cycles * scope.unit_count;
+        return (double)rung_state_number(tally.state_, row);
+    return (double)tally.measured_cycles * tally.unit_count;
 }
 
-static double read_ratio(struct rung_scope scope, const struct rung_row *row)
+static double read_ratio(struct rung_tally tally, const struct rung_row *row)
 {
-    double denominator = read_operand(scope, row->denominator);
+    double denominator = read_operand(tally, row->denominator);
     if (denominator == 0)
         return 0;
-    return (row->scale != 0 ? row->scale : 1) * read_operand(scope, row->numerator) / denominator;
+    return (row->scale != 0 ? row->scale : 1) * read_operand(tally, row->numerator) / denominator;
 }
 
-bool rung_scope_read_row(struct rung_scope scope, const struct rung_row *row,
+bool rung_tally_read_row(struct rung_tally tally, const struct rung_row *row,
                          struct rung_statistic *statistic)
 {
     if (!rung_row_is_statistic(row))
         return false;
     *statistic = (struct rung_statistic){.row = row};
     if (row->kind == RUNG_ROW_HISTOGRAM)
-        statistic->histogram = rung_histogram_summarise(rung_state_histogram(scope.state_, row));
+        statistic->histogram = rung_histogram_summarise(rung_state_histogram(tally.state_, row));
     else if (row->kind == RUNG_ROW_RATIO)
-        statistic->ratio = read_ratio(scope, row);
+        statistic->ratio = read_ratio(tally, row);
     else
-        statistic->value = rung_state_number(scope.state_, row);
+        statistic->value = rung_state_number(tally.state_, row);
     return true;
 }
 
-bool rung_scope_read(struct rung_scope scope, const char *name, struct rung_statistic *statistic)
+bool rung_tally_read(struct rung_tally tally, const char *name, struct rung_statistic *statistic)
 {
-    const struct rung_row *row = scope.type ? find_statistic(scope.type, name) : NULL;
-    return row && rung_scope_read_row(scope, row, statistic);
+    const struct rung_row *row = tally.type ? find_statistic(tally.type, name) : NULL;
+    return row && rung_tally_read_row(tally, row, statistic);
 }

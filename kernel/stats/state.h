@@ -25,7 +25,7 @@ static inline const struct rung_histogram *rung_state_histogram(const void *stat
 const struct rung_row *rung_state_merge(const struct rung_type *type, void *total,
                                         const void *part);
 
-/* Fails, naming the scope, if one of its histograms has a fault. */
-bool rung_scope_check(struct rung_scope scope, struct rung_error *error);
+/* Fails, naming the tally, if one of its histograms has a fault. */
+bool rung_tally_check(struct rung_tally tally, struct rung_error *error);
 
 #endif

@@ -8,6 +8,7 @@ struct rung_total {
     const char *name;
     const struct rung_type *type;
     uint32_t type_number; /* in the topology */
+    uint32_t group_count; /* of a type */
     uint32_t unit_count;
     void *state;
 };

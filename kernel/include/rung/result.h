@@ -24,9 +24,9 @@ struct rung_outcome {
 };
 
 /* The statistics of one unit, or their totals over a declared array or a type. */
-struct rung_scope {
+struct rung_tally {
     const char *name;
-    const struct rung_type *type; /* NULL if there is no such scope */
+    const struct rung_type *type; /* NULL if there is no such tally */
     uint32_t unit_count;
     rung_cycle measured_cycles;
     const void *state_;
@@ -57,21 +57,21 @@ RUNG_API void rung_result_destroy(struct rung_result *result);
 RUNG_API const struct rung_outcome *rung_result_outcome(const struct rung_result *result);
 
 /* By a type's name, a declaration's path without indices ("tile.l1"), or a unit's path. */
-RUNG_API struct rung_scope rung_result_type(const struct rung_result *result, const char *name);
-RUNG_API struct rung_scope rung_result_array(const struct rung_result *result, const char *name);
-RUNG_API struct rung_scope rung_result_unit(const struct rung_result *result, const char *path);
+RUNG_API struct rung_tally rung_result_type(const struct rung_result *result, const char *name);
+RUNG_API struct rung_tally rung_result_array(const struct rung_result *result, const char *name);
+RUNG_API struct rung_tally rung_result_unit(const struct rung_result *result, const char *path);
 
 /* The same in the topology's order, from 0. Past the last, `type` is NULL. */
-RUNG_API struct rung_scope rung_result_type_at(const struct rung_result *result, size_t position);
-RUNG_API struct rung_scope rung_result_array_at(const struct rung_result *result, size_t position);
-RUNG_API struct rung_scope rung_result_unit_at(const struct rung_result *result, size_t position);
+RUNG_API struct rung_tally rung_result_type_at(const struct rung_result *result, size_t position);
+RUNG_API struct rung_tally rung_result_array_at(const struct rung_result *result, size_t position);
+RUNG_API struct rung_tally rung_result_unit_at(const struct rung_result *result, size_t position);
 
-/* False if there is no such scope, or if it has no such statistic. */
-RUNG_API bool rung_scope_read(struct rung_scope scope, const char *name,
+/* False if there is no such tally, or if it has no such statistic. */
+RUNG_API bool rung_tally_read(struct rung_tally tally, const char *name,
                               struct rung_statistic *statistic);
 
-/* The same for a row of the scope's type; false if that row is no statistic. */
-RUNG_API bool rung_scope_read_row(struct rung_scope scope, const struct rung_row *row,
+/* The same for a row of the tally's type; false if that row is no statistic. */
+RUNG_API bool rung_tally_read_row(struct rung_tally tally, const struct rung_row *row,
                                   struct rung_statistic *statistic);
 
 /* Writes and flushes the result. Units go out one at a time, so `per_unit` needs no memory. */
