@@ -46,7 +46,7 @@ rung_dep = declare_dependency(
 )
 
 subdir('cli')
-rung_command = executable('rung', cli_sources, dependencies: rung_dep, build_by_default: false)
+rung_command = executable('rung', cli_sources, dependencies: rung_dep)
 
 subdir('bench')
 subdir('tests')

@@ -31,6 +31,7 @@ foreach label, group : {'serial': suites, 'parallel': parallel_suites}
         dependencies: [check, rung_dep],
       ),
       suite: label,
+      depends: rung_command,
       env: {
         'RUNG_SOURCE': meson.project_source_root(),
         'RUNG_BUILD': meson.project_build_root(),

@@ -1,0 +1,5 @@
+suites += [['cli-usage', files('usage.c')]]
+parallel_suites += [
+  ['cli-interrupt', files('interrupt.c')],
+  ['cli-run', files('run.c')],
+]
