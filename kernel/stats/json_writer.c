@@ -1,6 +1,7 @@
 #include "stats/json_writer.h"
 
 #include <errno.h>
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -27,12 +28,32 @@ static int write_piece(const char *bytes, size_t size, void *file)
     return fwrite_unlocked(bytes, 1, size, file) == size ? 0 : -1;
 }
 
+/* Whether 15 digits give back every real number here. At Jansson's 17, 9.98 ends in 0004. */
+static bool is_short(json_t *value)
+{
+    if (json_is_real(value)) {
+        char text[32];
+        (void)snprintf(text, sizeof text, "%.*g", DBL_DIG, json_real_value(value));
+        return strtod(text, NULL) == json_real_value(value);
+    }
+    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
+        if (!is_short(json_object_iter_value(at)))
+            return false;
+    }
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        if (!is_short(json_array_get(value, i)))
+            return false;
+    }
+    return true;
+}
+
 static void write_value(struct rung_json_writer *writer, json_t *value)
 {
     if (!value && !writer->failure)
         writer->failure = ENOMEM;
+    size_t flags = JSON_ENCODE_ANY | (is_short(value) ? JSON_REAL_PRECISION(DBL_DIG) : 0);
     if (!writer->failure)
-        check(writer, json_dump_callback(value, write_piece, writer->file, JSON_ENCODE_ANY) == 0);
+        check(writer, json_dump_callback(value, write_piece, writer->file, flags) == 0);
     json_decref(value);
 }
 

@@ -173,6 +173,18 @@ START_TEST(json_holds_totals_and_inputs)
 }
 END_TEST
 
+START_TEST(real_numbers_read_back_exactly)
+{
+    struct rig *rig = rig_create("caches.yaml", caches, "load=0.1");
+    rig->meters[2] = (struct meter){.hits = 1, .tries = 3};
+    json_t *json = collect_json(rig, true);
+    ck_assert_double_eq(json_real_value(member_at(json, "params/load")), 0.1);
+    ck_assert_double_eq(json_real_value(member_at(json, "units/l2/hit_rate")), 100.0 / 3);
+    json_decref(json);
+    rig_destroy(rig);
+}
+END_TEST
+
 START_TEST(clearing_leaves_zeros_and_the_rest_of_the_unit)
 {
     struct rig *rig = rig_with_traffic();
@@ -322,6 +334,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, totals_by_type_array_and_unit);
     tcase_add_test(tests, json_holds_totals_and_inputs);
+    tcase_add_test(tests, real_numbers_read_back_exactly);
     tcase_add_test(tests, clearing_leaves_zeros_and_the_rest_of_the_unit);
     tcase_add_test(tests, json_survives_huge_numbers_and_foreign_bytes);
     tcase_add_test(tests, overflows_are_errors);
