@@ -58,12 +58,12 @@ void rung_builder_foresee(struct rung_builder *builder, uint64_t count, rung_pos
         rung_load_fail(builder->load, position, "more than the limit of %u units", RUNG_UNITS_MAX);
 }
 
-uint32_t rung_builder_add_unit(struct rung_builder *builder, struct rung_netlist_unit unit,
-                               const rung_position *positions)
+uint32_t rung_builder_add_unit(struct rung_builder *builder, const char *path,
+                               const struct rung_netlist_unit *unit, const rung_position *positions)
 {
     struct rung_load *load = builder->load;
     struct rung_topology_storage *storage = builder->storage;
-    struct rung_netlist_type *type = &builder->types.items[unit.type];
+    struct rung_netlist_type *type = &builder->types.items[unit->type];
     rung_position position = positions[type->type->row_count];
     rung_builder_foresee(builder, 1, position);
     if (builder->ports.count + type->port_count > RUNG_PORTS_MAX)
@@ -71,11 +71,14 @@ uint32_t rung_builder_add_unit(struct rung_builder *builder, struct rung_netlist
 
     if (!storage->runs.count || storage->runs.items[storage->runs.count - 1].positions != positions)
         *RUNG_APPEND(load, storage->runs) = (struct rung_unit_run){builder->units.count, positions};
-    unit.ordinal = type->unit_count++;
-    unit.first_port = builder->ports.count;
+    struct rung_netlist_unit *entry = RUNG_APPEND(load, builder->units);
+    *entry = *unit;
+    entry->path = path;
+    entry->ordinal = type->unit_count++;
+    entry->first_port = builder->ports.count;
     for (uint32_t i = 0; i < type->port_count; i++)
         *RUNG_APPEND(load, builder->ports) = (struct rung_netlist_port){0};
-    *RUNG_APPEND(load, builder->units) = unit;
+
     return builder->units.count - 1;
 }
 

@@ -33,8 +33,9 @@ struct rung_timing {
 
 /* All that decides a link's shape. */
 struct rung_shape_memo {
-    const struct rung_row *from_row, *to_row;
+    uint64_t from_port, to_port; /* type and row */
     const union rung_value *from_values, *to_values;
+    bool has_extra; /* without it, the values do not matter */
     struct rung_timing timing;
     uint32_t shape;
 };
@@ -65,12 +66,13 @@ uint32_t rung_builder_group(struct rung_builder *builder, const char *path, uint
 /* Fails unless there is room for `count` more units. */
 void rung_builder_foresee(struct rung_builder *builder, uint64_t count, rung_position position);
 
-/* `unit` gives the path, values, type, group and period; `positions` is as in a run, and shared. */
-uint32_t rung_builder_add_unit(struct rung_builder *builder, struct rung_netlist_unit unit,
+/* `unit` gives the values, type, group and period; `positions` is as in a run, and shared. */
+uint32_t rung_builder_add_unit(struct rung_builder *builder, const char *path,
+                               const struct rung_netlist_unit *unit,
                                const rung_position *positions);
 
 void rung_builder_add_link(struct rung_builder *builder, struct rung_netlist_end from,
-                           struct rung_netlist_end to, struct rung_timing timing,
+                           struct rung_netlist_end to, const struct rung_timing *timing,
                            rung_position position);
 
 /* Fills `wires`, and fails on a port that is wired twice or not at all. */

@@ -108,9 +108,56 @@ static struct rung_datum in_cycles(struct rung_load *load, const struct rung_exp
     return rung_arithmetic_real(load, at, rung_number_snap(value), measure);
 }
 
+static bool small_value(const struct rung_datum *datum, int64_t *result)
+{
+    if (datum->kind != RUNG_DATUM_INTEGER)
+        return false;
+    *result = (int64_t)datum->integer;
+    return *result == datum->integer;
+}
+
+/* Arithmetic on indices is nearly all of this kind. False leaves it to the general rules. */
+static bool in_machine_words(const struct rung_load *load, const struct rung_expression *at,
+                             const struct rung_frame *frame, int64_t *result)
+{
+    switch (at->operation) {
+    case RUNG_OP_CONSTANT:
+        return small_value(&at->constant, result);
+    case RUNG_OP_LOCAL:
+        return small_value(&frame->locals[at->slot], result);
+    case RUNG_OP_GLOBAL:
+        return small_value(&load->globals[at->slot], result);
+    case RUNG_OP_VARIABLE:
+        *result = frame->indices[at->slot];
+        return true;
+    default:
+        break;
+    }
+    int64_t a = 0;
+    int64_t b = 0;
+    if (at->operation < RUNG_OP_ADD || at->operation > RUNG_OP_MODULO ||
+        !in_machine_words(load, at->operands[0], frame, &a) ||
+        !in_machine_words(load, at->operands[1], frame, &b))
+        return false;
+    if (at->operation == RUNG_OP_ADD)
+        return !__builtin_add_overflow(a, b, result);
+    if (at->operation == RUNG_OP_SUBTRACT)
+        return !__builtin_sub_overflow(a, b, result);
+    if (at->operation == RUNG_OP_MULTIPLY)
+        return !__builtin_mul_overflow(a, b, result);
+    if (a < 0 || b <= 0)
+        return false;
+    *result = at->operation == RUNG_OP_MODULO ? a % b : a / b;
+    return true;
+}
+
 static struct rung_datum operate(struct rung_load *load, const struct rung_expression *at,
                                  const struct rung_frame *frame)
 {
+    int64_t value = 0;
+    if (in_machine_words(load, at, frame, &value))
+        return (struct rung_datum){
+            .kind = RUNG_DATUM_INTEGER, .integer = value, .position = at->start};
     if (at->operation == RUNG_OP_JOIN)
         return join(load, at, frame);
     if (at->operation == RUNG_OP_NOT ||

@@ -217,13 +217,13 @@ static bool resolve_end(const struct run *run, struct rung_path path, struct run
     return true;
 }
 
-static void join(const struct run *run, const struct rung_terminal *from,
-                 struct rung_path from_path, const struct rung_terminal *to,
-                 struct rung_path to_path)
+static inline void join(const struct run *run, const struct rung_terminal *from,
+                        struct rung_path from_path, const struct rung_terminal *to,
+                        struct rung_path to_path)
 {
     struct rung_netlist_end output = rung_terminal_end(run->loader, from, false, from_path);
     struct rung_netlist_end input = rung_terminal_end(run->loader, to, true, to_path);
-    rung_builder_add_link(&run->loader->builder, output, input, run->timing,
+    rung_builder_add_link(&run->loader->builder, output, input, &run->timing,
                           run->statement->position);
 }
 

@@ -5,7 +5,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
+
+enum {
+    HUGE_PAGE_BYTES = 2 << 20
+};
 
 static const struct rung_source_line *line_of(const rung_source_lines *lines,
                                               rung_position position)
@@ -113,10 +118,20 @@ void *rung_load_need(struct rung_load *load, void *memory)
     rung_load_escape(load);
 }
 
+void *rung_load_resize(struct rung_load *load, void *memory, size_t size)
+{
+    char *bytes = rung_load_need(load, size ? realloc(memory, size) : NULL);
+    /* Faults on small pages would take a third of a large load. */
+    size_t offset = (uintptr_t)bytes % (size_t)sysconf(_SC_PAGESIZE);
+    if (size >= HUGE_PAGE_BYTES)
+        (void)madvise(bytes - offset, size + offset, MADV_HUGEPAGE);
+    return bytes;
+}
+
 void *rung_load_grow(struct rung_load *load, void *items, uint32_t *capacity, size_t item_size)
 {
-    uint32_t larger = *capacity ? *capacity * 2 : 16;
-    items = rung_load_need(load, larger ? realloc(items, larger * item_size) : NULL);
+    uint32_t larger = *capacity ? *capacity * 4 : 16;
+    items = rung_load_resize(load, items, larger * item_size);
     *capacity = larger;
     return items;
 }

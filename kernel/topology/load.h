@@ -100,6 +100,9 @@ _Noreturn void rung_load_escape(struct rung_load *load);
 
 /* Passes on the result of an allocation, unless it failed. */
 void *rung_load_need(struct rung_load *load, void *memory) __attribute__((returns_nonnull));
+
+/* Like realloc(). */
+void *rung_load_resize(struct rung_load *load, void *memory, size_t size);
 void *rung_load_grow(struct rung_load *load, void *items, uint32_t *capacity, size_t item_size);
 
 /* These take their memory from the load's arena. */

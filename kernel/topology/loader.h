@@ -30,6 +30,7 @@ struct rung_loader {
     RUNG_LIST(struct rung_argument) arguments; /* by slot */
     RUNG_LIST(union rung_value) values;
     RUNG_LIST(rung_position) positions;
+    const struct rung_recipe *last_recipe; /* the one that those three lists describe */
 };
 
 /* units.c: the top level, and through it every module. */
@@ -44,10 +45,10 @@ struct rung_recipe {
     const char *last_name;
     const struct rung_kind *last_kind;
 
-    /* The last unit, which the next can copy if nothing depends on its indices. */
+    /* The last unit, from which the next needs to change only what depends on its indices. */
     const struct rung_instance *made_in;
     uint64_t made_with; /* a bit for each override that matched */
-    bool varies;
+    bool is_reusable, values_vary;
     struct rung_netlist_unit unit;
     const rung_position *positions;
 };
@@ -59,7 +60,7 @@ struct rung_settings {
     const struct rung_kind *kind;
     rung_position type_position;
     uint32_t period;
-    bool varies; /* with the element's indices */
+    bool values_vary, rest_varies; /* with the indices; the rest is the kind and the period */
 };
 
 /* Fills the loader's `arguments`, once the overrides have been matched. */
@@ -72,6 +73,9 @@ void rung_settings_for_unit(struct rung_loader *loader, struct rung_settings set
 void rung_settings_for_module(struct rung_loader *loader, struct rung_settings settings,
                               struct rung_datum *locals, const struct rung_frame *inside,
                               rung_position position);
+
+/* Evaluates again those of a recipe's values that vary. */
+void rung_recipe_refresh(struct rung_loader *loader, struct rung_recipe *recipe);
 
 /* resolve.c: what a path leads to. `instance` is where it starts. */
 

@@ -100,7 +100,8 @@ const struct rung_member *rung_resolve_member(struct rung_loader *loader,
     return member;
 }
 
-static void find_rows(struct rung_loader *loader, uint32_t unit, struct rung_step *step)
+__attribute__((noinline)) static void find_rows(struct rung_loader *loader, uint32_t unit,
+                                                struct rung_step *step)
 {
     const struct rung_type *type = rung_builder_type_of(&loader->builder, unit);
     step->found_in = type;
@@ -123,10 +124,10 @@ static void find_rows(struct rung_loader *loader, uint32_t unit, struct rung_ste
                         loader->builder.units.items[unit].path, type->name, step->name);
 }
 
-static void apply_index(struct rung_load *load, const struct rung_step *step,
-                        const struct rung_frame *frame, struct rung_terminal *terminal)
+static inline uint16_t port_index(struct rung_load *load, const struct rung_step *step,
+                                  const struct rung_frame *frame, bool is_array)
 {
-    if (!terminal->needs_index)
+    if (!is_array)
         rung_load_fail(load, step->position, "port '%s' is not an array", step->name);
     if (step->rank > 1)
         rung_load_fail(load, step->position, "port '%s' takes 1 index, not %u", step->name,
@@ -136,9 +137,7 @@ static void apply_index(struct rung_load *load, const struct rung_step *step,
         rung_load_fail(load, step->indices[0]->start,
                        "index %" PRId64 " is out of range: a port array has 0 to %d", index,
                        RUNG_PORT_INDEX_MAX);
-    terminal->input.index = (uint16_t)index;
-    terminal->output.index = (uint16_t)index;
-    terminal->needs_index = false;
+    return (uint16_t)index;
 }
 
 static bool module_port(struct rung_loader *loader, const struct rung_instance *instance,
@@ -153,8 +152,11 @@ static bool module_port(struct rung_loader *loader, const struct rung_instance *
     if (element == RUNG_NONE)
         return false;
     *terminal = loader->hierarchy.terminals.items[element];
-    if (step->rank && !member->rank)
-        apply_index(load, step, frame, terminal);
+    if (step->rank && !member->rank) {
+        terminal->input.index = port_index(load, step, frame, terminal->needs_index);
+        terminal->output.index = terminal->input.index;
+        terminal->needs_index = false;
+    }
     return true;
 }
 
@@ -176,13 +178,12 @@ bool rung_resolve_port(struct rung_loader *loader, const struct rung_instance *i
         return module_port(loader, instance_of(loader, element, port), port, frame, terminal);
     if (port->found_in != rung_builder_type_of(&loader->builder, element))
         find_rows(loader, element, port);
+    uint16_t index = port->rank ? port_index(load, port, frame, port->is_array) : 0;
     *terminal = (struct rung_terminal){
-        .input = {port->input_row == NO_ROW ? RUNG_NONE : element, port->input_row, 0},
-        .output = {port->output_row == NO_ROW ? RUNG_NONE : element, port->output_row, 0},
-        .needs_index = port->is_array,
+        .input = {port->input_row == NO_ROW ? RUNG_NONE : element, port->input_row, index},
+        .output = {port->output_row == NO_ROW ? RUNG_NONE : element, port->output_row, index},
+        .needs_index = port->is_array && !port->rank,
     };
-    if (port->rank)
-        apply_index(load, port, frame, terminal);
     return true;
 }
 

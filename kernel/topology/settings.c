@@ -43,6 +43,11 @@ static struct rung_datum evaluate(struct rung_load *load, struct rung_argument a
     return rung_evaluate(load, argument.expression, argument.frame);
 }
 
+static bool varies(struct rung_argument argument)
+{
+    return argument.expression && argument.expression->variables;
+}
+
 static const struct rung_kind *choose_kind(struct rung_loader *loader, struct rung_recipe *recipe,
                                            struct rung_argument type)
 {
@@ -118,18 +123,20 @@ struct rung_settings rung_settings_gather(struct rung_loader *loader, struct run
     struct rung_settings settings = {.kind = choose_kind(loader, recipe, type),
                                      .type_position = type.expression->start,
                                      .period = outer_period,
-                                     .varies = type.expression->variables != 0};
+                                     .rest_varies = type.expression->variables != 0};
     load->frame = NULL;
     const struct rung_plan *plan = plan_for(recipe, settings.kind);
     uint32_t period_slot = settings.kind->period_slot;
+    loader->last_recipe = recipe;
     loader->arguments.count = 0;
     for (uint32_t slot = 0; slot <= period_slot; slot++)
         *RUNG_APPEND(load, loader->arguments) = (struct rung_argument){plan->settings[slot], frame};
     apply_overrides(loader, settings.kind);
 
     const struct rung_argument *arguments = loader->arguments.items;
-    for (uint32_t slot = 0; slot <= period_slot; slot++)
-        settings.varies |= arguments[slot].expression && arguments[slot].expression->variables;
+    for (uint32_t slot = 0; slot < period_slot; slot++)
+        settings.values_vary |= varies(arguments[slot]);
+    settings.rest_varies |= varies(arguments[period_slot]);
     if (arguments[period_slot].expression)
         settings.period = period_of(load, arguments[period_slot]);
     load->frame = frame;
@@ -193,6 +200,25 @@ void rung_settings_for_unit(struct rung_loader *loader, struct rung_settings set
                                       type->row_count * sizeof(union rung_value));
     recipe->positions = rung_builder_share(builder, loader->positions.items,
                                            loader->positions.count * sizeof(rung_position));
+}
+
+void rung_recipe_refresh(struct rung_loader *loader, struct rung_recipe *recipe)
+{
+    const struct rung_frame *frame = loader->load.frame;
+    const struct rung_type *type = recipe->last_kind->type;
+    union rung_value *values = loader->values.items;
+    bool has_changed = false;
+    for (uint32_t i = 0; i < type->row_count; i++) {
+        if (!varies(loader->arguments.items[i]))
+            continue;
+        union rung_value value = value_of(loader, &type->rows[i], loader->arguments.items[i]);
+        has_changed |= value.natural != values[i].natural;
+        values[i] = value;
+    }
+    if (has_changed)
+        recipe->unit.values =
+            rung_builder_share(&loader->builder, values, type->row_count * sizeof *values);
+    loader->load.frame = frame;
 }
 
 void rung_settings_for_module(struct rung_loader *loader, struct rung_settings settings,

@@ -189,20 +189,24 @@ static uint32_t make_element(struct rung_loader *loader, struct rung_recipe *rec
 {
     const struct rung_instance *instance = loader->instance;
     struct match match = match_overrides(loader, position);
-    if (recipe->made_in != instance || recipe->varies || recipe->made_with != match.bits ||
-        !match.is_complete) {
+    if (recipe->is_reusable && loader->last_recipe == recipe && recipe->made_in == instance &&
+        recipe->made_with == match.bits && match.is_complete) {
+        if (recipe->values_vary)
+            rung_recipe_refresh(loader, recipe);
+    } else {
         struct rung_settings settings =
             rung_settings_gather(loader, recipe, frame, instance->period);
-        *varies |= settings.varies;
+        *varies |= settings.values_vary || settings.rest_varies;
+        recipe->is_reusable = settings.kind->type && !settings.rest_varies && match.is_complete;
         if (settings.kind->module)
             return make_instance(loader, settings, position);
         rung_settings_for_unit(loader, settings, recipe, position);
         recipe->made_in = instance;
         recipe->made_with = match.bits;
-        recipe->varies = settings.varies || !match.is_complete;
+        recipe->values_vary = settings.values_vary;
     }
-    recipe->unit.path = copy_path(loader, loader->load.kept);
-    return rung_builder_add_unit(&loader->builder, recipe->unit, recipe->positions);
+    return rung_builder_add_unit(&loader->builder, copy_path(loader, loader->load.kept),
+                                 &recipe->unit, recipe->positions);
 }
 
 static void make_elements(struct rung_loader *loader, const struct rung_declaration *declaration,

@@ -83,8 +83,10 @@ static uint32_t message_size(struct rung_builder *builder, struct rung_netlist_l
     return message->size + (uint32_t)extra;
 }
 
-static uint32_t find_shape(struct rung_builder *builder, struct rung_netlist_link link,
-                           struct rung_timing timing, rung_position position)
+__attribute__((cold, noinline)) static uint32_t find_shape(struct rung_builder *builder,
+                                                           struct rung_netlist_link link,
+                                                           struct rung_timing timing,
+                                                           rung_position position)
 {
     struct rung_load *load = builder->load;
     const struct rung_message *message = common_message(builder, link, position);
@@ -109,26 +111,33 @@ static uint32_t find_shape(struct rung_builder *builder, struct rung_netlist_lin
     return (uint32_t)entry->number - 1;
 }
 
-static uint32_t shape_of(struct rung_builder *builder, struct rung_netlist_link link,
-                         struct rung_timing timing, rung_position position)
+static uint64_t kind_of_port(const struct rung_netlist_unit *unit, struct rung_netlist_end end)
 {
-    struct rung_shape_memo wanted = {
-        .from_row = row_of(builder, link.from),
-        .to_row = row_of(builder, link.to),
-        .timing = timing,
-    };
-    if (wanted.from_row->extra || wanted.to_row->extra) {
-        wanted.from_values = builder->units.items[link.from.unit].values;
-        wanted.to_values = builder->units.items[link.to.unit].values;
-    }
+    return (uint64_t)unit->type << 32 | end.row;
+}
+
+/* Nearly every link has the shape of the last but one, so that is remembered. */
+static uint32_t shape_of(struct rung_builder *builder, struct rung_netlist_end from,
+                         struct rung_netlist_end to, const struct rung_timing *timing,
+                         rung_position position)
+{
+    const struct rung_netlist_unit *sender = &builder->units.items[from.unit];
+    const struct rung_netlist_unit *taker = &builder->units.items[to.unit];
     struct rung_shape_memo *memo = &builder->memos[builder->links.count % 2];
-    if (memo->from_row != wanted.from_row || memo->to_row != wanted.to_row ||
-        memo->from_values != wanted.from_values || memo->to_values != wanted.to_values ||
-        memo->timing.latency != timing.latency || memo->timing.width != timing.width ||
-        memo->timing.capacity != timing.capacity) {
-        wanted.shape = find_shape(builder, link, timing, position);
-        *memo = wanted;
-    }
+    if (memo->from_port == kind_of_port(sender, from) && memo->to_port == kind_of_port(taker, to) &&
+        memcmp(&memo->timing, timing, sizeof *timing) == 0 &&
+        (!memo->has_extra ||
+         (memo->from_values == sender->values && memo->to_values == taker->values)))
+        return memo->shape;
+    *memo = (struct rung_shape_memo){
+        .from_port = kind_of_port(sender, from),
+        .to_port = kind_of_port(taker, to),
+        .from_values = sender->values,
+        .to_values = taker->values,
+        .has_extra = row_of(builder, from)->extra || row_of(builder, to)->extra,
+        .timing = *timing,
+        .shape = find_shape(builder, (struct rung_netlist_link){from, to, 0}, *timing, position),
+    };
     return memo->shape;
 }
 
@@ -163,7 +172,7 @@ static void attach(struct rung_builder *builder, struct rung_netlist_end end, ui
     *wire = link;
 }
 
-static void fill_wires(struct rung_builder *builder)
+__attribute__((noinline)) static void fill_wires(struct rung_builder *builder)
 {
     uint32_t total = 0;
     for (uint32_t unit = 0; unit < builder->units.count; unit++) {
@@ -180,7 +189,7 @@ static void fill_wires(struct rung_builder *builder)
         }
     }
     size_t size = ((size_t)total + 1) * sizeof *builder->wires;
-    builder->wires = rung_load_need(builder->load, malloc(size));
+    builder->wires = rung_load_resize(builder->load, NULL, size);
     memset(builder->wires, 0xff, size);
     for (uint32_t link = 0; link < builder->links.count; link++) {
         attach(builder, builder->links.items[link].from, link);
@@ -200,7 +209,7 @@ static bool count_end(struct rung_builder *builder, struct rung_netlist_end end)
 }
 
 void rung_builder_add_link(struct rung_builder *builder, struct rung_netlist_end from,
-                           struct rung_netlist_end to, struct rung_timing timing,
+                           struct rung_netlist_end to, const struct rung_timing *timing,
                            rung_position position)
 {
     struct rung_load *load = builder->load;
@@ -210,9 +219,8 @@ void rung_builder_add_link(struct rung_builder *builder, struct rung_netlist_end
     if (!runs || builder->link_runs.items[runs - 1].position != position)
         *RUNG_APPEND(load, builder->link_runs) =
             (struct rung_link_run){builder->links.count, position};
-    struct rung_netlist_link link = {.from = from, .to = to};
-    link.shape = shape_of(builder, link, timing, position);
-    *RUNG_APPEND(load, builder->links) = link;
+    uint32_t shape = shape_of(builder, from, to, timing, position);
+    *RUNG_APPEND(load, builder->links) = (struct rung_netlist_link){from, to, shape};
 
     bool is_overfull = count_end(builder, from);
     is_overfull |= count_end(builder, to);

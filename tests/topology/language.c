@@ -119,6 +119,26 @@ START_TEST(set_by_path)
 }
 END_TEST
 
+/* An element starts from the one before it, which must leave no trace. */
+START_TEST(elements_get_their_own_values)
+{
+    const char *yaml = "units:\n"
+                       "  a[i < 70]:\n"
+                       "    - {where: i % 7 == 6, type: test.box, size: 1000 + i}\n"
+                       "    - {type: test.box, size: i // 2}\n"
+                       "set:\n";
+    for (int i = 0; i < 200; i++)
+        yaml = text("%s  a[%d + %d - %d].ways: 9\n", yaml, i < 64 ? 3 : 40, i, i);
+    const struct rung_topology *topology = load(yaml, NULL);
+    for (uint32_t i = 0; i < 70; i++) {
+        const char *path = text("a[%u]", i);
+        ck_assert_uint_eq(value_at(topology, path, "size").natural, i % 7 == 6 ? 1000 + i : i / 2);
+        ck_assert_uint_eq(value_at(topology, path, "ways").natural, i == 3 || i == 40 ? 9 : 4);
+    }
+    ck_assert_ptr_eq(topology->units[0].values, topology->units[1].values);
+}
+END_TEST
+
 START_TEST(the_last_set_wins)
 {
     const char *yaml =
@@ -271,6 +291,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, places_of_values);
     tcase_add_test(tests, nested_modules);
     tcase_add_loop_test(tests, set_by_path, 0, COUNT(overrides));
+    tcase_add_test(tests, elements_get_their_own_values);
     tcase_add_test(tests, the_last_set_wins);
     tcase_add_test(tests, conditions_choose_units_types_and_ports);
     tcase_add_test(tests, ranges_may_depend_on_each_other);
