@@ -15,6 +15,7 @@ test_support = static_library(
   'test-support',
   'support/command.c',
   'support/main.c',
+  'support/run.c',
   include_directories: test_headers,
   dependencies: [check, rung_dep.partial_dependency(includes: true)],
 )

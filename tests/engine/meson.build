@@ -1,5 +1,10 @@
 chaos_sources = files('chaos.c', 'graph.c', 'reference.c')
 
+suites += [['random', files('random.c')]]
+
 parallel_suites += [
+  ['timing', files('timing.c')],
+  ['control', files('control.c')],
+  ['state', files('state.c')],
   ['invariant', files('invariant.c') + chaos_sources],
 ]

@@ -1,0 +1,1 @@
+suites += [['net', files('net.c')]]
