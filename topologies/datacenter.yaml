@@ -18,7 +18,7 @@ params:
 units:
   host[p < pods, e < edges, h < hosts]:
     type: net.host
-    packets: (packets + all_hosts - 1 - ((p * edges + e) * hosts + h)) / all_hosts
+    packets: (packets + all_hosts - 1 - ((p * edges + e) * hosts + h)) // all_hosts
     load: load
     packet_bytes: packet_bytes
     bandwidth: bandwidth

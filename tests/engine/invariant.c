@@ -126,7 +126,7 @@ START_TEST(a_limit_near_the_end_gives_one_ending)
 {
     static struct chaos_graph graph;
     chaos_graph_init(&graph, (uint64_t)_i);
-    graph.cycles = graph.warmup = 0;
+    graph.cycles = graph.warmup = graph.nodes[graph.node_count - 1].reset_after = 0;
     char *yaml = chaos_graph_yaml(&graph);
     struct rung_options options = base_options(&graph);
     struct run whole = run_whole(yaml, options);

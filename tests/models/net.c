@@ -159,7 +159,7 @@ START_TEST(an_irregular_tree_routes_around_a_missing_link)
                                "  leaf[l < 3]: {type: net.switch}\n"
                                "  spine[s < 2]: {type: net.switch}\n"
                                "links:\n"
-                               "  - host[h].port <-> leaf[h % 3].down[h / 3 * 2]\n"
+                               "  - host[h].port <-> leaf[h % 3].down[h // 3 * 2]\n"
                                "  - link: leaf[l].up[s] <-> spine[s].down[l]\n"
                                "    where: l + s < 3\n",
                                serial);
