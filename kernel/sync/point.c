@@ -6,6 +6,7 @@
 #include <linux/futex.h>
 #include <math.h>
 #include <sched.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -18,9 +19,9 @@ enum {
 static const double YIELD_SECONDS = 3e-3;
 /* A yield that takes this long gave a time slice away. */
 static const double SLOW_YIELD_SECONDS = 500e-6;
-/* Two slow yields within a few time slices are no accident. */
-static const double RELAPSE_SECONDS = 10e-3;
-static const double PENALTY_MIN_SECONDS = 1e-3;
+/* A time slice costs more than a wake-up in each of this many steps. */
+static const uint32_t RELAPSE_STEPS = 16;
+static const double PENALTY_MIN_SECONDS = 8e-3;
 static const double PENALTY_MAX_SECONDS = 0.5;
 
 void rung_point_init(struct rung_point *point, enum rung_sync sync)
@@ -42,7 +43,10 @@ void rung_point_finish(struct rung_point *point, enum rung_sync sync)
 
 struct rung_waiter rung_waiter_make(enum rung_sync sync, bool crowded)
 {
-    return (struct rung_waiter){.sync = sync, .crowded = crowded, .spins = crowded ? 0 : SPINS};
+    return (struct rung_waiter){.sync = sync,
+                                .crowded = crowded,
+                                .spins = crowded ? 0 : SPINS,
+                                .troubled_step = UINT32_MAX - RELAPSE_STEPS};
 }
 
 /* pthread_spin_lock() would burn a whole time slice if the holder had lost its CPU. */
@@ -101,26 +105,45 @@ static void park(struct rung_point *point, uint32_t step)
 
 /*
  * Beside a busy thread each yield loses a time slice, whereas a parked thread gets its CPU back
- * on waking. So give up yielding for a while, and for longer if the last try was as bad.
+ * on waking. One slow yield is an accident. If another soon follows, give up yielding for a
+ * while, and for longer each time that the next try is as bad.
  */
-static void avoid_yielding(struct rung_waiter *waiter, double began, double now)
+static void note_slow_yield(struct rung_waiter *waiter, uint32_t step, double now)
 {
-    bool again = began < waiter->yield_from + RELAPSE_SECONDS;
-    waiter->penalty = again ? fmin(8 * waiter->penalty, PENALTY_MAX_SECONDS) : PENALTY_MIN_SECONDS;
+    double longer = fmin(fmax(8 * waiter->penalty, PENALTY_MIN_SECONDS), PENALTY_MAX_SECONDS);
+    waiter->penalty = step - waiter->troubled_step <= RELAPSE_STEPS ? longer : 0;
     waiter->yield_from = now + waiter->penalty;
+    waiter->troubled_step = step;
+}
+
+/*
+ * How often another thread has had this one's CPU. A hypervisor that takes it does not count:
+ * parking would then halt the virtual CPU, which is slow to come back.
+ */
+static long preemptions(void)
+{
+    struct rusage usage = {0};
+    getrusage(RUSAGE_THREAD, &usage);
+    return usage.ru_nivcsw;
 }
 
 static bool yield_until_posted(struct rung_point *point, struct rung_waiter *waiter, uint32_t step)
 {
-    double now = rung_seconds();
-    double start = now;
-    while (now >= waiter->yield_from && now - start < YIELD_SECONDS) {
+    double start = rung_seconds();
+    if (start < waiter->yield_from) {
+        waiter->troubled_step = step;
+        return false;
+    }
+    long preempted = waiter->crowded ? 0 : preemptions();
+    for (double now = start; now - start < YIELD_SECONDS;) {
         /* In a crowd, many quick yields to other waiters are as wasteful as one slow one. */
         double began = waiter->crowded ? start : now;
         sched_yield();
         now = rung_seconds();
-        if (now - began > SLOW_YIELD_SECONDS)
-            avoid_yielding(waiter, began, now);
+        if (now - began > SLOW_YIELD_SECONDS && (waiter->crowded || preemptions() != preempted)) {
+            note_slow_yield(waiter, step, now);
+            return false;
+        }
         if (is_posted(point, waiter->sync, step))
             return true;
     }

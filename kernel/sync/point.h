@@ -35,8 +35,9 @@ struct rung_waiter {
     enum rung_sync sync;
     bool crowded; /* more threads than CPUs, so spinning would keep another from its work */
     uint32_t spins;
-    double yield_from; /* host time before which it parks without yielding */
-    double penalty;    /* how far a slow yield pushes `yield_from`, in seconds */
+    uint32_t troubled_step; /* the last in which a yield was slow, or was not risked */
+    double yield_from;      /* host time before which it parks without yielding */
+    double penalty;         /* how far a slow yield pushes `yield_from`, in seconds */
 };
 
 void rung_point_init(struct rung_point *point, enum rung_sync sync);
