@@ -43,8 +43,9 @@ rung_position rung_load_mark(struct rung_load *load, const struct rung_source *s
                              size_t column, size_t length)
 {
     rung_source_lines *lines = load->lines;
-    const struct rung_source_line *last = lines->count ? &lines->items[lines->count - 1] : NULL;
-    if (!last || last->source != source || last->number != line + 1)
+    uint32_t last = lines->count - 1;
+    if (!lines->count || lines->items[last].source != source ||
+        lines->items[last].number != line + 1)
         *RUNG_APPEND(load, *lines) =
             (struct rung_source_line){source, load->next_position, (uint32_t)line + 1};
     rung_position position = lines->items[lines->count - 1].start + (uint32_t)column;

@@ -32,11 +32,11 @@
     }
 
 /* Makes room for one more item, and gives its address. */
-#define RUNG_APPEND(load, list)                                                                   \
-    ((list).count == (list).capacity                                                              \
-         ? (void)((list).items =                                                                  \
-                      rung_load_grow(load, (list).items, &(list).capacity, sizeof *(list).items)) \
-         : (void)0,                                                                               \
+#define RUNG_APPEND(load, list)                                                       \
+    ((list).count == (list).capacity                                                  \
+         ? (void)((list).items = rung_load_grow(load, (list).items, &(list).capacity, \
+                                                sizeof(__typeof__(*(list).items))))   \
+         : (void)0,                                                                   \
      &(list).items[(list).count++])
 
 /* File, line and column in four bytes. Adding to a position moves it along its line. */

@@ -14,6 +14,7 @@ struct rung_argument {
 
 struct rung_loader {
     struct rung_load load;
+    jmp_buf escape;
     struct rung_outline outline;
     struct rung_catalogue catalogue;
     struct rung_hierarchy hierarchy;

@@ -98,13 +98,11 @@ void rung_params_resolve(struct rung_load *load, const struct rung_params *param
     enum rung_operation own = values == load->globals ? RUNG_OP_GLOBAL : RUNG_OP_LOCAL;
     struct rung_param *param = &params->items[slot];
     param->wanted_by = NULL;
-    while (values[slot].kind == RUNG_DATUM_UNSET) {
+    while (param && values[param->slot].kind == RUNG_DATUM_UNSET) {
         const struct rung_expression *unknown = first_unknown(param->expression, own, values);
         param->is_resolving = unknown != NULL;
         if (!unknown) {
             values[param->slot] = rung_evaluate(load, param->expression, frame);
-            if (param->slot == slot)
-                return;
             param = param->wanted_by;
             continue;
         }

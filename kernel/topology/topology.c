@@ -134,9 +134,8 @@ static void build(struct rung_loader *loader, struct request request,
 static bool try_to_build(struct rung_loader *loader, struct request request,
                          struct rung_topology *topology)
 {
-    jmp_buf escape;
-    loader->load.escape = &escape;
-    if (setjmp(escape))
+    loader->load.escape = &loader->escape;
+    if (setjmp(loader->escape))
         return false;
     build(loader, request, topology);
     return true;

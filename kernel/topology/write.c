@@ -10,7 +10,7 @@
 struct writer {
     const struct rung_topology *topology;
     FILE *file;
-    const char *bad_text; /* the first that YAML cannot hold */
+    char bad_text[256]; /* the start of one that YAML cannot hold */
 };
 
 /* The length of the UTF-8 sequence at `at`, or 0 if there is none. */
@@ -48,7 +48,7 @@ static void write_escaped(struct writer *writer, const char *text)
         uint32_t code = 0;
         size_t length = decode((const unsigned char *)at, &code);
         if (length == 0) {
-            writer->bad_text = text;
+            snprintf(writer->bad_text, sizeof writer->bad_text, "%s", text);
             return;
         }
         if (needs_escape(code) || code == '"' || code == '\\') {
@@ -193,7 +193,7 @@ static void write_heading(struct writer *writer)
 
 bool rung_topology_write(const struct rung_topology *topology, FILE *file, struct rung_error *error)
 {
-    struct writer writer = {topology, file, NULL};
+    struct writer writer = {.topology = topology, .file = file};
     write_heading(&writer);
     fputs("units:\n", file);
     for (uint32_t i = 0; i < topology->unit_count && !ferror(file); i++)
@@ -201,7 +201,7 @@ bool rung_topology_write(const struct rung_topology *topology, FILE *file, struc
     fputs(topology->link_count ? "links:\n" : "", file);
     for (uint32_t i = 0; i < topology->link_count && !ferror(file); i++)
         write_link(&writer, &topology->links[i]);
-    if (writer.bad_text)
+    if (writer.bad_text[0])
         return rung_error_set(error, RUNG_ERROR_INPUT, "YAML cannot hold '%s', which is not UTF-8",
                               writer.bad_text);
     if (fflush(file) != 0 || ferror(file))
