@@ -88,11 +88,11 @@ const struct rung_outcome *run_outcome(const struct run *run)
 
 struct rung_statistic run_statistic(const struct run *run, const char *scope, const char *name)
 {
-    struct rung_scope found = rung_result_type(run->result, scope);
+    struct rung_tally found = rung_result_type(run->result, scope);
     if (!found.type)
         found = rung_result_unit(run->result, scope);
     struct rung_statistic statistic = {0};
-    ck_assert_msg(rung_scope_read(found, name, &statistic), "%s has no %s", scope, name);
+    ck_assert_msg(rung_tally_read(found, name, &statistic), "%s has no %s", scope, name);
     return statistic;
 }
 
