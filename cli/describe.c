@@ -126,7 +126,7 @@ static enum section section_of(const struct rung_type *type, const struct rung_r
         return PARAMETERS;
     if (is_port(row))
         return row > type->rows && is_two_way(type, row - 1) ? UNLISTED : PORTS;
-    return row->kind == RUNG_ROW_RANDOM || row->kind == RUNG_ROW_HOOK ? UNLISTED : STATISTICS;
+    return row->kind >= RUNG_ROW_RANDOM ? UNLISTED : STATISTICS;
 }
 
 static void print_section(const struct rung_type *type, enum section section, int width)

@@ -7,6 +7,7 @@
 struct rung_commons {
     pthread_mutex_t lock;
     struct rung_common *first;
+    struct rung_annex *annex; /* during a RUNG_SAVE or RUNG_RESTORE hook; see checkpoint/annex.h */
 };
 
 void rung_commons_init(struct rung_commons *commons);

@@ -36,6 +36,7 @@ static enum section section_of(const struct rung_row *row)
     case RUNG_ROW_OUTPUT:
         return PORTS;
     case RUNG_ROW_RANDOM:
+    case RUNG_ROW_TRANSIENT:
         return STREAMS;
     case RUNG_ROW_HOOK:
         return HOOKS;

@@ -53,7 +53,7 @@
     {.kind = RUNG_ROW_PARAM, .name = #member, .offset = RUNG_OFFSET_(member, const char *), \
      .storage = RUNG_STRING, .text = (preset_), .doc = __VA_ARGS__}
 
-/* A file's path, or "" if none was given. */
+/* A file's path, or "" if none was given. Add `.is_output = true` if the unit writes it. */
 #define RUNG_FILE(member, ...) RUNG_TEXT(member, "", __VA_ARGS__, .is_file = true)
 
 #define RUNG_PORT_(name_, member, tag, ...) \
@@ -89,6 +89,11 @@
 #define RUNG_RANDOM(member) \
     {.kind = RUNG_ROW_RANDOM, .name = #member, .offset = RUNG_OFFSET_(member, struct rung_random)}
 
+/* A member that checkpoints leave as init made it, such as a FILE * or a function pointer. */
+#define RUNG_TRANSIENT(member) \
+    {.kind = RUNG_ROW_TRANSIENT, .name = #member, .offset = offsetof(rung_self_, member), \
+     .size = sizeof(__typeof__(RUNG_MEMBER_(member)))}
+
 /* Every hook is `void hook(struct tag *)`. */
 #define RUNG_HOOK_(hook_, function_) \
     {.kind = RUNG_ROW_HOOK, .hook = (hook_), .name = #function_, \
@@ -102,6 +107,9 @@
 #define RUNG_OUTSTANDING(function) RUNG_HOOK_(RUNG_HOOK_OUTSTANDING, function)
 /* When the run has ended: complete output files. It may call rung_fail(). */
 #define RUNG_FINISH(function) RUNG_HOOK_(RUNG_HOOK_FINISH, function)
+/* Before the unit goes into a checkpoint, and after it has come out of one. See save.h. */
+#define RUNG_SAVE(function) RUNG_HOOK_(RUNG_HOOK_SAVE, function)
+#define RUNG_RESTORE(function) RUNG_HOOK_(RUNG_HOOK_RESTORE, function)
 /* When the simulation is destroyed, even if init failed or never ran: close what init opened. */
 #define RUNG_RELEASE(function) RUNG_HOOK_(RUNG_HOOK_RELEASE, function)
 

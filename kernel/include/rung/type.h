@@ -43,6 +43,7 @@ enum rung_row_kind {
     RUNG_ROW_HISTOGRAM,
     RUNG_ROW_RATIO, /* no member: `scale` times one counter over another */
     RUNG_ROW_RANDOM,
+    RUNG_ROW_TRANSIENT, /* a member that checkpoints leave out */
     RUNG_ROW_HOOK,
 };
 
@@ -68,6 +69,7 @@ struct rung_row {
     enum rung_storage storage;
     bool required;
     bool is_file;         /* a string that names a file, resolved against the topology's folder */
+    bool is_output;       /* the unit writes that file, so checkpoints let it change */
     double preset;        /* the default of a number, a bool or a choice */
     const char *text;     /* the default of a string */
     double min, max;      /* inclusive; max 0 means the storage's limit, min 0 too if signed */
@@ -88,6 +90,9 @@ struct rung_row {
     /* Hooks */
     enum rung_hook hook;
     void (*function)(void); /* call it only through the type's `call` */
+
+    /* Transient members */
+    uint32_t size;
 };
 
 struct rung_batch;

@@ -12,6 +12,7 @@
 
 #include <rung/control.h>
 #include <rung/memory.h>
+#include <rung/save.h>
 #include <rung/setup.h>
 #include <rung/table.h>
 

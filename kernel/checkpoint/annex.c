@@ -1,0 +1,132 @@
+#include "checkpoint/annex.h"
+
+#include "engine/commons.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <rung/control.h>
+#include <rung/save.h>
+#include <rung/setup.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct rung_annex {
+    struct rung_buffer *saved; /* NULL in a restore */
+    struct rung_span unread;
+    struct rung_error *refusal;
+    bool has_refused;
+};
+
+static void call_guarded(struct rung_cluster *cluster, const struct rung_type *type,
+                         const struct rung_row *hook, void *state)
+{
+    if (!setjmp(cluster->escape))
+        type->call(hook->function, state);
+}
+
+static void call(const struct rung_plan *plan, uint32_t unit, const struct rung_row *hook,
+                 struct rung_annex *annex)
+{
+    struct rung_cluster *cluster = rung_cluster_of(plan->states[unit]);
+    cluster->commons->annex = annex;
+    call_guarded(cluster, rung_plan_type(plan, unit), hook, plan->states[unit]);
+    cluster->commons->annex = NULL;
+}
+
+bool rung_annex_save(const struct rung_plan *plan, uint32_t unit, const struct rung_row *hook,
+                     struct rung_buffer *pieces, struct rung_error *error)
+{
+    struct rung_annex annex = {.saved = pieces, .refusal = error};
+    call(plan, unit, hook, &annex);
+    return !annex.has_refused;
+}
+
+void rung_annex_restore(const struct rung_plan *plan, uint32_t unit, const struct rung_row *hook,
+                        struct rung_span pieces)
+{
+    call(plan, unit, hook, &(struct rung_annex){.unread = pieces});
+}
+
+static struct rung_annex *annex_of(void *unit, bool saves, const char *function)
+{
+    struct rung_annex *annex = rung_cluster_of(unit)->commons->annex;
+    if (annex && (annex->saved != NULL) == saves)
+        return annex;
+    rung_fail(unit, "%s() belongs in the %s hook", function, saves ? "RUNG_SAVE" : "RUNG_RESTORE");
+    return NULL;
+}
+
+void rung_cannot_save(void *unit, const char *format, ...)
+{
+    struct rung_annex *annex = annex_of(unit, true, __func__);
+    if (!annex || annex->has_refused)
+        return;
+    annex->has_refused = true;
+    rung_error_set(annex->refusal, RUNG_ERROR_INPUT, "%s cannot go into a checkpoint: ",
+                   rung_topology_unit_path(rung_topology_of(unit), rung_self(unit)));
+    va_list arguments;
+    va_start(arguments, format);
+    rung_error_append_list(annex->refusal, format, arguments);
+    va_end(arguments);
+}
+
+void rung_save_bytes(void *unit, const void *bytes, size_t size)
+{
+    struct rung_annex *annex = annex_of(unit, true, __func__);
+    if (annex)
+        rung_put_piece(annex->saved, bytes, size);
+}
+
+/* The stream may be open for writing alone, and its file may have no name. */
+static bool read_back(FILE *stream, void *bytes, size_t size)
+{
+    char path[32];
+    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", fileno(stream));
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return false;
+    errno = EIO;
+    bool is_whole = fread(bytes, 1, size, file) == size;
+    return fclose(file) == 0 && is_whole;
+}
+
+void rung_save_written(void *unit, FILE *stream)
+{
+    struct rung_annex *annex = annex_of(unit, true, __func__);
+    struct stat file;
+    if (!annex)
+        return;
+    if (fflush(stream) != 0 || fstat(fileno(stream), &file) != 0) {
+        rung_fail(unit, "cannot write its output: %s", strerror(errno));
+        return;
+    }
+    if (!S_ISREG(file.st_mode)) {
+        rung_cannot_save(unit, "its output is not a regular file");
+        return;
+    }
+    size_t size = (size_t)file.st_size;
+    rung_put_number(annex->saved, size);
+    void *bytes = rung_buffer_extend(annex->saved, size);
+    if (bytes && !read_back(stream, bytes, size))
+        rung_cannot_save(unit, "its output cannot be read back: %s", strerror(errno));
+}
+
+const void *rung_restore_bytes(void *unit, size_t *size)
+{
+    struct rung_annex *annex = annex_of(unit, false, __func__);
+    struct rung_span piece = annex ? rung_get_piece(&annex->unread) : (struct rung_span){0};
+    if (piece.has_failed)
+        rung_fail(unit, "asked the checkpoint for more pieces than it had saved");
+    *size = piece.size;
+    return piece.bytes;
+}
+
+void rung_restore_written(void *unit, FILE *stream)
+{
+    size_t size;
+    const void *bytes = rung_restore_bytes(unit, &size);
+    if (bytes && (fseeko(stream, 0, SEEK_SET) != 0 || ftruncate(fileno(stream), 0) != 0 ||
+                  fwrite(bytes, 1, size, stream) != size))
+        rung_fail(unit, "cannot write its output: %s", strerror(errno));
+}

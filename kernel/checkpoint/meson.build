@@ -1,0 +1,4 @@
+kernel_sources += files(
+  'annex.c',
+  'bytes.c',
+)
