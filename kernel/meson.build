@@ -1,4 +1,4 @@
-public_headers = include_directories('include')
+public_headers = include_directories('include', '../models/include')
 kernel_headers = include_directories('.')
 
 kernel_sources = []

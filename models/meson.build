@@ -1,6 +1,6 @@
 model_sources = files('shipped.c')
 
-foreach folder : ['basic', 'net']
+foreach folder : ['basic', 'mem', 'net']
   subdir(folder)
 endforeach
 

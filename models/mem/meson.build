@@ -1,0 +1,1 @@
+model_sources += files('contents.c', 'fixed.c', 'outbox.c')
