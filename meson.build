@@ -27,6 +27,7 @@ add_project_arguments(
 )
 
 subdir('kernel')
+subdir('workloads')
 subdir('models')
 
 library_static = static_library(
@@ -34,7 +35,7 @@ library_static = static_library(
   kernel_sources,
   objects: models.extract_all_objects(recursive: true),
   include_directories: [public_headers, kernel_headers],
-  dependencies: kernel_dependencies,
+  dependencies: [kernel_dependencies, workload_dependencies],
   gnu_symbol_visibility: 'hidden',
 )
 
@@ -42,7 +43,7 @@ library_static = static_library(
 rung_dep = declare_dependency(
   link_whole: library_static,
   include_directories: public_headers,
-  dependencies: kernel_dependencies,
+  dependencies: [kernel_dependencies, workload_dependencies],
 )
 
 subdir('cli')

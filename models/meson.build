@@ -8,6 +8,8 @@ endforeach
 models = static_library(
   'rung-models',
   model_sources,
-  include_directories: public_headers,
+  workload_sources,
+  include_directories: [public_headers, workload_headers],
+  dependencies: workload_dependencies,
   gnu_symbol_visibility: 'hidden',
 )

@@ -10,7 +10,7 @@ foreach folder : ['topology', 'sync', 'placement', 'stats', 'engine', 'models', 
   subdir(folder)
 endforeach
 
-test_headers = [kernel_headers, include_directories('.')]
+test_headers = [kernel_headers, workload_headers, include_directories('.')]
 test_support = static_library(
   'test-support',
   'support/command.c',

@@ -1,0 +1,1 @@
+workload_sources += files('errors.c', 'input.c', 'lines.c', 'words.c')

@@ -1,0 +1,9 @@
+workload_headers = include_directories('.')
+
+# Like models, workloads see only the public headers. They are built together.
+workload_sources = []
+workload_dependencies = [dependency('libarchive')]
+
+foreach folder : ['input', 'traffic']
+  subdir(folder)
+endforeach

@@ -1,0 +1,43 @@
+/* What an endpoint and its coordinator tell each other. */
+#ifndef WORKLOADS_TRAFFIC_MESSAGES_H
+#define WORKLOADS_TRAFFIC_MESSAGES_H
+
+#include <rung/unit.h>
+
+#define RUNG_FLOW_BYTES_MAX (UINT64_C(1) << 50)
+
+/* A flow to send. It arrives no later than the endpoint could start it. */
+struct traffic_order {
+    rung_cycle created;
+    uint64_t bytes;
+    uint32_t destination;
+    uint32_t tag; /* the coordinator's name for it; 0 for a synthetic flow */
+};
+
+RUNG_MESSAGE(traffic_order, RUNG_FIELD(created), RUNG_FIELD(bytes), RUNG_FIELD(destination),
+             RUNG_FIELD(tag));
+
+enum rung_traffic_event {
+    RUNG_FLOW_STARTED,
+    RUNG_PACKET_DELIVERED
+};
+
+/* An endpoint may report one event of each kind in a cycle. */
+enum {
+    RUNG_REPORTS_PER_CYCLE = 2
+};
+
+struct traffic_report {
+    rung_cycle created;
+    uint64_t bytes;
+    enum rung_traffic_event event;
+    uint32_t source, destination, flow;
+    uint32_t tag;  /* of a flow */
+    uint32_t hops; /* of a packet */
+};
+
+RUNG_MESSAGE(traffic_report, RUNG_FIELD(created), RUNG_FIELD(bytes), RUNG_FIELD(event),
+             RUNG_FIELD(source), RUNG_FIELD(destination), RUNG_FIELD(flow), RUNG_FIELD(tag),
+             RUNG_FIELD(hops));
+
+#endif

@@ -1,0 +1,123 @@
+#include "sizes.h"
+
+#include "input/input.h"
+#include "input/words.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Files for ns-2 have a third column, between the two that matter. */
+enum {
+    COLUMNS_MAX = 3
+};
+
+static const char SEPARATORS[] = " \t,;";
+
+static bool add_point(struct rung_sizes *sizes, struct rung_size_point point,
+                      const struct rung_input *input, struct rung_error *error)
+{
+    const struct rung_size_point *last = sizes->count ? &sizes->points[sizes->count - 1] : NULL;
+    if (last && (point.size < last->size || point.share < last->share))
+        return rung_input_fail_in_line(input, NULL, error,
+                                       "sizes and cumulative probabilities must not fall");
+    if ((sizes->count & (sizes->count - 1)) == 0) {
+        void *points = reallocarray(sizes->points, 2 * sizes->count + 1, sizeof point);
+        if (!points)
+            return rung_input_no_memory(error);
+        sizes->points = points;
+    }
+    sizes->points[sizes->count++] = point;
+    return true;
+}
+
+static bool read_line(struct rung_sizes *sizes, char *line, const struct rung_input *input,
+                      struct rung_error *error)
+{
+    double numbers[COLUMNS_MAX];
+    size_t count = 0;
+    for (char *word; (word = rung_next_word(&line, SEPARATORS)) && *word != '#'; count++) {
+        struct rung_decimal number;
+        if (count == COLUMNS_MAX || !rung_read_decimal(word, &number))
+            return rung_input_fail_in_line(
+                input, word, error, "expected a size and a cumulative probability, not '%.40s'",
+                word);
+        numbers[count] = rung_decimal_real(number);
+    }
+    bool is_leading_mean = count == 1 && sizes->count == 0;
+    if (count == 0 || is_leading_mean)
+        return true;
+    if (count == 1)
+        return rung_input_fail_in_line(input, NULL, error, "the size has no probability");
+    return add_point(sizes, (struct rung_size_point){numbers[0], numbers[count - 1]}, input, error);
+}
+
+static bool normalise(struct rung_sizes *sizes, const struct rung_input *input,
+                      struct rung_error *error)
+{
+    double total = sizes->count ? sizes->points[sizes->count - 1].share : 0;
+    if (fabs(total - 1) > 1e-6 && fabs(total - 100) > 1e-4)
+        return rung_input_fail_in_line(
+            input, NULL, error, "the cumulative probability ends at %g, not at 1 or 100", total);
+    struct rung_size_point before = {sizes->points[0].size, 0};
+    for (size_t i = 0; i < sizes->count; i++) {
+        struct rung_size_point *point = &sizes->points[i];
+        point->share /= total;
+        sizes->mean += (point->share - before.share) * (point->size + before.size) / 2;
+        before = *point;
+    }
+    sizes->largest = before.size;
+    return sizes->mean > 0 || rung_input_fail_in_line(input, NULL, error, "every size is 0");
+}
+
+static bool read_points(struct rung_sizes *sizes, struct rung_input *input,
+                        struct rung_error *error)
+{
+    enum rung_read status;
+    for (char *line; (status = rung_input_line(input, &line, error)) == RUNG_READ_OK;) {
+        if (!read_line(sizes, line, input, error))
+            return false;
+    }
+    return status == RUNG_READ_END && normalise(sizes, input, error);
+}
+
+static void destroy(void *data)
+{
+    struct rung_sizes *sizes = data;
+    free(sizes->points);
+    free(sizes);
+}
+
+static void *build(const struct rung_topology *topology, const char *path, struct rung_error *error)
+{
+    (void)topology;
+    struct rung_sizes *sizes = calloc(1, sizeof *sizes);
+    if (!sizes)
+        return NULL;
+    struct rung_input *input = rung_input_open(path, error);
+    bool is_read = input && read_points(sizes, input, error);
+    rung_input_close(input);
+    if (is_read)
+        return sizes;
+    destroy(sizes);
+    return NULL;
+}
+
+const struct rung_shared rung_shared_sizes = {build, destroy};
+
+double rung_sizes_quantile(const struct rung_sizes *sizes, double share)
+{
+    size_t first = 0;
+    for (size_t last = sizes->count - 1; first < last;) {
+        size_t middle = (first + last) / 2;
+        if (sizes->points[middle].share > share)
+            last = middle;
+        else
+            first = middle + 1;
+    }
+    const struct rung_size_point *above = &sizes->points[first];
+    if (first == 0)
+        return above->size;
+    const struct rung_size_point *below = above - 1;
+    double part = (share - below->share) / (above->share - below->share);
+    return below->size + part * (above->size - below->size);
+}
