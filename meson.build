@@ -47,7 +47,8 @@ rung_dep = declare_dependency(
 )
 
 subdir('cli')
-rung_command = executable('rung', cli_sources, dependencies: rung_dep)
+# It exports the API, so that plug-ins call this copy of the kernel.
+rung_command = executable('rung', cli_sources, dependencies: rung_dep, export_dynamic: true)
 
 subdir('bench')
 subdir('tests')

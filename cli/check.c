@@ -6,10 +6,11 @@
 #include <string.h>
 
 enum {
-    SET
+    SET,
+    PLUGIN
 };
 
-static const struct option_row options[] = {[SET] = SET_OPTION};
+static const struct option_row options[] = {[SET] = SET_OPTION, [PLUGIN] = PLUGIN_OPTION};
 
 /* Units check their parameters against each other and their links in their init steps. */
 static bool initialise_units(const struct rung_topology *topology, struct rung_error *error)
@@ -35,8 +36,9 @@ static void print_counts(const struct model *model, const char *path)
     printf("%s: %s, %s\n", path, format_counted(units, "unit").text,
            format_counted(rung_topology_link_count(model->topology), "link").text);
     int width = (int)strlen(format_count(units).text);
-    for (size_t i = 0; rung_registry_at(model->registry, i); i++) {
-        const struct rung_type *type = rung_registry_at(model->registry, i);
+    const struct rung_registry *registry = rung_topology_registry(model->topology);
+    for (size_t i = 0; rung_registry_at(registry, i); i++) {
+        const struct rung_type *type = rung_registry_at(registry, i);
         uint32_t count = count_units(model->topology, type);
         if (count)
             printf("  %*s  %s\n", width, format_count(count).text, type->name);
@@ -47,8 +49,7 @@ static enum status check(const struct arguments *arguments)
 {
     struct model model;
     struct rung_error error = {0};
-    bool done = model_load(&model, arguments->operands[0], arguments->values[SET].list, &error) &&
-                initialise_units(model.topology, &error);
+    bool done = model_open(&model, arguments, &error) && initialise_units(model.topology, &error);
     if (done)
         print_counts(&model, arguments->operands[0]);
     model_finish(&model);

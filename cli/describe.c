@@ -4,6 +4,8 @@
 #include <rung/hint.h>
 #include <string.h>
 
+static const struct option_row options[] = {PLUGIN_OPTION};
+
 static const char *type_name_at(const void *registry, size_t position)
 {
     const struct rung_type *type = rung_registry_at(registry, position);
@@ -182,7 +184,7 @@ static bool describe_from(const struct rung_registry *registry, const struct arg
 static enum status describe(const struct arguments *arguments)
 {
     struct rung_error error = {0};
-    struct rung_registry *registry = load_types(&error);
+    struct rung_registry *registry = load_types(arguments, &error);
     bool done = registry && describe_from(registry, arguments, &error);
     rung_registry_destroy(registry);
     return done ? STATUS_DONE : report_error(&error);
@@ -193,5 +195,7 @@ const struct command describe_command = {
     .doc = "List the unit types, or explain one",
     .operands = "[TYPE]",
     .operands_max = 1,
+    .options = options,
+    .option_count = COUNT_OF(options),
     .run = describe,
 };

@@ -4,11 +4,13 @@
 
 enum {
     SET,
+    PLUGIN,
     OUTPUT
 };
 
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
+    [PLUGIN] = PLUGIN_OPTION,
     [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output",
                 .letter = "-o"},
 };
@@ -30,8 +32,8 @@ static enum status expand(const struct arguments *arguments)
 {
     struct model model;
     struct rung_error error = {0};
-    bool done = model_load(&model, arguments->operands[0], arguments->values[SET].list, &error) &&
-                write_flat(arguments, model.topology, &error);
+    bool done =
+        model_open(&model, arguments, &error) && write_flat(arguments, model.topology, &error);
     model_finish(&model);
     return done ? STATUS_DONE : report_error(&error);
 }

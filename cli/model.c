@@ -1,18 +1,42 @@
 #include "model.h"
 
-struct rung_registry *load_types(struct rung_error *error)
+#include <string.h>
+
+/* The values of a list, or NULL if it was not given or the command has no such option. */
+static const char *const *list_named(const struct arguments *arguments, const char *name)
+{
+    for (size_t i = 0; arguments && i < arguments->command->option_count; i++) {
+        if (strcmp(arguments->command->options[i].name, name) == 0)
+            return arguments->values[i].list;
+    }
+    return NULL;
+}
+
+struct rung_registry *load_types(const struct arguments *arguments, struct rung_error *error)
 {
     struct rung_registry *registry = rung_registry_create(error);
-    if (registry && rung_registry_add_shipped(registry, error))
+    bool done = registry && rung_registry_add_shipped(registry, error);
+    for (const char *const *path = list_named(arguments, "--plugin"); done && path && *path; path++)
+        done = rung_registry_load(registry, *path, error);
+    if (done)
         return registry;
     rung_registry_destroy(registry);
     return NULL;
 }
 
+bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error)
+{
+    *model = (struct model){.registry = load_types(arguments, error)};
+    if (model->registry)
+        model->topology = rung_topology_load(model->registry, arguments->operands[0],
+                                             list_named(arguments, "--set"), error);
+    return model->topology != NULL;
+}
+
 bool model_load(struct model *model, const char *path, const char *const *overrides,
                 struct rung_error *error)
 {
-    *model = (struct model){.registry = load_types(error)};
+    *model = (struct model){.registry = load_types(NULL, error)};
     if (model->registry)
         model->topology = rung_topology_load(model->registry, path, overrides, error);
     return model->topology != NULL;

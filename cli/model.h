@@ -10,6 +10,7 @@
 
 /* clang-format off */
 #define SET_OPTION {"--set", OPTION_LIST, "PATH=VALUE", .doc = "Override a parameter"}
+#define PLUGIN_OPTION {"--plugin", OPTION_LIST, "LIB.so", .doc = "Load a library of unit types"}
 /* clang-format on */
 
 struct model {
@@ -17,8 +18,12 @@ struct model {
     struct rung_topology *topology;
 };
 
-/* Every type that the command knows, or NULL. */
-struct rung_registry *load_types(struct rung_error *error);
+/* The shipped types and those of the command's PLUGIN_OPTION, or NULL. */
+struct rung_registry *load_types(const struct arguments *arguments, struct rung_error *error);
+
+/* Loads the first operand, with any SET_OPTION and PLUGIN_OPTION. Call model_finish() in any case.
+ */
+bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error);
 
 /* Call model_finish() in any case. */
 bool model_load(struct model *model, const char *path, const char *const *overrides,

@@ -9,6 +9,7 @@
 
 enum {
     SET,
+    PLUGIN,
     THREADS,
     CYCLES,
     WARMUP,
@@ -23,6 +24,7 @@ enum {
 
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
+    [PLUGIN] = PLUGIN_OPTION,
     [THREADS] = {"--threads", OPTION_NUMBER, "N", "Use N workers (default: whatever is fastest)",
                  .min = 1, .max = RUNG_THREADS_MAX},
     [CYCLES] = {"--cycles", OPTION_NUMBER, "N", "Run cycles 0 to N - 1 at most", .min = 1,
@@ -79,7 +81,7 @@ static bool prepare(struct job *job, struct rung_error *error)
 {
     const struct arguments *arguments = job->arguments;
     double start = seconds_now();
-    if (!model_load(&job->model, arguments->operands[0], arguments->values[SET].list, error))
+    if (!model_open(&job->model, arguments, error))
         return false;
     job->load_seconds = seconds_now() - start;
 

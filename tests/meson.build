@@ -6,7 +6,8 @@ endif
 # Each folder appends [name, sources] to `suites`, or to `parallel_suites` if it starts threads.
 suites = []
 parallel_suites = []
-foreach folder : ['topology', 'sync', 'placement', 'stats', 'engine', 'models', 'cli']
+test_plugins = [] # shared modules that the suites load
+foreach folder : ['topology', 'plugin', 'sync', 'placement', 'stats', 'engine', 'models', 'cli']
   subdir(folder)
 endforeach
 
@@ -30,9 +31,10 @@ foreach label, group : {'serial': suites, 'parallel': parallel_suites}
         include_directories: test_headers,
         link_with: test_support,
         dependencies: [check, rung_dep],
+        export_dynamic: true,
       ),
       suite: label,
-      depends: rung_command,
+      depends: [rung_command, test_plugins],
       env: {
         'RUNG_SOURCE': meson.project_source_root(),
         'RUNG_BUILD': meson.project_build_root(),

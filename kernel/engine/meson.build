@@ -9,6 +9,7 @@ kernel_sources += files(
   'cycle.c',
   'deadlock.c',
   'ending.c',
+  'extension.c',
   'governor.c',
   'inspect.c',
   'layout.c',

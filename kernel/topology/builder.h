@@ -14,6 +14,7 @@ struct rung_unit_run {
 };
 
 struct rung_topology_storage {
+    struct rung_registry *registry; /* the caller's, with the topology's own plug-ins */
     struct rung_arena arena;
     struct rung_map shared; /* one copy of each text, each row of values, and so on */
     rung_source_lines lines;

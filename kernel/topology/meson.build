@@ -16,16 +16,18 @@ kernel_sources += files(
   'override.c',
   'params.c',
   'path.c',
+  'plugin.c',
   'ports.c',
   'registry.c',
   'resolve.c',
   'row.c',
   'scope.c',
   'settings.c',
+  'table.c',
   'topology.c',
   'units.c',
   'wiring.c',
   'write.c',
 )
 
-kernel_dependencies += dependency('yaml-0.1')
+kernel_dependencies += [dependency('yaml-0.1'), dependency('dl')]

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#define TOP_LEVEL_KEYS "format clock stop_delay include params modules units links set"
+#define TOP_LEVEL_KEYS "format clock stop_delay include plugins params modules units links set"
 
 enum file_state {
     UNSEEN,

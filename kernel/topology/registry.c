@@ -1,177 +1,55 @@
-#include "topology/row.h"
+#include "topology/registry.h"
 
-#include <math.h>
+#include "base/error.h"
+#include "topology/table.h"
+
+#include <dlfcn.h>
 #include <stdlib.h>
+#include <string.h>
 
-struct rung_registry {
-    const struct rung_type **types; /* sorted by name */
-    size_t count;
-};
+typedef int comparison(const void *one, const void *other);
 
-static bool is_name(const char *text, bool allows_dots)
+static int compare_types(const void *one, const void *other)
 {
-    if (!text || !rung_is_letter(*text))
-        return false;
-    while (rung_is_name_character(*text) ||
-           (allows_dots && *text == '.' && rung_is_letter(text[1])))
-        text++;
-    return !*text;
+    return strcmp(((const struct rung_type *)one)->name, ((const struct rung_type *)other)->name);
 }
 
-/* Rows in different sections may share a name, as a parameter and a statistic often do. */
-enum section {
-    PARAMS,
-    PORTS,
-    STATISTICS,
-    STREAMS,
-    HOOKS
-};
-
-static enum section section_of(const struct rung_row *row)
+static int compare_extensions(const void *one, const void *other)
 {
-    switch (row->kind) {
-    case RUNG_ROW_PARAM:
-        return PARAMS;
-    case RUNG_ROW_INPUT:
-    case RUNG_ROW_OUTPUT:
-        return PORTS;
-    case RUNG_ROW_RANDOM:
-    case RUNG_ROW_TRANSIENT:
-        return STREAMS;
-    case RUNG_ROW_HOOK:
-        return HOOKS;
-    default:
-        return STATISTICS;
-    }
+    const struct rung_extension *left = one, *right = other;
+    int order = strcmp(left->kind, right->kind);
+    return order ? order : strcmp(left->name, right->name);
 }
 
-/* Each of these gives what is wrong with a row, or NULL. */
-static const char *repeat_fault(const struct rung_type *type, const struct rung_row *row)
+static const void *find(const struct rung_sorted *list, const void *like, comparison *compare)
 {
-    for (const struct rung_row *earlier = type->rows; earlier < row; earlier++) {
-        if (section_of(earlier) != section_of(row))
-            continue;
-        if (row->kind == RUNG_ROW_HOOK) {
-            if (earlier->hook == row->hook)
-                return "is the second function for its hook";
-        } else if (strcmp(earlier->name, row->name) == 0) {
-            if (!rung_row_is_port(row) || earlier->kind == row->kind)
-                return "is declared twice";
-            if (earlier->is_array != row->is_array)
-                return "is an array in one direction only";
-        }
+    for (size_t i = 0; i < list->count; i++) {
+        if (compare(list->items[i], like) == 0)
+            return list->items[i];
     }
     return NULL;
 }
 
-static uint32_t word_count(const char *words)
+static bool insert(struct rung_sorted *list, const void *item, comparison *compare,
+                   struct rung_error *error)
 {
-    uint32_t count = 0;
-    for (; *words; words++)
-        count += words[0] != ' ' && (words[1] == ' ' || !words[1]);
-    return count;
-}
-
-static const char *param_fault(const struct rung_row *row)
-{
-    if (rung_word_position("type period where", row->name) != RUNG_NONE)
-        return "has a name that topologies use for every unit";
-    if (row->storage > RUNG_STRING)
-        return "has an unknown storage";
-    if (row->choices && (row->storage == RUNG_STRING || row->storage == RUNG_DOUBLE))
-        return "has choices, so it must be an integer";
-    if (row->storage == RUNG_STRING)
-        return NULL;
-    if (row->is_file)
-        return "names a file, so it must be text";
-    struct rung_row_limits limits = rung_row_limits(row);
-    if (row->choices)
-        limits = (struct rung_row_limits){.max = (double)word_count(row->choices) - 1};
-    if (!(limits.min <= limits.max))
-        return "has an empty range";
-    if (row->required)
-        return NULL;
-    if (!(row->preset >= limits.min && row->preset <= limits.max))
-        return "has a default outside its range";
-    if (row->storage != RUNG_DOUBLE && row->preset != floor(row->preset))
-        return "has a default that is not a whole number";
-    return NULL;
-}
-
-static const char *port_fault(const struct rung_type *type, const struct rung_row *row)
-{
-    if (!row->message || !row->message()->name)
-        return "has no message";
-    if (!row->extra)
-        return NULL;
-    uint32_t extra = rung_row_find(type, RUNG_ROW_PARAM, row->extra);
-    if (extra == RUNG_NONE)
-        return "has an 'extra' that names no parameter";
-    enum rung_storage storage = type->rows[extra].storage;
-    if (storage < RUNG_U8 || storage > RUNG_U64)
-        return "has an 'extra' that is not an unsigned integer";
-    return NULL;
-}
-
-static bool names_counter(const struct rung_type *type, const char *name)
-{
-    return name && rung_row_find(type, RUNG_ROW_COUNTER, name) != RUNG_NONE;
-}
-
-static const char *statistic_fault(const struct rung_type *type, const struct rung_row *row)
-{
-    if (strcmp(row->name, "units") == 0)
-        return "has the name that totals use for the number of units";
-    if (row->kind != RUNG_ROW_RATIO)
-        return NULL;
-    if (!names_counter(type, row->numerator))
-        return "has a numerator that names no counter";
-    if (!names_counter(type, row->denominator) &&
-        !(row->denominator && strcmp(row->denominator, "cycles") == 0))
-        return "has a denominator that names no counter";
-    return NULL;
-}
-
-static const char *row_fault(const struct rung_type *type, const struct rung_row *row)
-{
-    if (row->kind > RUNG_ROW_HOOK)
-        return "is of an unknown kind";
-    if (row->offset >= type->size)
-        return "lies outside the unit's struct";
-    const char *fault = repeat_fault(type, row);
-    if (fault || section_of(row) > STATISTICS)
-        return fault;
-    if (!is_name(row->name, section_of(row) != PORTS))
-        return "must be named with letters, digits and '_'";
-    if (section_of(row) == PARAMS)
-        return param_fault(row);
-    return section_of(row) == PORTS ? port_fault(type, row) : statistic_fault(type, row);
-}
-
-static bool check_type(const struct rung_type *type, struct rung_error *error)
-{
-    if (type->abi != RUNG_ABI || type->row_size != sizeof(struct rung_row))
-        return rung_error_set(error, RUNG_ERROR_INPUT,
-                              "a unit type was built for ABI %u with rows of %u bytes, but this "
-                              "Rung has ABI %d with rows of %zu; build it again",
-                              type->abi, type->row_size, RUNG_ABI, sizeof(struct rung_row));
-    if (!is_name(type->name, true))
-        return rung_error_set(error, RUNG_ERROR_INPUT,
-                              "'%s' cannot name a unit type; use a name such as 'family.name'",
-                              type->name ? type->name : "");
-    bool is_sound = type->row_count < UINT16_MAX;
-    for (uint32_t i = 0; is_sound && i < type->row_count; i++)
-        is_sound = type->rows[i].name != NULL;
-    if (!is_sound)
-        return rung_error_set(error, RUNG_ERROR_INPUT,
-                              "unit type '%s' has too many rows, or one with no name", type->name);
-    for (uint32_t i = 0; i < type->row_count; i++) {
-        const char *fault = row_fault(type, &type->rows[i]);
-        if (fault)
-            return rung_error_set(error, RUNG_ERROR_INPUT, "unit type '%s': '%s' %s", type->name,
-                                  type->rows[i].name, fault);
-    }
+    const void **items = realloc(list->items, (list->count + 1) * sizeof *items);
+    if (!items)
+        return rung_error_no_memory(error);
+    list->items = items;
+    size_t at = list->count++;
+    for (; at > 0 && compare(items[at - 1], item) > 0; at--)
+        items[at] = items[at - 1];
+    items[at] = item;
     return true;
+}
+
+static bool copy(struct rung_sorted *to, const struct rung_sorted *from)
+{
+    to->items = calloc(from->count + 1, sizeof *to->items);
+    for (; to->items && to->count < from->count; to->count++)
+        to->items[to->count] = from->items[to->count];
+    return to->items != NULL;
 }
 
 struct rung_registry *rung_registry_create(struct rung_error *error)
@@ -182,43 +60,137 @@ struct rung_registry *rung_registry_create(struct rung_error *error)
     return registry;
 }
 
+struct rung_registry *rung_registry_extend(const struct rung_registry *base)
+{
+    struct rung_registry *registry = calloc(1, sizeof *registry);
+    if (!registry || !copy(&registry->types, &base->types) ||
+        !copy(&registry->extensions, &base->extensions)) {
+        rung_registry_destroy(registry);
+        return NULL;
+    }
+    registry->base = base;
+    return registry;
+}
+
 void rung_registry_destroy(struct rung_registry *registry)
 {
-    if (registry)
-        free(registry->types);
+    if (!registry)
+        return;
+    for (size_t i = registry->plugin_count; i-- > 0;) {
+        dlclose(registry->plugins[i].handle);
+        free(registry->plugins[i].path);
+    }
+    free(registry->plugins);
+    free(registry->types.items);
+    free(registry->extensions.items);
     free(registry);
 }
 
 bool rung_registry_add(struct rung_registry *registry, const struct rung_type *type,
                        struct rung_error *error)
 {
-    if (!check_type(type, error))
+    if (!rung_table_check(type, error))
         return false;
     if (rung_registry_find(registry, type->name))
         return rung_error_set(error, RUNG_ERROR_INPUT, "there are two unit types named '%s'",
                               type->name);
-    const struct rung_type **types =
-        realloc(registry->types, (registry->count + 1) * sizeof(const struct rung_type *));
-    if (!types)
-        return rung_error_no_memory(error);
-    registry->types = types;
-    size_t at = registry->count++;
-    for (; at > 0 && strcmp(types[at - 1]->name, type->name) > 0; at--)
-        types[at] = types[at - 1];
-    types[at] = type;
+    return insert(&registry->types, type, compare_types, error);
+}
+
+static bool holds(const struct rung_sorted *list, const void *item)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->items[i] == item)
+            return true;
+    }
+    return false;
+}
+
+static bool add_extension(struct rung_registry *registry, const struct rung_extension *extension,
+                          struct rung_error *error)
+{
+    if (!extension->kind || !extension->name)
+        return rung_error_set(error, RUNG_ERROR_INPUT, "an extension has no kind or no name");
+    if (find(&registry->extensions, extension, compare_extensions))
+        return rung_error_set(error, RUNG_ERROR_INPUT, "there are two %s extensions named '%s'",
+                              extension->kind, extension->name);
+    return insert(&registry->extensions, extension, compare_extensions, error);
+}
+
+static bool add_contents(struct rung_registry *registry, const struct rung_manifest *manifest,
+                         struct rung_error *error)
+{
+    for (const rung_type_getter *get = manifest->types; get != manifest->types_end; get++) {
+        const struct rung_type *type = (*get)();
+        if (!holds(&registry->types, type) && !rung_registry_add(registry, type, error))
+            return false;
+    }
+    for (const struct rung_extension *const *extension = manifest->extensions;
+         extension != manifest->extensions_end; extension++) {
+        if (!holds(&registry->extensions, *extension) &&
+            !add_extension(registry, *extension, error))
+            return false;
+    }
     return true;
+}
+
+static void swap(struct rung_sorted *one, struct rung_sorted *other)
+{
+    struct rung_sorted spare = *one;
+    *one = *other;
+    *other = spare;
+}
+
+bool rung_registry_add_manifest(struct rung_registry *registry,
+                                const struct rung_manifest *manifest, struct rung_error *error)
+{
+    if (manifest->abi != RUNG_ABI)
+        return rung_error_set(error, RUNG_ERROR_INPUT,
+                              "it was built for ABI %u, but this Rung has ABI %d; build it again",
+                              manifest->abi, RUNG_ABI);
+    struct rung_registry *trial = rung_registry_extend(registry);
+    bool done = trial ? add_contents(trial, manifest, error) : rung_error_no_memory(error);
+    if (trial && done) {
+        swap(&registry->types, &trial->types);
+        swap(&registry->extensions, &trial->extensions);
+    }
+    rung_registry_destroy(trial);
+    return done;
 }
 
 const struct rung_type *rung_registry_find(const struct rung_registry *registry, const char *name)
 {
-    for (size_t i = 0; i < registry->count; i++) {
-        if (strcmp(registry->types[i]->name, name) == 0)
-            return registry->types[i];
-    }
-    return NULL;
+    return find(&registry->types, &(struct rung_type){.name = name}, compare_types);
 }
 
 const struct rung_type *rung_registry_at(const struct rung_registry *registry, size_t position)
 {
-    return position < registry->count ? registry->types[position] : NULL;
+    return position < registry->types.count ? registry->types.items[position] : NULL;
+}
+
+const struct rung_extension *rung_registry_extension_at(const struct rung_registry *registry,
+                                                        size_t position)
+{
+    return position < registry->extensions.count ? registry->extensions.items[position] : NULL;
+}
+
+static size_t count_plugins(const struct rung_registry *registry)
+{
+    return registry ? count_plugins(registry->base) + registry->plugin_count : 0;
+}
+
+const struct rung_plugin *rung_registry_plugin(const struct rung_registry *registry,
+                                               size_t position)
+{
+    size_t inherited = count_plugins(registry->base);
+    if (registry->base && position < inherited)
+        return rung_registry_plugin(registry->base, position);
+    position -= inherited;
+    return position < registry->plugin_count ? &registry->plugins[position] : NULL;
+}
+
+const char *rung_registry_plugin_at(const struct rung_registry *registry, size_t position)
+{
+    const struct rung_plugin *plugin = rung_registry_plugin(registry, position);
+    return plugin ? plugin->path : NULL;
 }

@@ -1,5 +1,6 @@
 /* The entry points of a load, and the owner of its memory. */
 #include "topology/loader.h"
+#include "topology/registry.h"
 
 #include <stdlib.h>
 
@@ -109,6 +110,19 @@ static void resolve_params(struct rung_scope scope, struct rung_topology *topolo
     }
 }
 
+static void load_plugins(struct rung_load *load, const struct rung_outline_file *file,
+                         struct rung_registry *registry)
+{
+    struct rung_nodes paths = rung_node_one_or_more(rung_node_get(file->root, "plugins"));
+    for (uint32_t i = 0; i < paths.count; i++) {
+        const struct rung_node *path = rung_node_scalar(load, &paths.items[i], "a plug-in");
+        struct rung_error cause = {0};
+        if (!rung_registry_load(registry, rung_source_resolve(load, path->position, path->text),
+                                &cause))
+            rung_load_fail(load, path->position, "%s", cause.text);
+    }
+}
+
 static void build(struct rung_loader *loader, struct request request,
                   struct rung_topology *topology)
 {
@@ -116,6 +130,8 @@ static void build(struct rung_loader *loader, struct request request,
     const struct rung_outline *outline = &loader->outline;
     keep_request(load, request, topology);
     rung_outline_read(load, &loader->outline, request.name, request.yaml);
+    for (uint32_t i = 0; i < outline->files.count; i++)
+        load_plugins(load, &outline->files.items[i], topology->storage->registry);
     rung_catalogue_check(&loader->catalogue);
 
     struct rung_scope scope = {.load = load, .arena = &load->arena, .globals = &outline->params};
@@ -160,12 +176,15 @@ static struct rung_topology *load_topology(const struct rung_registry *registry,
 {
     struct rung_topology *topology = calloc(1, sizeof *topology);
     struct rung_topology_storage *storage = calloc(1, sizeof *storage);
-    if (!topology || !storage) {
+    struct rung_registry *own = rung_registry_extend(registry);
+    if (!topology || !storage || !own) {
+        rung_registry_destroy(own);
         free(topology);
         free(storage);
         rung_error_no_memory(error);
         return NULL;
     }
+    storage->registry = own;
     topology->storage = storage;
     /* A load tries some text as an expression, and that must leave no error behind. */
     struct rung_error fault = {0};
@@ -174,7 +193,7 @@ static struct rung_topology *load_topology(const struct rung_registry *registry,
                  .kept = &storage->arena,
                  .lines = &storage->lines,
                  .next_position = RUNG_POSITION_START},
-        .catalogue = {.load = &loader.load, .registry = registry, .outline = &loader.outline},
+        .catalogue = {.load = &loader.load, .registry = own, .outline = &loader.outline},
         .builder = {.load = &loader.load, .storage = storage},
     };
     bool is_built = try_to_build(&loader, request, topology);
@@ -214,8 +233,14 @@ void rung_topology_destroy(struct rung_topology *topology)
     free(topology->storage->runs.items);
     rung_map_finish(&topology->storage->shared);
     rung_arena_finish(&topology->storage->arena);
+    rung_registry_destroy(topology->storage->registry);
     free(topology->storage);
     free(topology);
+}
+
+const struct rung_registry *rung_topology_registry(const struct rung_topology *topology)
+{
+    return topology->storage->registry;
 }
 
 uint32_t rung_topology_unit_count(const struct rung_topology *topology)

@@ -191,10 +191,21 @@ static void write_heading(struct writer *writer)
             rung_number_format(topology->clock_hz).text, topology->stop_delay);
 }
 
+static void write_plugins(struct writer *writer)
+{
+    const struct rung_registry *registry = rung_topology_registry(writer->topology);
+    for (size_t i = 0; rung_registry_plugin_at(registry, i); i++) {
+        fputs(i ? "  - " : "plugins:\n  - ", writer->file);
+        write_quoted(writer, rung_registry_plugin_at(registry, i));
+        fputc('\n', writer->file);
+    }
+}
+
 bool rung_topology_write(const struct rung_topology *topology, FILE *file, struct rung_error *error)
 {
     struct writer writer = {.topology = topology, .file = file};
     write_heading(&writer);
+    write_plugins(&writer);
     fputs("units:\n", file);
     for (uint32_t i = 0; i < topology->unit_count && !ferror(file); i++)
         write_unit(&writer, i);

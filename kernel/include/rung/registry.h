@@ -1,8 +1,8 @@
-/* The unit types that a topology may name. */
+/* The unit types and extensions that a topology may name. */
 #ifndef RUNG_REGISTRY_H
 #define RUNG_REGISTRY_H
 
-#include <rung/type.h>
+#include <rung/plugin.h>
 
 struct rung_registry;
 
@@ -23,22 +23,30 @@ RUNG_API const struct rung_type *rung_registry_find(const struct rung_registry *
 RUNG_API const struct rung_type *rung_registry_at(const struct rung_registry *registry,
                                                   size_t position);
 
-/* The linker defines these bounds, separately in each program and shared library. */
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-extern const rung_type_getter __start_rung_types[] __attribute__((weak, visibility("hidden")));
-extern const rung_type_getter __stop_rung_types[] __attribute__((weak, visibility("hidden")));
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+/*
+ * Loads a plug-in, which runs its code, and adds all that it offers or nothing. A path without a
+ * slash is in the working folder. Loading the same file again does nothing.
+ */
+RUNG_API bool rung_registry_load(struct rung_registry *registry, const char *path,
+                                 struct rung_error *error);
 
-/* Adds each RUNG_UNIT that is linked into the calling program or library and is not there yet. */
+/* Adds what the registry does not hold yet: all of it, or nothing. */
+RUNG_API bool rung_registry_add_manifest(struct rung_registry *registry,
+                                         const struct rung_manifest *manifest,
+                                         struct rung_error *error);
+
+/* Adds each RUNG_UNIT and RUNG_EXTENSION that is linked into the calling program or library. */
 static inline bool rung_registry_add_own(struct rung_registry *registry, struct rung_error *error)
 {
-    for (const rung_type_getter *get = __start_rung_types; get != __stop_rung_types; get++) {
-        const struct rung_type *type = (*get)();
-        if (rung_registry_find(registry, type->name) != type &&
-            !rung_registry_add(registry, type, error))
-            return false;
-    }
-    return true;
+    const struct rung_manifest own = RUNG_OWN_MANIFEST_;
+    return rung_registry_add_manifest(registry, &own, error);
 }
+
+/* Extensions in order of their kinds and names; NULL past the last. */
+RUNG_API const struct rung_extension *
+rung_registry_extension_at(const struct rung_registry *registry, size_t position);
+
+/* The absolute paths of the plug-ins in the order of loading; NULL past the last. */
+RUNG_API const char *rung_registry_plugin_at(const struct rung_registry *registry, size_t position);
 
 #endif

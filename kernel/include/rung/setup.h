@@ -15,6 +15,14 @@ RUNG_API uint32_t rung_message_size(const void *unit, const void *port);
 /* Refuses the topology, with the place where `param` was set. `param` may be NULL. */
 RUNG_API void rung_refuse(void *unit, const char *param, const char *format, ...) RUNG_PRINTF(3, 4);
 
+/*
+ * The RUNG_EXTENSION of this kind that the unit's text parameter `param` names. If there is none it
+ * refuses the topology, with the nearest name, and returns NULL. Keep it in a RUNG_TRANSIENT
+ * member.
+ */
+RUNG_API const struct rung_extension *rung_extension_for(void *unit, const char *param,
+                                                         const char *kind);
+
 /* Read-only data that many units use, such as a routing table. */
 struct rung_shared {
     void *(*build)(const struct rung_topology *topology, const char *key, struct rung_error *error);

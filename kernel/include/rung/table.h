@@ -132,7 +132,7 @@
             .call = rung_call_##tag}; \
         return &type; \
     } \
-    __attribute__((used, section("rung_types"))) \
+    RUNG_ENTRY_("rung_types") \
     static const rung_type_getter rung_entry_##tag = rung_type_##tag
 
 /* clang-format on */

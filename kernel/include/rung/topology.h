@@ -24,6 +24,9 @@ RUNG_API void rung_topology_destroy(struct rung_topology *topology);
 RUNG_API bool rung_topology_write(const struct rung_topology *topology, FILE *file,
                                   struct rung_error *error);
 
+/* The registry that it was loaded with, plus what its own `plugins` brought. */
+RUNG_API const struct rung_registry *rung_topology_registry(const struct rung_topology *topology);
+
 RUNG_API uint32_t rung_topology_unit_count(const struct rung_topology *topology);
 RUNG_API uint32_t rung_topology_link_count(const struct rung_topology *topology);
 

@@ -112,6 +112,13 @@ struct rung_type {
     void (*call)(void (*hook)(void), void *unit);
 };
 
+/* Puts a variable in a section that only the linker's bounds refer to, and keeps it there. */
+#if __has_attribute(retain)
+#define RUNG_ENTRY_(name) __attribute__((used, retain, section(name)))
+#else
+#define RUNG_ENTRY_(name) __attribute__((used, section(name)))
+#endif
+
 /* Each RUNG_UNIT leaves one of these in the linker section `rung_types`. */
 typedef const struct rung_type *(*rung_type_getter)(void);
 

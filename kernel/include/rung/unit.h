@@ -12,8 +12,14 @@
 
 #include <rung/control.h>
 #include <rung/memory.h>
+#include <rung/plugin.h>
 #include <rung/save.h>
 #include <rung/setup.h>
 #include <rung/table.h>
+
+/* What makes a shared library a plug-in. The linker keeps one of its sources' equal copies. */
+/* NOLINTBEGIN(misc-definitions-in-headers) */
+RUNG_API __attribute__((weak)) const struct rung_manifest rung_manifest = RUNG_OWN_MANIFEST_;
+/* NOLINTEND(misc-definitions-in-headers) */
 
 #endif
