@@ -69,19 +69,24 @@ static bool create_cluster(struct rung_crew *crew, uint32_t number)
     return true;
 }
 
-/* The report's flags say whether the cluster has news. */
+/* The report's flags say whether a cluster has news. */
 static struct rung_report run_step(void *context, uint32_t worker, struct rung_order order)
 {
     struct rung_crew *crew = context;
-    struct rung_cluster *cluster = crew->plan.clusters[worker];
-    if (order.job == RUNG_JOB_CREATE)
-        return (struct rung_report){.flags = !create_cluster(crew, worker)};
-    if (order.job == RUNG_JOB_DESTROY) {
-        rung_cluster_destroy(cluster);
-        return (struct rung_report){0};
+    struct rung_report report = {.next = RUNG_IDLE};
+    uint32_t each = crew->plan.clusters_per_worker;
+    for (uint32_t number = worker * each; number < (worker + 1) * each; number++) {
+        struct rung_cluster *cluster = crew->plan.clusters[number];
+        if (order.job == RUNG_JOB_CREATE) {
+            report.flags |= !create_cluster(crew, number);
+        } else if (order.job == RUNG_JOB_DESTROY) {
+            rung_cluster_destroy(cluster);
+        } else {
+            report.next = rung_earlier(report.next, run_guarded(crew, cluster, &order));
+            report.flags |= cluster->has_news;
+        }
     }
-    rung_cycle next = run_guarded(crew, cluster, &order);
-    return (struct rung_report){next, cluster->has_news};
+    return report;
 }
 
 static struct rung_report step_alone(struct rung_crew *crew, enum rung_job job)
@@ -95,7 +100,7 @@ static struct rung_report step_alone(struct rung_crew *crew, enum rung_job job)
 static bool start(struct rung_crew *crew, const struct rung_options *options,
                   struct rung_error *error)
 {
-    crew->create_errors = calloc(options->threads, sizeof *crew->create_errors);
+    crew->create_errors = calloc(crew->plan.cluster_count, sizeof *crew->create_errors);
     crew->channels = calloc((size_t)crew->plan.channel_count + 1, sizeof *crew->channels);
     if (!crew->create_errors || !crew->channels)
         return rung_error_no_memory(error);

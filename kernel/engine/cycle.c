@@ -25,8 +25,9 @@ static uint32_t list_marked_words(struct rung_cluster *cluster, bool *marks)
     return count;
 }
 
-/* The host predicts a dense walk by itself, but not a few units out of many. */
-static void prefetch_units(const struct rung_word *word, uint64_t awake)
+/* The host predicts a dense walk by itself, but not a few units out of many. Inlined by force,
+ * since gcc drops a call that only prefetches. */
+RUNG_INLINE void prefetch_units(const struct rung_word *word, uint64_t awake)
 {
     size_t stride = word->group->stride;
     size_t bytes = stride < PREFETCH_BYTES_MAX ? stride : PREFETCH_BYTES_MAX;
@@ -69,12 +70,10 @@ static void run_awake_units(struct rung_cluster *cluster, size_t turn)
     uint64_t *awake = core->awake + turn * core->words;
     const uint32_t *list = cluster->marked_words;
     uint32_t count = list_marked_words(cluster, core->word_marked + turn * core->words);
-    uint32_t prefetch_end = cluster->prefetches ? count : 0;
+    uint32_t prefetched = cluster->prefetches ? 0 : count;
     for (uint32_t i = 0; i < count; i++) {
-        if (i + PREFETCH_WORDS_AHEAD < prefetch_end) {
-            uint32_t ahead = list[i + PREFETCH_WORDS_AHEAD];
-            prefetch_units(&cluster->words[ahead], awake[ahead]);
-        }
+        for (; prefetched < count && prefetched <= i + PREFETCH_WORDS_AHEAD; prefetched++)
+            prefetch_units(&cluster->words[list[prefetched]], awake[list[prefetched]]);
         uint64_t units = awake[list[i]];
         awake[list[i]] = 0;
         run_word(cluster, list[i], units);

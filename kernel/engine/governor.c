@@ -69,7 +69,7 @@ static double read_clock(struct rung_governor *governor, double *since_last)
 static void begin_stretch(struct rung_governor *governor, const struct rung_plan *plan,
                           rung_cycle now)
 {
-    governor->threads = plan->cluster_count;
+    governor->threads = plan->workers;
     governor->stretch = (struct rung_stretch){governor->looked_at, now, governor->windows,
                                               plan->clusters[0]->cycles_run};
 }
@@ -118,7 +118,7 @@ uint32_t rung_governor_look(struct rung_governor *governor, const struct rung_pl
 {
     double since_last;
     double seconds = read_clock(governor, &since_last);
-    if (governor->threads != plan->cluster_count) {
+    if (governor->threads != plan->workers) {
         if (governor->threads)
             governor->move_seconds = since_last;
         begin_stretch(governor, plan, now);

@@ -192,7 +192,7 @@ static void carve_model(struct carver *carver, const struct survey *survey,
     cluster->array_outlets = carve(carver, survey->array_outlets, sizeof(struct rung_outlet));
     cluster->rings = carve(carver, survey->ring_words, sizeof(uint64_t));
     cluster->rings_end = carve_aligned(carver, 0, 8);
-    cluster->prefetches = carver->used - start > NEAR_CACHE_BYTES;
+    cluster->prefetches = (carver->used - start) * survey->plan->clusters_per_worker > NEAR_CACHE_BYTES;
 }
 
 static uint64_t carve_cluster(char *base, const struct survey *survey, struct rung_cluster *cluster)
@@ -221,7 +221,7 @@ static struct rung_cluster *map_cluster(const struct survey *survey, struct rung
         rung_error_no_memory(error);
         return NULL;
     }
-    if (fixed > HUGE_PAGE)
+    if (fixed * survey->plan->clusters_per_worker > HUGE_PAGE)
         (void)madvise(base, bytes, MADV_HUGEPAGE);
     struct rung_cluster *cluster = base;
     carve_cluster(base, survey, cluster);

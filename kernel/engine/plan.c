@@ -10,6 +10,8 @@
 /* A sparse link walks through its whole ring, so past these sizes mail touches less memory. */
 enum { RING_LATENCY_MAX = 16, RING_WORDS_MAX = 512 };
 
+enum { CLUSTER_LINKS_MAX = 40000 };
+
 _Static_assert(sizeof(struct rung_slot) == sizeof(struct rung_letter), "routes size both alike");
 
 /* All that a link's route depends on. */
@@ -147,14 +149,36 @@ static size_t count_ports(const struct rung_topology *topology)
     return ports;
 }
 
+/*
+ * A worker whose share overflows its cache does better with several clusters: it runs each for a
+ * whole window while that one's units are in the cache.
+ */
+static uint32_t clusters_per_worker(const struct rung_topology *topology,
+                                    const struct rung_options *options)
+{
+    if (getenv("TILES")) return (uint32_t)atoi(getenv("TILES")) / options->threads;
+    if (options->lockstep || options->partition == RUNG_PARTITION_RANDOM || topology->stop_delay == 1)
+        return 1;
+    for (uint32_t i = 0; i < topology->shape_count; i++) {
+        if (topology->shapes[i].latency == 1)
+            return 1;
+    }
+    uint32_t each = 1;
+    while (topology->link_count / (each * options->threads) > CLUSTER_LINKS_MAX)
+        each *= 2;
+    return each;
+}
+
 bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,
                     const struct rung_options *options, struct rung_error *error)
 {
-    uint32_t clusters = options->threads;
+    uint32_t clusters = options->threads * clusters_per_worker(topology, options);
     /* One more of each, since calloc may answer an empty request with NULL. */
     size_t units = (size_t)topology->unit_count + 1;
     *plan = (struct rung_plan){
         .topology = topology,
+        .workers = options->threads,
+        .clusters_per_worker = clusters / options->threads,
         .cluster_count = clusters,
         .window = options->lockstep ? 1 : topology->stop_delay,
         .members = calloc(units, sizeof *plan->members),

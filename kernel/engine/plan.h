@@ -34,7 +34,7 @@ struct rung_seat {
 
 struct rung_plan {
     const struct rung_topology *topology;
-    uint32_t cluster_count;
+    uint32_t workers, clusters_per_worker, cluster_count;
     rung_cycle window; /* the most cycles that clusters may run without meeting */
     uint32_t cut_links;
 

@@ -145,7 +145,7 @@ static bool heed_governor(struct rung_simulation *simulation)
     if (!governor->most_threads || (++governor->windows & (governor->windows_per_look - 1)))
         return true;
     uint32_t threads = rung_governor_look(governor, &simulation->crew->plan, simulation->now);
-    if (threads == simulation->crew->plan.cluster_count || simulation->next == RUNG_IDLE)
+    if (threads == simulation->crew->plan.workers || simulation->next == RUNG_IDLE)
         return true;
     return finish_transfer(simulation) && rung_simulation_regroup(simulation, threads);
 }

@@ -198,7 +198,7 @@ struct rung_result *rung_simulation_result(struct rung_simulation *simulation,
         .ending = simulation->ending,
         .cycles = simulation->now,
         .measured_from = simulation->measured_from,
-        .threads = crew->plan.cluster_count,
+        .threads = crew->plan.workers,
         .build_seconds = simulation->build_seconds,
         .run_seconds = simulation->run_seconds,
     };

@@ -311,8 +311,20 @@ static void leave_pipeline(struct net_switch *sw, const struct transit *transit,
         hold(sw, transit);
 }
 
+/* In a large network these are seldom in the host's cache. Asked for together, they miss once. */
+RUNG_INLINE void prefetch_state(const struct net_switch *sw)
+{
+    const char *pipeline = (const char *)rung_queue_at(&sw->in_pipeline, 0);
+    for (size_t line = 0; line < 4; line++) {
+        __builtin_prefetch(pipeline + 64 * line);
+        __builtin_prefetch((const char *)sw->banks + 64 * line);
+    }
+    __builtin_prefetch(rung_queue_at(&sw->releases, 0));
+}
+
 static rung_cycle work(struct net_switch *sw, rung_cycle now)
 {
+    prefetch_state(sw);
     release_ports(sw, now);
     bool has_refused = accept(sw, &sw->down, 0, now);
     has_refused |= accept(sw, &sw->up, sw->rule.down_count, now);
@@ -322,6 +334,13 @@ static rung_cycle work(struct net_switch *sw, rung_cycle now)
     while ((transit = rung_queue_front(&sw->in_pipeline)) && transit->ready_at <= now) {
         leave_pipeline(sw, transit, now);
         rung_queue_pop(&sw->in_pipeline);
+    }
+
+    for (uint32_t i = 0; i < rung_queue_count(&sw->in_pipeline); i++) {
+        const struct transit *soon = rung_queue_at(&sw->in_pipeline, i);
+        if (soon->ready_at > now + 1)
+            break;
+        rung_expect_send_at(&side_of(sw, soon->output)->out, index_of(sw, soon->output));
     }
 
     /* A release that nobody waits for can wait for the next packet. */
