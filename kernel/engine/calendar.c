@@ -43,15 +43,15 @@ static inline void credit(struct rung_core *core, struct rung_entry entry)
 }
 
 /* A page's misses then overlap, instead of each waiting for the last. */
-RUNG_INLINE void prefetch(struct rung_core *core, enum rung_tray_kind kind,
-                          const struct rung_entry *entries, uint32_t count)
+RUNG_INLINE void touch_targets(struct rung_core *core, enum rung_tray_kind kind,
+                               const struct rung_entry *entries, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
         if (kind == RUNG_CREDITS) {
-            __builtin_prefetch(rung_core_at(core, entries[i].target), 1);
+            rung_touch(rung_core_at(core, entries[i].target));
         } else {
-            __builtin_prefetch(&core->newest[entries[i].target], 1);
-            __builtin_prefetch(rung_core_at(core, entries[i].letter), 1, 2);
+            rung_touch(&core->newest[entries[i].target]);
+            rung_touch(rung_core_at(core, entries[i].letter));
         }
     }
 }
@@ -65,7 +65,7 @@ RUNG_INLINE void empty_tray(struct rung_cluster *cluster, struct rung_bucket *bu
     for (struct rung_page *page = tray.first, *next; page; page = next) {
         uint32_t count = page_count(&tray, page);
         if (cluster->prefetches)
-            prefetch(&cluster->core, kind, page->entries, count);
+            touch_targets(&cluster->core, kind, page->entries, count);
         for (uint32_t i = 0; i < count; i++) {
             struct rung_entry entry = page->entries[i];
             if (RUNG_UNLIKELY(entry.due != now))

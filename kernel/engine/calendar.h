@@ -5,9 +5,9 @@
 #ifndef RUNG_ENGINE_CALENDAR_H
 #define RUNG_ENGINE_CALENDAR_H
 
-#include "engine/cluster.h"
+#include "engine/heap.h"
 
-enum rung_tray_kind { RUNG_ARRIVALS, RUNG_CREDITS };
+enum rung_tray_kind { RUNG_ARRIVALS, RUNG_CREDITS, RUNG_TRAY_KINDS };
 
 struct rung_entry {
     uint32_t due;    /* the cycle's low half, which is enough: no entry waits 2^31 cycles */
@@ -32,29 +32,8 @@ struct rung_tray {
 };
 
 struct rung_bucket {
-    struct rung_tray trays[2];
+    struct rung_tray trays[RUNG_TRAY_KINDS];
 };
-
-/* The latest freed piece comes first, while it is still in the host's cache. */
-static inline uint32_t rung_heap_claim(struct rung_cluster *cluster, uint32_t words)
-{
-    struct rung_heap *heap = &cluster->heap;
-    uint32_t spot = heap->spare[words];
-    if (spot) {
-        __builtin_memcpy(&heap->spare[words], rung_core_at(&cluster->core, spot), sizeof spot);
-        return spot;
-    }
-    if (heap->end - heap->top < words)
-        rung_cluster_exhausted(cluster);
-    heap->top += words;
-    return (uint32_t)(heap->top - words);
-}
-
-static inline void rung_heap_release(struct rung_cluster *cluster, uint32_t spot, uint32_t words)
-{
-    __builtin_memcpy(rung_core_at(&cluster->core, spot), &cluster->heap.spare[words], sizeof spot);
-    cluster->heap.spare[words] = spot;
-}
 
 void rung_calendar_add_page(struct rung_cluster *cluster, uint32_t bucket, struct rung_tray *tray);
 

@@ -30,11 +30,29 @@ struct rung_word {
     uint64_t present;
 };
 
-/* Timers that lie beyond the wheel, in a binary heap. */
+struct rung_timer {
+    rung_cycle cycle;
+    uint32_t local;
+};
+
+enum { RUNG_FRESH_TIMERS = 64 };
+
 struct rung_timers {
-    struct rung_timer *heap;
+    struct rung_timer *heap; /* of those beyond the wheel */
     size_t count, capacity;
-    rung_cycle *earliest; /* by local unit; 0 for none */
+    rung_cycle *earliest; /* in the heap, by local unit; 0 for none */
+
+    /* Set in this cycle. A large wheel misses the cache, so they are filed together. */
+    uint32_t fresh_count;
+    struct rung_timer fresh[RUNG_FRESH_TIMERS];
+};
+
+/* Outlets that units expect to use in one cycle; see rung_expect_send_at(). */
+enum { RUNG_EXPECTATION_CYCLES = 16 };
+
+struct rung_expectations {
+    uint32_t *spots;
+    size_t count, capacity;
 };
 
 /* The letters and credits on their way, in a bucket per cycle. */
@@ -45,10 +63,10 @@ struct rung_calendar {
     uint32_t marked_count;
 };
 
-/* The end of the cluster's mapping, from which letters and the calendar's pages are cut. */
 struct rung_heap {
     uint64_t top, end; /* spots */
-    uint32_t *spare;   /* by size in words: a list of freed pieces */
+    struct rung_spares *spares; /* by size in words */
+    uint32_t size_count;
 };
 
 /* A pointer in a unit's state that the kernel set. */
@@ -92,6 +110,7 @@ struct rung_cluster {
     uint32_t *marked_words; /* scratch */
     uint32_t *unit_of_local;
     struct rung_timers timers;
+    struct rung_expectations expectations[RUNG_EXPECTATION_CYCLES];
     uint64_t cycles_run;
     bool prefetches; /* it is too large for the host's near caches */
 
@@ -127,6 +146,12 @@ static inline struct rung_cluster *rung_cluster_of(const void *state)
 static inline uint32_t rung_cluster_spot(const struct rung_cluster *cluster, const void *address)
 {
     return (uint32_t)((const uint64_t *)address - (const uint64_t *)&cluster->core);
+}
+
+/* Brings a line into the host's cache. A burst of prefetches would mostly be dropped; loads are not. */
+static inline void rung_touch(const void *address)
+{
+    (void)*(const volatile char *)address;
 }
 
 static inline bool rung_cluster_has_failed(const struct rung_cluster *cluster)

@@ -80,6 +80,15 @@ static void run_awake_units(struct rung_cluster *cluster, size_t turn)
     }
 }
 
+static void touch_expected_outlets(struct rung_cluster *cluster)
+{
+    struct rung_expectations *expected =
+        &cluster->expectations[cluster->core.now % RUNG_EXPECTATION_CYCLES];
+    for (size_t i = 0; i < expected->count; i++)
+        rung_touch(rung_core_at(&cluster->core, expected->spots[i]));
+    expected->count = 0;
+}
+
 static void run_cycle(struct rung_cluster *cluster, rung_cycle now)
 {
     cluster->core.now = now;
@@ -88,8 +97,12 @@ static void run_cycle(struct rung_cluster *cluster, rung_cycle now)
         rung_timers_fire(cluster);
     if (rung_calendar_is_due(&cluster->calendar, now))
         rung_calendar_deliver(cluster);
+    if (cluster->prefetches)
+        touch_expected_outlets(cluster);
     if (cluster->core.turn_marked[now % RUNG_WHEEL_TURNS])
         run_awake_units(cluster, now % RUNG_WHEEL_TURNS);
+    if (cluster->timers.fresh_count)
+        rung_timers_file(cluster);
 }
 
 /* The first cycle in [from, limit) whose mark is set in a circle of marks, else `limit`. */
@@ -152,6 +165,7 @@ void rung_cluster_wake_at_next_tick(struct rung_cluster *cluster)
             rung_core_set_timer(&cluster->core, group->first_local + member, cluster->core.now);
         group->has_timer = has_timer;
     }
+    rung_timers_file(cluster);
 }
 
 void rung_cluster_take_census(struct rung_cluster *cluster, rung_cycle cycle, rung_cycle horizon)

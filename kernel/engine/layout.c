@@ -87,8 +87,8 @@ static void survey_mail(struct survey *survey, uint32_t cluster)
          route < plan->routes + plan->route_count; route++) {
         if (route->is_ring || (route->forth.cluster != cluster && route->back.cluster != cluster))
             continue;
-        /* A slot is a letter or a credit, with an entry; a link may also have a reminder. */
-        uint64_t slot_words = route->words + 2 * sizeof(struct rung_entry) / 8 + 1;
+        /* Generous: a slot is a letter or a credit, with an entry, a reminder and some padding. */
+        uint64_t slot_words = rung_piece_words(route->words) + 2 * RUNG_LINE_WORDS;
         survey->mail_words += (uint64_t)route->link_count * route->capacity * slot_words;
         uint64_t wait = (uint64_t)route->latency + route->forth.period + route->back.period;
         longest_wait = wait > longest_wait ? wait : longest_wait;
@@ -98,7 +98,7 @@ static void survey_mail(struct survey *survey, uint32_t cluster)
     survey->calendar_size = 8;
     while (survey->calendar_size < longest_wait && survey->calendar_size < CALENDAR_SIZE_MAX)
         survey->calendar_size *= 2;
-    survey->mail_words += (2 * (uint64_t)survey->calendar_size + 4) * RUNG_PAGE_WORDS;
+    survey->mail_words += RUNG_TRAY_KINDS * ((uint64_t)survey->calendar_size + 2) * 2 * RUNG_PAGE_WORDS;
     for (uint32_t i = 0; i < plan->channel_count; i++)
         survey->neighbours += plan->channels[i].from == cluster;
 }
@@ -163,7 +163,8 @@ static void carve_tables(struct carver *carver, const struct survey *survey,
     uint64_t words = survey->words;
     cluster->words = carve(carver, words, sizeof *cluster->words);
     cluster->marked_words = carve(carver, words, sizeof(uint32_t));
-    cluster->heap.spare = carve(carver, survey->piece_words_max + 1, sizeof(uint32_t));
+    cluster->heap.size_count = survey->piece_words_max + 1;
+    cluster->heap.spares = carve(carver, cluster->heap.size_count, sizeof(struct rung_spares));
     cluster->calendar.buckets = carve(carver, survey->calendar_size, sizeof(struct rung_bucket));
     cluster->calendar.marked = carve(carver, survey->calendar_size, sizeof(bool));
     cluster->incoming = carve(carver, survey->neighbours, sizeof(uint32_t));
@@ -299,6 +300,9 @@ void rung_cluster_destroy(struct rung_cluster *cluster)
 {
     if (!cluster)
         return;
+    rung_heap_finish(&cluster->heap);
+    for (size_t i = 0; i < RUNG_EXPECTATION_CYCLES; i++)
+        free(cluster->expectations[i].spots);
     free(cluster->holdings);
     free(cluster->requests.resets);
     free(cluster->timers.heap);

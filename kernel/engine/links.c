@@ -130,6 +130,18 @@ struct rung_outlet *rung_ports_out_of_range(const struct rung_ports *ports, uint
     return &cluster->open_outlet;
 }
 
+void rung_mail_expect(struct rung_core *core, const struct rung_outlet *outlet, rung_cycle cycle)
+{
+    struct rung_cluster *cluster = rung_cluster_from(core);
+    if (!cluster->prefetches || cycle - core->now - 1 >= RUNG_EXPECTATION_CYCLES - 1)
+        return;
+    struct rung_expectations *expected = &cluster->expectations[cycle % RUNG_EXPECTATION_CYCLES];
+    if (RUNG_UNLIKELY(expected->count == expected->capacity))
+        expected->spots = rung_cluster_reserve(cluster, expected->spots, &expected->capacity,
+                                               expected->count + 1, sizeof *expected->spots);
+    expected->spots[expected->count++] = rung_cluster_spot(cluster, outlet);
+}
+
 static bool send_bytes(struct rung_core *core, struct rung_outlet *outlet, const void *port,
                        const void *message, size_t size)
 {

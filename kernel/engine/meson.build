@@ -11,6 +11,7 @@ kernel_sources += files(
   'ending.c',
   'extension.c',
   'governor.c',
+  'heap.c',
   'inspect.c',
   'layout.c',
   'links.c',

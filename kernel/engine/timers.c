@@ -1,5 +1,8 @@
 #include "engine/timers.h"
 
+/* These turns of the wheel are in use anyway. */
+enum { NEAR_CYCLES = 8 };
+
 static void push(struct rung_cluster *cluster, struct rung_timer timer)
 {
     struct rung_timers *timers = &cluster->timers;
@@ -31,22 +34,42 @@ static struct rung_timer pop(struct rung_timers *timers)
 }
 
 /* A timer is never cancelled: one that the unit no longer wants costs an extra call. */
+static void file(struct rung_cluster *cluster, struct rung_timer timer)
+{
+    if (timer.cycle - cluster->core.now < RUNG_WHEEL_TURNS) {
+        rung_core_wake(&cluster->core, timer.local, timer.cycle);
+        return;
+    }
+    /* A unit that wakes earlier will ask again, so a time-out that keeps moving adds nothing. */
+    rung_cycle *earliest = &cluster->timers.earliest[timer.local];
+    if (*earliest && *earliest <= timer.cycle)
+        return;
+    *earliest = timer.cycle;
+    push(cluster, timer);
+}
+
+void rung_timers_file(struct rung_cluster *cluster)
+{
+    struct rung_timers *timers = &cluster->timers;
+    for (uint32_t i = 0; i < timers->fresh_count; i++)
+        file(cluster, timers->fresh[i]);
+    timers->fresh_count = 0;
+}
+
 void rung_core_set_timer(struct rung_core *core, uint32_t unit, rung_cycle cycle)
 {
     struct rung_cluster *cluster = rung_cluster_from(core);
     struct rung_group *group = cluster->words[unit / 64].group;
     group->has_timer = true;
-    cycle = rung_round_up(cycle < RUNG_CYCLE_MAX ? cycle : RUNG_CYCLE_MAX, group->period);
-    if (cycle - core->now < RUNG_WHEEL_TURNS) {
+    cycle = rung_round_up(rung_earlier(cycle, RUNG_CYCLE_MAX), group->period);
+    if (cycle - core->now < NEAR_CYCLES) {
         rung_core_wake(core, unit, cycle);
         return;
     }
-    /* A unit that wakes earlier will ask again, so a time-out that keeps moving adds nothing. */
-    rung_cycle *earliest = &cluster->timers.earliest[unit];
-    if (*earliest && *earliest <= cycle)
-        return;
-    *earliest = cycle;
-    push(cluster, (struct rung_timer){cycle, unit});
+    struct rung_timers *timers = &cluster->timers;
+    timers->fresh[timers->fresh_count++] = (struct rung_timer){cycle, unit};
+    if (timers->fresh_count == RUNG_FRESH_TIMERS)
+        rung_timers_file(cluster);
 }
 
 void rung_timers_fire(struct rung_cluster *cluster)

@@ -158,9 +158,9 @@ static bool accept(struct net_switch *sw, switch_side *side, uint32_t first_port
             rung_fail(sw, "has no route to host %u", packet->destination);
             continue;
         }
-        rung_expect_send_at(&side_of(sw, output)->out, index_of(sw, output));
-        enter_pipeline(sw, packet, input, output,
-                       now + sw->pipeline + tail_wait(sw, packet, output));
+        rung_cycle ready_at = now + sw->pipeline + tail_wait(sw, packet, output);
+        enter_pipeline(sw, packet, input, output, ready_at);
+        rung_expect_send_at(&side_of(sw, output)->out, index_of(sw, output), ready_at);
         rung_take_at(&side->in, index);
         rung_raise(&sw->fullest_buffer, ++*buffered);
     }
@@ -334,13 +334,6 @@ static rung_cycle work(struct net_switch *sw, rung_cycle now)
     while ((transit = rung_queue_front(&sw->in_pipeline)) && transit->ready_at <= now) {
         leave_pipeline(sw, transit, now);
         rung_queue_pop(&sw->in_pipeline);
-    }
-
-    for (uint32_t i = 0; i < rung_queue_count(&sw->in_pipeline); i++) {
-        const struct transit *soon = rung_queue_at(&sw->in_pipeline, i);
-        if (soon->ready_at > now + 1)
-            break;
-        rung_expect_send_at(&side_of(sw, soon->output)->out, index_of(sw, soon->output));
     }
 
     /* A release that nobody waits for can wait for the next packet. */

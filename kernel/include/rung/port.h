@@ -70,9 +70,9 @@ static inline const struct rung_message *rung_message_rung_any(void)
     for (uint32_t index = rung_ports_next_ready(&(ports)->ins_, 0); (index) != RUNG_NONE; \
          (index) = rung_ports_next_ready(&(ports)->ins_, (index) + 1))
 
-/* A hint to the host's cache that the unit will soon send on this port. */
-#define rung_expect_send_at(ports, index) \
-    __builtin_prefetch(rung_ports_outlet(&(ports)->outs_, index), 1)
+/* Only a hint, for the host's cache, that the unit will send on this port in a few cycles. */
+#define rung_expect_send_at(ports, index, cycle) \
+    rung_mail_expect((ports)->outs_.core, rung_ports_outlet(&(ports)->outs_, index), cycle)
 
 /* For ports whose size is fixed at load: sends `size` bytes, and zeros for the rest. */
 #define rung_send_bytes(port, message, size) rung_port_send_bytes(&(port)->out_, message, size)
