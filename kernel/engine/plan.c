@@ -156,7 +156,6 @@ static size_t count_ports(const struct rung_topology *topology)
 static uint32_t clusters_per_worker(const struct rung_topology *topology,
                                     const struct rung_options *options)
 {
-    if (getenv("TILES")) return (uint32_t)atoi(getenv("TILES")) / options->threads;
     if (options->lockstep || options->partition == RUNG_PARTITION_RANDOM || topology->stop_delay == 1)
         return 1;
     for (uint32_t i = 0; i < topology->shape_count; i++) {

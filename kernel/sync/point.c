@@ -15,8 +15,8 @@ enum {
     SPINS = 200
 };
 
-/* A wake-up costs tens of microseconds, which is about 1% of a wait this long. */
-static const double YIELD_SECONDS = 3e-3;
+/* A parked virtual CPU can take milliseconds to come back, so outlast a hypervisor's time slice. */
+static const double YIELD_SECONDS = 30e-3;
 /* A yield that takes this long gave a time slice away. */
 static const double SLOW_YIELD_SECONDS = 500e-6;
 /* A time slice costs more than a wake-up in each of this many steps. */

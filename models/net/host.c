@@ -86,7 +86,7 @@ static void init(struct host *host)
     if (host->target >= (int64_t)host->hosts)
         rung_refuse(host, "target", "there is no host %d; they are numbered 0 to %u", host->target,
                     host->hosts - 1);
-    if (host->load == 0 || host->target == (int64_t)host->address)
+    if (host->target == (int64_t)host->address)
         host->packets = 0;
     if (host->packets == 0)
         return;
@@ -99,7 +99,7 @@ static void init(struct host *host)
 
 RUNG_UNIT(host, "net.host", "Sends packets to random other hosts, and receives theirs", work,
           RUNG_PARAM(packets, 1000, "packets", "Packets to send"),
-          RUNG_PARAM(load, 0.01, "", "Offered traffic, as a share of the link's rate", .max = 1),
+          RUNG_PARAM(load, 0.01, "", "Offered traffic, as a share of the link's rate", .min = 1e-12, .max = 1),
           RUNG_PARAM(packet_bytes, 64, "bytes", "Size of each packet", .min = 1,
                      .max = PACKET_BYTES_MAX),
           RUNG_PARAM(bandwidth, 64, "bytes/cycle", "Rate at which it sends", .min = BANDWIDTH_MIN),

@@ -48,9 +48,9 @@ static inline uint32_t route_choice(uint32_t salt, const struct packet *packet, 
 static inline uint32_t route_by_rule(const struct route_rule *rule, const struct packet *packet)
 {
     uint32_t offset = packet->destination - rule->first_host;
-    uint32_t down = offset / rule->hosts_per_port;
-    uint32_t up = rule->down_count + route_choice(rule->ordinal, packet, rule->up_count);
-    return offset < rule->host_count ? down : up;
+    if (offset < rule->host_count)
+        return offset / rule->hosts_per_port;
+    return rule->down_count + route_choice(rule->ordinal, packet, rule->up_count);
 }
 
 /* RUNG_NONE if no port leads there. */

@@ -2,7 +2,7 @@
  * A lossless, input-buffered, cut-through switch. Each cycle it
  *
  *   1. frees the ports, and buffer space, of the packets that have left,
- *   2. accepts a packet on each input that has space, routes it and starts it down the pipeline,
+ *   2. admits a packet on each input that has space, routes it and starts it down the pipeline,
  *   3. lets each free output, in rotating order, send its oldest waiting packet whose input is free,
  *   4. sends each packet that leaves the pipeline, or queues it if it cannot go.
  *
@@ -51,6 +51,7 @@ struct net_switch {
     switch_side down, up;
     RUNG_QUEUE(struct transit) in_pipeline; /* both in order of time */
     RUNG_QUEUE(struct release) releases;
+    rung_cycle latest_ready_at;
     struct bank *banks;
     struct route_rule rule;
     double bandwidth, up_bandwidth;
@@ -127,7 +128,8 @@ static uint32_t tail_wait(const struct net_switch *sw, const struct packet *pack
 static void enter_pipeline(struct net_switch *sw, const struct packet *packet, uint32_t input,
                            uint32_t output, rung_cycle ready_at)
 {
-    uint32_t position = rung_queue_count(&sw->in_pipeline);
+    uint32_t position = ready_at < sw->latest_ready_at ? rung_queue_count(&sw->in_pipeline) : 0;
+    sw->latest_ready_at = rung_later(sw->latest_ready_at, ready_at);
     struct transit *place = rung_queue_push(&sw->in_pipeline);
     while (position > 0) {
         struct transit *before = rung_queue_at(&sw->in_pipeline, --position);
@@ -141,33 +143,38 @@ static void enter_pipeline(struct net_switch *sw, const struct packet *packet, u
     *place = (struct transit){*packet, ready_at, (uint16_t)input, (uint16_t)output, 0};
 }
 
-/* Returns whether a full buffer left a packet on its link. */
-static bool accept(struct net_switch *sw, switch_side *side, uint32_t first_port, rung_cycle now)
+/* Returns false if a full buffer leaves the packet on its link. */
+static bool admit(struct net_switch *sw, switch_side *side, uint32_t index, uint32_t input,
+                  rung_cycle now)
 {
-    bool has_refused = false;
-    rung_for_each_ready(index, &side->in) {
-        uint32_t input = first_port + index;
-        uint16_t *buffered = &bank_of(sw, input)->buffered[input % 64];
-        if (*buffered == sw->buffer) {
-            has_refused = true;
-            continue;
-        }
-        const struct packet *packet = rung_peek_at(&side->in, index);
-        uint32_t output = route(sw, packet);
-        if (output >= sw->rule.down_count + sw->rule.up_count) {
-            rung_fail(sw, "has no route to host %u", packet->destination);
-            continue;
-        }
-        rung_cycle ready_at = now + sw->pipeline + tail_wait(sw, packet, output);
-        enter_pipeline(sw, packet, input, output, ready_at);
-        rung_expect_send_at(&side_of(sw, output)->out, index_of(sw, output), ready_at);
-        rung_take_at(&side->in, index);
-        rung_raise(&sw->fullest_buffer, ++*buffered);
+    uint16_t *buffered = &bank_of(sw, input)->buffered[input % 64];
+    if (*buffered == sw->buffer)
+        return false;
+    const struct packet *packet = rung_peek_at(&side->in, index);
+    uint32_t output = route(sw, packet);
+    if (RUNG_UNLIKELY(output >= sw->rule.down_count + sw->rule.up_count)) {
+        rung_fail(sw, "has no route to host %u", packet->destination);
+        return false;
     }
-    return has_refused;
+    rung_cycle ready_at = now + sw->pipeline + tail_wait(sw, packet, output);
+    enter_pipeline(sw, packet, input, output, ready_at);
+    rung_expect_send_at(&side_of(sw, output)->out, index_of(sw, output), ready_at);
+    rung_take_at(&side->in, index);
+    rung_raise(&sw->fullest_buffer, ++*buffered);
+    return true;
 }
 
-static void plan_release(struct net_switch *sw, struct release release)
+static bool admit_all(struct net_switch *sw, rung_cycle now)
+{
+    bool has_admitted_all = true;
+    rung_for_each_ready(index, &sw->down.in)
+        has_admitted_all &= admit(sw, &sw->down, index, index, now);
+    rung_for_each_ready(index, &sw->up.in)
+        has_admitted_all &= admit(sw, &sw->up, index, sw->rule.down_count + index, now);
+    return has_admitted_all;
+}
+
+static inline void plan_release(struct net_switch *sw, struct release release)
 {
     uint32_t position = rung_queue_count(&sw->releases);
     struct release *place = rung_queue_push(&sw->releases);
@@ -179,7 +186,7 @@ static void plan_release(struct net_switch *sw, struct release release)
 }
 
 /* Sends a packet whose ports are free, unless its output's link is full. */
-static bool transmit(struct net_switch *sw, const struct transit *transit, rung_cycle now)
+static inline bool transmit(struct net_switch *sw, const struct transit *transit, rung_cycle now)
 {
     uint16_t input = transit->input;
     uint16_t output = transit->output;
@@ -314,11 +321,11 @@ static void leave_pipeline(struct net_switch *sw, const struct transit *transit,
 /* In a large network these are seldom in the host's cache. Asked for together, they miss once. */
 RUNG_INLINE void prefetch_state(const struct net_switch *sw)
 {
-    const char *pipeline = (const char *)rung_queue_at(&sw->in_pipeline, 0);
-    for (size_t line = 0; line < 4; line++) {
-        __builtin_prefetch(pipeline + 64 * line);
-        __builtin_prefetch((const char *)sw->banks + 64 * line);
-    }
+    for (size_t offset = 0; offset <= 2 * sizeof(struct bank); offset += 64)
+        __builtin_prefetch((const char *)sw->banks + offset);
+    __builtin_prefetch(rung_queue_at(&sw->in_pipeline, 0));
+    __builtin_prefetch(rung_queue_at(&sw->in_pipeline, 1));
+    __builtin_prefetch(rung_queue_at(&sw->in_pipeline, rung_queue_count(&sw->in_pipeline)));
     __builtin_prefetch(rung_queue_at(&sw->releases, 0));
 }
 
@@ -326,8 +333,7 @@ static rung_cycle work(struct net_switch *sw, rung_cycle now)
 {
     prefetch_state(sw);
     release_ports(sw, now);
-    bool has_refused = accept(sw, &sw->down, 0, now);
-    has_refused |= accept(sw, &sw->up, sw->rule.down_count, now);
+    bool has_refused = !admit_all(sw, now);
     if (sw->waiting)
         arbitrate(sw, now);
     const struct transit *transit;

@@ -18,7 +18,7 @@
 
 /* The member's offset, and a compile error unless it has the given type. */
 #define RUNG_OFFSET_(member, type) \
-    _Generic(&RUNG_MEMBER_(member), type *: (uint32_t)offsetof(rung_self_, member))
+    _Generic(&RUNG_MEMBER_(member), __typeof__(type) *: (uint32_t)offsetof(rung_self_, member))
 
 #define RUNG_STORAGE_(member) \
     _Generic(RUNG_MEMBER_(member), bool: RUNG_BOOL, uint8_t: RUNG_U8, uint16_t: RUNG_U16, \
