@@ -8,6 +8,7 @@
 #ifndef RUNG_ENGINE_CLUSTER_H
 #define RUNG_ENGINE_CLUSTER_H
 
+#include "engine/journal.h"
 #include "engine/plan.h"
 
 #include <rung/dispatch.h>
@@ -124,6 +125,8 @@ struct rung_cluster {
     struct rung_holding *holdings;
     size_t holding_count, holding_capacity;
 
+    struct rung_journal journal;
+
     bool has_news; /* a request or a failure */
     struct rung_requests requests;
     struct rung_failure failure;
@@ -132,6 +135,9 @@ struct rung_cluster {
 };
 
 enum { RUNG_OUTSTANDING_TEXT = 160 };
+
+/* In the `receiver` of an inlet's oldest letter: see rung_link_mark_head(). */
+#define RUNG_LETTER_MARK (UINT32_C(1) << 31)
 
 static inline struct rung_cluster *rung_cluster_from(struct rung_core *core)
 {

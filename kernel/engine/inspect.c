@@ -65,6 +65,48 @@ uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link)
     return mail_backlog(&plan->clusters[route->forth.cluster]->core, rung_link_inlet(plan, link));
 }
 
+/* A ring's oldest slot needs no mark: its stamp says since when it could be taken. */
+static bool ring_has_waited(const struct rung_plan *plan, uint32_t link, rung_cycle since)
+{
+    return rung_port_slot(rung_link_port(plan, plan->topology->links[link].to))->stamp < since;
+}
+
+bool rung_link_is_waiting(const struct rung_plan *plan, uint32_t link, rung_cycle now)
+{
+    const struct rung_route *route = &plan->routes[plan->route_of[link]];
+    if (route->is_ring)
+        return ring_has_waited(plan, link, now);
+    const struct rung_cluster *cluster = plan->clusters[route->forth.cluster];
+    uint32_t inlet = rung_link_inlet(plan, link);
+    return rung_mail_is_ready(&cluster->core, inlet) && !cluster->taken[inlet];
+}
+
+static struct rung_letter *oldest_letter(const struct rung_plan *plan, uint32_t link)
+{
+    const struct rung_route *route = &plan->routes[plan->route_of[link]];
+    struct rung_core *core = &plan->clusters[route->forth.cluster]->core;
+    uint32_t newest = core->newest[rung_link_inlet(plan, link)];
+    if (!newest)
+        return NULL;
+    return rung_core_at(core, ((const struct rung_letter *)rung_core_at(core, newest))->next);
+}
+
+void rung_link_mark_head(const struct rung_plan *plan, uint32_t link)
+{
+    struct rung_letter *oldest =
+        plan->routes[plan->route_of[link]].is_ring ? NULL : oldest_letter(plan, link);
+    if (oldest)
+        oldest->receiver |= RUNG_LETTER_MARK;
+}
+
+bool rung_link_head_is_marked(const struct rung_plan *plan, uint32_t link, rung_cycle since)
+{
+    if (plan->routes[plan->route_of[link]].is_ring)
+        return ring_has_waited(plan, link, since);
+    const struct rung_letter *oldest = oldest_letter(plan, link);
+    return oldest && (oldest->receiver & RUNG_LETTER_MARK);
+}
+
 /* Rings keep no note of their last use, but each stamp lies a latency after one. */
 static rung_cycle ring_active_until(const struct rung_port *input, const struct rung_route *route)
 {

@@ -26,6 +26,16 @@ uint32_t rung_link_of_outlet(const struct rung_plan *plan, const struct rung_out
 /* The messages that a link holds, if none is still on its way. */
 uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link);
 
+/* Whether the receiver has had the chance, before `now`, to take the link's oldest message. */
+bool rung_link_is_waiting(const struct rung_plan *plan, uint32_t link, rung_cycle now);
+
+/*
+ * Marks the oldest message of a link that is waiting, at no cost to sends and takes. The second call
+ * tells whether the message that was marked in cycle `since` is still there. A move drops the marks.
+ */
+void rung_link_mark_head(const struct rung_plan *plan, uint32_t link);
+bool rung_link_head_is_marked(const struct rung_plan *plan, uint32_t link, rung_cycle since);
+
 /* The cycle after the last send, take or progress. */
 rung_cycle rung_plan_active_until(const struct rung_plan *plan);
 

@@ -282,6 +282,7 @@ struct rung_cluster *rung_cluster_create(struct rung_plan *plan, uint32_t number
         cluster->plan = plan;
         cluster->routes = plan->routes;
         cluster->core.words = survey.words;
+        cluster->core.is_logging = plan->observer && plan->observer->taps_logs;
         cluster->calendar.size = survey.calendar_size;
         cluster->groups = survey.groups;
         cluster->group_count = survey.group_count;
@@ -304,6 +305,7 @@ void rung_cluster_destroy(struct rung_cluster *cluster)
     for (size_t i = 0; i < RUNG_EXPECTATION_CYCLES; i++)
         free(cluster->expectations[i].spots);
     free(cluster->holdings);
+    free(cluster->journal.records);
     free(cluster->requests.resets);
     free(cluster->timers.heap);
     free(cluster->groups);

@@ -73,6 +73,8 @@ void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t 
                                    entry.receiver};
     if (RUNG_UNLIKELY(size < route->message_size))
         memset(letter + 1, 0, route->message_size);
+    if (RUNG_UNLIKELY(route->is_tapped))
+        rung_journal_send(cluster, outlet, letter + 1);
     return letter + 1;
 }
 
@@ -105,12 +107,14 @@ void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port)
     uint32_t spot = newest->next;
     const struct rung_letter letter = *(struct rung_letter *)rung_core_at(core, spot);
     const struct rung_route *route = &cluster->routes[letter.route];
+    if (RUNG_UNLIKELY(route->is_tapped))
+        rung_journal_take(cluster, inlet, rung_core_at(core, spot));
     if (letter.next == spot) {
         core->newest[inlet] = 0;
         clear_ready(core, inlet);
     } else {
         newest->next = letter.next;
-        pace_backlog(cluster, route, inlet, letter.receiver);
+        pace_backlog(cluster, route, inlet, letter.receiver & ~RUNG_LETTER_MARK);
     }
     rung_heap_release(cluster, spot, route->words);
     cluster->active_until = core->now + 1;

@@ -13,6 +13,7 @@ kernel_sources += files(
   'governor.c',
   'heap.c',
   'inspect.c',
+  'journal.c',
   'layout.c',
   'links.c',
   'memory.c',

@@ -4,6 +4,7 @@
 #include "placement/partition.h"
 
 #include <rung/core.h>
+#include <rung/random.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,7 +18,7 @@ _Static_assert(sizeof(struct rung_slot) == sizeof(struct rung_letter), "routes s
 /* All that a link's route depends on. */
 struct route_key {
     uint32_t shape;
-    uint32_t is_plain;
+    uint32_t is_plain, is_tapped;
     uint32_t from_cluster, to_cluster;
     uint32_t from_period, to_period;
 };
@@ -53,12 +54,19 @@ static bool is_plain(const struct rung_plan *plan, struct rung_netlist_end end)
     return !row->is_array && !row->extra && row->message()->size;
 }
 
+static bool is_tapped(const struct rung_observer *observer, const struct rung_netlist_link *link)
+{
+    return observer && observer->taps_links &&
+           (observer->tapped[link->from.unit] || observer->tapped[link->to.unit]);
+}
+
 static struct route_key key_of(const struct rung_plan *plan, const struct rung_netlist_link *link)
 {
     const struct rung_topology *topology = plan->topology;
     return (struct route_key){
         .shape = link->shape,
         .is_plain = is_plain(plan, link->from) && is_plain(plan, link->to),
+        .is_tapped = is_tapped(plan->observer, link),
         .from_cluster = plan->seats[link->from.unit].cluster,
         .to_cluster = plan->seats[link->to.unit].cluster,
         .from_period = topology->units[link->from.unit].period,
@@ -77,12 +85,13 @@ static bool make_route(const struct rung_plan *plan, struct route_key key,
         .message_size = shape->message_size,
         .words = (uint32_t)(sizeof(struct rung_letter) + shape->message_size + 7) / 8,
         .is_plain = key.is_plain,
+        .is_tapped = key.is_tapped,
         .forth = {key.to_cluster, key.to_period, RUNG_NONE},
         .back = {key.from_cluster, key.from_period, RUNG_NONE},
     };
     if (key.from_cluster == key.to_cluster) {
-        route->is_ring = key.is_plain && key.from_period == 1 && key.to_period == 1 &&
-                         shape->width == 1 && shape->latency <= RING_LATENCY_MAX &&
+        route->is_ring = key.is_plain && !key.is_tapped && key.from_period == 1 &&
+                         key.to_period == 1 && shape->width == 1 && shape->latency <= RING_LATENCY_MAX &&
                          (uint64_t)shape->capacity * route->words <= RING_WORDS_MAX;
         return true;
     }
@@ -168,6 +177,29 @@ static uint32_t clusters_per_worker(const struct rung_topology *topology,
     return each;
 }
 
+/* Units run in the order of `members`, as far as their groups allow. */
+static void reorder(uint32_t *members, uint32_t count, enum rung_unit_order order, uint64_t seed)
+{
+    struct rung_random random = {rung_mix(seed)};
+    bool reverses = order == RUNG_ORDER_REVERSED;
+    for (uint32_t i = 0; i < (reverses ? count / 2 : count); i++) {
+        uint64_t other = reverses ? count - 1 - i : i + rung_random_below(&random, count - i);
+        uint32_t unit = members[other];
+        members[other] = members[i];
+        members[i] = unit;
+    }
+}
+
+static void heed_observer(struct rung_plan *plan, uint64_t seed)
+{
+    const struct rung_observer *observer = plan->observer;
+    if (observer->tapped)
+        plan->window = rung_earlier(plan->window, RUNG_TAPPED_WINDOW_MAX);
+    const uint32_t *first = plan->first_member;
+    for (uint32_t i = 0; observer->order != RUNG_ORDER_DECLARED && i < plan->cluster_count; i++)
+        reorder(plan->members + first[i], first[i + 1] - first[i], observer->order, seed);
+}
+
 bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,
                     const struct rung_options *options, struct rung_error *error)
 {
@@ -176,6 +208,7 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
     size_t units = (size_t)topology->unit_count + 1;
     *plan = (struct rung_plan){
         .topology = topology,
+        .observer = options->observer,
         .workers = options->threads,
         .clusters_per_worker = clusters / options->threads,
         .cluster_count = clusters,
@@ -193,6 +226,8 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         return rung_error_no_memory(error);
     if (!seat_units(plan, options, error))
         return false;
+    if (plan->observer)
+        heed_observer(plan, options->seed);
     return (route_links(plan) && list_periods(plan)) || rung_error_no_memory(error);
 }
 

@@ -2,6 +2,7 @@
 #ifndef RUNG_ENGINE_PLAN_H
 #define RUNG_ENGINE_PLAN_H
 
+#include "engine/observer.h"
 #include "topology/netlist.h"
 #include <rung/simulation.h>
 
@@ -19,6 +20,7 @@ struct rung_route {
     uint32_t words;   /* of a letter or a slot, with its message */
     bool is_plain; /* both ports are single, and of a fixed message size */
     bool is_ring; /* else mail; see rung/core.h */
+    bool is_tapped; /* its sends and takes go to the journal */
     struct rung_leg forth, back;
 };
 
@@ -34,6 +36,7 @@ struct rung_seat {
 
 struct rung_plan {
     const struct rung_topology *topology;
+    const struct rung_observer *observer; /* or NULL */
     uint32_t workers, clusters_per_worker, cluster_count;
     rung_cycle window; /* the most cycles that clusters may run without meeting */
     uint32_t cut_links;

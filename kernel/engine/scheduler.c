@@ -62,7 +62,11 @@ bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order 
     struct rung_report report = rung_ladder_step(simulation->crew->ladder, order);
     if (order.job & RUNG_JOB_WORK)
         simulation->next = report.next;
-    return !report.flags || read_news(simulation);
+    bool done = !report.flags || read_news(simulation);
+    struct rung_observer *observer = simulation->options.observer;
+    if (observer && observer->tapped)
+        done = observer->collect(observer, simulation) && done;
+    return done;
 }
 
 bool rung_simulation_settle(struct rung_simulation *simulation, rung_cycle cycle,
@@ -150,6 +154,19 @@ static bool heed_governor(struct rung_simulation *simulation)
     return finish_transfer(simulation) && rung_simulation_regroup(simulation, threads);
 }
 
+static rung_cycle next_look(const struct rung_simulation *simulation)
+{
+    const struct rung_observer *observer = simulation->options.observer;
+    bool is_dry = simulation->next == RUNG_IDLE && simulation->stop_at == RUNG_IDLE;
+    return observer && !is_dry ? observer->next_look : RUNG_IDLE;
+}
+
+static bool let_look(struct rung_simulation *simulation)
+{
+    struct rung_observer *observer = simulation->options.observer;
+    return finish_transfer(simulation) && observer->look(observer, simulation);
+}
+
 static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
 {
     simulation->crew->census_horizon = horizon;
@@ -158,11 +175,14 @@ static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
         rung_cycle end = rung_earlier(horizon, simulation->stop_at);
         if (simulation->now == end || has_run_dry(simulation, horizon))
             break;
+        if (simulation->now >= next_look(simulation) && !let_look(simulation))
+            return false;
         if (simulation->now == next_reset(simulation) && !reset_statistics(simulation))
             return false;
         if (simulation->now > census)
             census = next_census(simulation, horizon);
-        if (!run_towards(simulation, rung_earlier(end, next_reset(simulation)), census) ||
+        rung_cycle errand = rung_earlier(next_reset(simulation), next_look(simulation));
+        if (!run_towards(simulation, rung_earlier(end, errand), census) ||
             !heed_governor(simulation))
             return false;
     }

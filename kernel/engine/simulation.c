@@ -68,11 +68,19 @@ static bool move_in(struct rung_crew *crew, const struct rung_crew *former, rung
     return !has_failed;
 }
 
+static void tell_of_move(struct rung_simulation *simulation, bool has_moved)
+{
+    struct rung_observer *observer = simulation->options.observer;
+    if (observer && observer->move)
+        observer->move(observer, simulation, has_moved);
+}
+
 bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t threads)
 {
     struct rung_crew *former = simulation->crew;
     struct rung_options options = simulation->options;
     options.threads = threads;
+    tell_of_move(simulation, false);
     rung_ladder_leave(former->ladder);
     struct rung_crew *crew = rung_crew_create(former->plan.topology, &options, &simulation->commons,
                                               &simulation->failure);
@@ -81,6 +89,7 @@ bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t thread
     if (done) {
         simulation->crew = crew;
         simulation->next = simulation->now;
+        tell_of_move(simulation, true);
     }
     rung_ladder_enter(simulation->crew->ladder);
     return done;

@@ -33,6 +33,7 @@ struct rung_core {
     uint64_t *ready;
     uint32_t *newest;
 
+    bool is_logging;
     bool turn_marked[RUNG_WHEEL_TURNS];
 };
 

@@ -23,6 +23,8 @@ enum rung_partition {
     RUNG_PARTITION_RANDOM,
 };
 
+struct rung_observer;
+
 /* Zero is each member's default. Only `seed`, `cycles` and `warmup` can change a result. */
 struct rung_options {
     uint64_t seed;
@@ -33,6 +35,7 @@ struct rung_options {
     enum rung_scheduler scheduler;
     enum rung_partition partition;
     bool lockstep; /* meet in every cycle and run every unit */
+    struct rung_observer *observer; /* see observer.h; it must outlive the simulation */
 };
 
 enum rung_ending {

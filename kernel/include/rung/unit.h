@@ -11,6 +11,7 @@
 #define RUNG_UNIT_H
 
 #include <rung/control.h>
+#include <rung/log.h>
 #include <rung/memory.h>
 #include <rung/plugin.h>
 #include <rung/save.h>
