@@ -1,6 +1,6 @@
 model_sources = files('shipped.c')
 
-foreach folder : ['basic', 'mem', 'net', 'noc']
+foreach folder : ['basic', 'mem', 'net', 'noc', 'traffic']
   subdir(folder)
 endforeach
 

@@ -1,5 +1,5 @@
 # A k-by-k mesh with a terminal at each router. The defaults are those of a common BookSim set-up.
-include: modules/noc.yaml
+include: [modules/noc.yaml, modules/traffic.yaml]
 
 params:
   k: {default: 8, min: 1}
@@ -16,10 +16,11 @@ params:
   wire_delay: 1
   packet_flits: {default: 4, min: 1}
   flit_bytes: 16
-  traffic: uniform
   load: 0.1           # flits per node per cycle
   duration: 1_000_000 # cycles for which the terminals create packets, on average
   packets: ceil(load * duration / packet_flits)
+  nodes: k * rows
+  endpoint_type: noc.terminal
 
 units:
   net:
@@ -37,14 +38,17 @@ units:
     credit_delay: credit_delay
     wire_delay: wire_delay
     interfaces: false
-  terminal[n < k * rows]:
-    type: noc.terminal
+  terminal[n < nodes]:
+    type: endpoint
     packet_flits: packet_flits
     flit_bytes: flit_bytes
-    traffic: traffic
     load: load
     packets: packets
 
 links:
   - link: terminal[n].port <-> net.local[n]
     latency: 2
+  - link: terminal[n].control <-> coordinator.node[n]
+    where: coordinated
+    latency: 1 + wire_delay
+    width: 2

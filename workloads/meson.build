@@ -4,6 +4,6 @@ workload_headers = include_directories('.')
 workload_sources = []
 workload_dependencies = [dependency('libarchive')]
 
-foreach folder : ['input', 'traffic']
+foreach folder : ['input', 'flows', 'traffic']
   subdir(folder)
 endforeach

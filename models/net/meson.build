@@ -1,1 +1,1 @@
-model_sources += files('host.c', 'routes.c', 'switch.c', 'tree.c')
+model_sources += files('host.c', 'meter.c', 'routes.c', 'switch.c', 'tree.c')

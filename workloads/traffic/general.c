@@ -34,26 +34,31 @@ static uint64_t draw_gap(struct rung_traffic *traffic)
 }
 
 /* Draws in the order of rung_traffic_take(), so that watching plain traffic does not change it. */
-static struct traffic_order draw_flow(struct rung_traffic *traffic)
+static struct traffic_report draw_flow(struct rung_traffic *traffic)
 {
-    struct traffic_order order = {.created = traffic->created_at};
-    order.destination = draw_destination(traffic);
-    order.bytes = draw_bytes(traffic);
-    traffic->created_at = --traffic->packets ? order.created + draw_gap(traffic) : RUNG_IDLE;
-    return order;
+    struct traffic_report flow = {
+        .event = RUNG_FLOW_STARTED,
+        .created = traffic->created_at,
+        .source = traffic->node,
+    };
+    flow.destination = draw_destination(traffic);
+    flow.bytes = draw_bytes(traffic);
+    flow.flow = traffic->next_flow++;
+    traffic->created_at = --traffic->packets ? flow.created + draw_gap(traffic) : RUNG_IDLE;
+    return flow;
 }
 
-static struct traffic_order take_order(struct rung_traffic *traffic)
+static struct rung_traffic_flow take_order(struct rung_traffic *traffic)
 {
     struct rung_traffic_general *general = traffic->general;
     struct traffic_order order = *rung_queue_at(&general->orders, 0);
     rung_queue_pop(&general->orders);
     const struct traffic_order *next = rung_queue_front(&general->orders);
     traffic->created_at = next ? next->created : RUNG_IDLE;
-    return order;
+    return (struct rung_traffic_flow){order.bytes, order.destination, order.flow};
 }
 
-/* The link always has room: rung_traffic_init() checks its shape, and the coordinator never waits.
+/* The link always has room: the coordinator checks its shape, and never waits.
  */
 static void report(struct rung_traffic *traffic, const struct traffic_report *news)
 {
@@ -63,19 +68,11 @@ static void report(struct rung_traffic *traffic, const struct traffic_report *ne
 
 static struct rung_traffic_flow start_flow(struct rung_traffic *traffic)
 {
-    bool is_replaying = traffic->general->role == RUNG_TRAFFIC_REPLAYING;
-    struct traffic_order order = is_replaying ? take_order(traffic) : draw_flow(traffic);
-    struct traffic_report news = {
-        .event = RUNG_FLOW_STARTED,
-        .created = order.created,
-        .bytes = order.bytes,
-        .source = traffic->node,
-        .destination = order.destination,
-        .flow = traffic->next_flow++,
-        .tag = order.tag,
-    };
+    if (traffic->general->role == RUNG_TRAFFIC_REPLAYING)
+        return take_order(traffic);
+    struct traffic_report news = draw_flow(traffic);
     report(traffic, &news);
-    return (struct rung_traffic_flow){order.bytes, order.destination, news.flow};
+    return (struct rung_traffic_flow){news.bytes, news.destination, news.flow};
 }
 
 rung_cycle rung_traffic_general_due(struct rung_traffic *traffic, rung_cycle now)

@@ -23,6 +23,7 @@ struct rung_traffic_general {
     int32_t aim; /* as in plain traffic */
     uint64_t burst_gap;
     const struct rung_sizes *sizes;
+    const struct rung_survey *survey;
     RUNG_QUEUE(struct traffic_order) orders;
     RUNG_QUEUE(struct rung_traffic_flow) rotation;
 };

@@ -1,1 +1,1 @@
-workload_sources += files('general.c', 'patterns.c', 'setup.c', 'sizes.c')
+workload_sources += files('general.c', 'patterns.c', 'setup.c', 'sizes.c', 'survey.c')

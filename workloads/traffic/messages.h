@@ -4,25 +4,23 @@
 
 #include <rung/unit.h>
 
-#define RUNG_FLOW_BYTES_MAX (UINT64_C(1) << 50)
-
 /* A flow to send. It arrives no later than the endpoint could start it. */
 struct traffic_order {
     rung_cycle created;
     uint64_t bytes;
     uint32_t destination;
-    uint32_t tag; /* the coordinator's name for it; 0 for a synthetic flow */
+    uint32_t flow; /* counts the flows of its source */
 };
 
 RUNG_MESSAGE(traffic_order, RUNG_FIELD(created), RUNG_FIELD(bytes), RUNG_FIELD(destination),
-             RUNG_FIELD(tag));
+             RUNG_FIELD(flow));
 
 enum rung_traffic_event {
     RUNG_FLOW_STARTED,
     RUNG_PACKET_DELIVERED
 };
 
-/* An endpoint may report one event of each kind in a cycle. */
+/* An endpoint may report one event of each kind in a cycle. Ordered flows need no report. */
 enum {
     RUNG_REPORTS_PER_CYCLE = 2
 };
@@ -30,14 +28,12 @@ enum {
 struct traffic_report {
     rung_cycle created;
     uint64_t bytes;
+    uint64_t hops; /* of a packet */
     enum rung_traffic_event event;
     uint32_t source, destination, flow;
-    uint32_t tag;  /* of a flow */
-    uint32_t hops; /* of a packet */
 };
 
 RUNG_MESSAGE(traffic_report, RUNG_FIELD(created), RUNG_FIELD(bytes), RUNG_FIELD(event),
-             RUNG_FIELD(source), RUNG_FIELD(destination), RUNG_FIELD(flow), RUNG_FIELD(tag),
-             RUNG_FIELD(hops));
+             RUNG_FIELD(source), RUNG_FIELD(destination), RUNG_FIELD(flow), RUNG_FIELD(hops));
 
 #endif

@@ -1,5 +1,6 @@
 /* Turns an endpoint's parameters into its traffic. */
 #include "general.h"
+#include "survey.h"
 
 #include <math.h>
 
@@ -52,12 +53,17 @@ static bool has_file(const struct rung_topology *topology, uint32_t unit, const 
     return path && *path;
 }
 
+static uint32_t coordinator_of(const void *unit)
+{
+    return rung_topology_receiver(rung_topology_of(unit), rung_self(unit), "control", 0).unit;
+}
+
 static enum rung_traffic_role find_role(void *unit, const struct rung_traffic *traffic)
 {
     if (!rung_message_size(unit, &traffic->control.out))
         return RUNG_TRAFFIC_ALONE;
     const struct rung_topology *topology = rung_topology_of(unit);
-    uint32_t coordinator = rung_topology_receiver(topology, rung_self(unit), "control", 0).unit;
+    uint32_t coordinator = coordinator_of(unit);
     if (has_file(topology, coordinator, "replay"))
         return RUNG_TRAFFIC_REPLAYING;
     return has_file(topology, coordinator, "generate") ? RUNG_TRAFFIC_GENERATING
@@ -125,6 +131,24 @@ static bool start(void *unit, struct rung_traffic *traffic, struct rung_traffic_
     return true;
 }
 
+static bool take_opening(void *unit, struct rung_traffic *traffic)
+{
+    struct rung_traffic_general *general = traffic->general;
+    if (!rung_survey_share(unit, &general->survey, coordinator_of(unit)))
+        return false;
+    const struct rung_survey *survey = general->survey;
+    size_t first = rung_survey_opening_of(survey, traffic->node);
+    size_t end = rung_survey_opening_of(survey, traffic->node + 1);
+    for (size_t i = first; i < end; i++) {
+        struct traffic_order *order = rung_queue_push(&general->orders);
+        *order = survey->opening[i].order;
+        order->flow = (uint32_t)(i - first);
+    }
+    if (first < end)
+        traffic->created_at = survey->opening[first].order.created;
+    return true;
+}
+
 bool rung_traffic_init(void *unit, struct rung_traffic *traffic, struct rung_traffic_site site)
 {
     const struct rung_topology *topology = rung_topology_of(unit);
@@ -149,6 +173,6 @@ bool rung_traffic_init(void *unit, struct rung_traffic *traffic, struct rung_tra
     if ((role != RUNG_TRAFFIC_ALONE || !is_plain(traffic)) && !make_general(unit, traffic, role))
         return false;
     if (role == RUNG_TRAFFIC_REPLAYING)
-        return true;
+        return take_opening(unit, traffic);
     return !creates || start(unit, traffic, site);
 }

@@ -13,6 +13,7 @@
 #ifndef WORKLOADS_TRAFFIC_TRAFFIC_H
 #define WORKLOADS_TRAFFIC_TRAFFIC_H
 
+#include "flows/flows.h"
 #include "messages.h"
 #include "patterns.h"
 

@@ -1,0 +1,138 @@
+#include "logs.h"
+
+#include "traffic/survey.h"
+
+#include <errno.h>
+#include <rung/unit.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum {
+    COLUMNS_MAX = 8,
+    DIGITS_MAX = 20
+};
+
+static const struct {
+    const char *param, *header;
+} FILES[LOG_COUNT] = {
+    [LOG_GENERATED] = {"generate", "cycle,source,destination,bytes"},
+    [LOG_PACKETS] = {"packet_log", "cycle,source,destination,bytes,flow,hops,arrived,latency"},
+    [LOG_FLOWS] = {"flow_log", "cycle,source,destination,bytes,flow,packets,arrived,completion"},
+    [LOG_LINKS] = {"link_log", "from,to,packets,bytes,busy_cycles,utilisation"},
+};
+
+static const char *path_of(const void *unit, const char *param)
+{
+    return rung_topology_text(rung_topology_of(unit), rung_self(unit), param);
+}
+
+static bool is_same_file(const char *one, const char *other)
+{
+    struct stat first;
+    struct stat second;
+    if (stat(one, &first) != 0 || stat(other, &second) != 0)
+        return strcmp(one, other) == 0;
+    return !S_ISCHR(first.st_mode) && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+/* The parameter that names the same file as this log, or NULL. */
+static const char *find_clash(const void *unit, enum log log)
+{
+    const struct rung_topology *topology = rung_topology_of(unit);
+    const char *path = path_of(unit, FILES[log].param);
+    for (enum log other = 0; other < log; other++) {
+        if (is_same_file(path, path_of(unit, FILES[other].param)))
+            return FILES[other].param;
+    }
+    uint32_t endpoint = rung_first_endpoint(topology, rung_self(unit)).unit;
+    const char *sizes = rung_topology_text(topology, endpoint, "flow_sizes");
+    if (sizes && is_same_file(path, sizes))
+        return "flow_sizes";
+    return is_same_file(path, path_of(unit, "replay")) ? "replay" : NULL;
+}
+
+bool rung_logs_open(void *unit, struct logs *logs)
+{
+    for (enum log log = 0; log < LOG_COUNT; log++) {
+        const char *param = FILES[log].param;
+        const char *path = path_of(unit, param);
+        if (!*path)
+            continue;
+        const char *clash = find_clash(unit, log);
+        if (clash) {
+            rung_refuse(unit, param, "%s and %s name the same file", param, clash);
+            return false;
+        }
+        struct rung_error error;
+        logs->outputs[log] = rung_output_open(path, &error);
+        if (!logs->outputs[log]) {
+            rung_refuse(unit, param, "%s", error.text);
+            return false;
+        }
+        logs->streams[log] = rung_output_stream(logs->outputs[log]);
+        fprintf(logs->streams[log], "%s\n", FILES[log].header);
+    }
+    return true;
+}
+
+/* By hand, since fprintf() would take longer than simulating the packet. */
+void rung_logs_write(struct logs *logs, enum log log, const uint64_t *numbers, size_t count)
+{
+    if (!logs->streams[log])
+        return;
+    char row[COLUMNS_MAX * (DIGITS_MAX + 1)];
+    char *start = row + sizeof row;
+    for (size_t i = count; i-- > 0;) {
+        *--start = i + 1 == count ? '\n' : ',';
+        uint64_t rest = numbers[i];
+        do {
+            *--start = (char)('0' + rest % 10);
+            rest /= 10;
+        } while (rest);
+    }
+    size_t size = (size_t)(row + sizeof row - start);
+    if (fwrite(start, 1, size, logs->streams[log]) != size && !logs->causes[log])
+        logs->causes[log] = errno;
+}
+
+void rung_logs_check(void *unit, const struct logs *logs)
+{
+    for (enum log log = 0; log < LOG_COUNT; log++) {
+        if (logs->causes[log])
+            rung_fail(unit, "cannot write %s: %s", path_of(unit, FILES[log].param),
+                      strerror(logs->causes[log]));
+    }
+}
+
+void rung_logs_save(void *unit, const struct logs *logs)
+{
+    for (enum log log = 0; log < LOG_COUNT; log++) {
+        if (logs->streams[log])
+            rung_save_written(unit, logs->streams[log]);
+    }
+}
+
+void rung_logs_restore(void *unit, const struct logs *logs)
+{
+    for (enum log log = 0; log < LOG_COUNT; log++) {
+        if (logs->streams[log])
+            rung_restore_written(unit, logs->streams[log]);
+    }
+}
+
+void rung_logs_commit(void *unit, struct logs *logs)
+{
+    for (enum log log = 0; log < LOG_COUNT; log++) {
+        struct rung_error error;
+        if (logs->streams[log] && !rung_output_commit(logs->outputs[log], &error))
+            rung_fail(unit, "%s", error.text);
+        logs->streams[log] = NULL;
+    }
+}
+
+void rung_logs_close(struct logs *logs)
+{
+    for (enum log log = 0; log < LOG_COUNT; log++)
+        rung_output_destroy(logs->outputs[log]);
+}

@@ -1,0 +1,1 @@
+model_sources += files('coordinator.c', 'index.c', 'logs.c', 'schedule.c', 'wiring.c')

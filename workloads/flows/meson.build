@@ -1,0 +1,1 @@
+workload_sources += files('csv.c', 'flows.c', 'format.c', 'hpcc.c', 'htsim.c', 'netrace.c')
