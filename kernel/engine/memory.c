@@ -1,5 +1,5 @@
 /* Memory that the kernel holds for units, and what happens when the host has no more. */
-#include "engine/cluster.h"
+#include "engine/memory.h"
 
 #include <rung/memory.h>
 #include <stdlib.h>
@@ -46,6 +46,20 @@ static struct block *owned_block(struct rung_holding holding)
     void *items;
     memcpy(&items, holding.member, sizeof items);
     return holding.is_owned && items ? (struct block *)items - 1 : NULL;
+}
+
+size_t rung_block_size(const void *items)
+{
+    return ((const struct block *)items - 1)->bytes;
+}
+
+void *rung_block_resize(void *items, size_t bytes)
+{
+    struct block *block = realloc((struct block *)items - 1, sizeof *block + bytes);
+    if (!block)
+        return NULL;
+    block->bytes = bytes;
+    return block + 1;
 }
 
 void rung_cluster_free_holdings(struct rung_cluster *cluster)

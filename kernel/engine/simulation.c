@@ -44,15 +44,10 @@ static bool build(struct rung_simulation *simulation, const struct rung_topology
 
 /* The new crew copies the units, which stay the former's unless all goes well. */
 static bool move_in(struct rung_crew *crew, const struct rung_crew *former, rung_cycle now,
-                    struct rung_error *error)
+                    const struct rung_traffic *traffic, struct rung_error *error)
 {
-    struct rung_traffic traffic;
-    if (!rung_traffic_capture(&traffic, &former->plan, now)) {
-        rung_traffic_finish(&traffic);
-        return rung_error_no_memory(error);
-    }
     crew->former = &former->plan;
-    crew->traffic = &traffic;
+    crew->traffic = traffic;
     crew->census_horizon = former->census_horizon;
     crew->plan.clusters[0]->active_until = rung_plan_active_until(&former->plan);
     rung_ladder_enter(crew->ladder);
@@ -62,7 +57,6 @@ static bool move_in(struct rung_crew *crew, const struct rung_crew *former, rung
     rung_ladder_leave(crew->ladder);
     crew->former = NULL;
     crew->traffic = NULL;
-    rung_traffic_finish(&traffic);
     if (has_failed)
         *error = *rung_crew_failure(crew);
     return !has_failed;
@@ -75,24 +69,48 @@ static void tell_of_move(struct rung_simulation *simulation, bool has_moved)
         observer->move(observer, simulation, has_moved);
 }
 
-bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t threads)
+static bool change_crew(struct rung_simulation *simulation, uint32_t threads,
+                        const struct rung_traffic *traffic)
 {
     struct rung_crew *former = simulation->crew;
     struct rung_options options = simulation->options;
     options.threads = threads;
     tell_of_move(simulation, false);
-    rung_ladder_leave(former->ladder);
     struct rung_crew *crew = rung_crew_create(former->plan.topology, &options, &simulation->commons,
                                               &simulation->failure);
-    bool done = crew && move_in(crew, former, simulation->now, &simulation->failure);
+    bool done = crew && move_in(crew, former, simulation->now, traffic, &simulation->failure);
     rung_crew_destroy(done ? former : crew);
     if (done) {
         simulation->crew = crew;
         simulation->next = simulation->now;
         tell_of_move(simulation, true);
     }
+    return done;
+}
+
+bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t threads)
+{
+    struct rung_traffic traffic;
+    rung_ladder_leave(simulation->crew->ladder);
+    bool done = rung_traffic_capture(&traffic, &simulation->crew->plan, simulation->now)
+                    ? change_crew(simulation, threads, &traffic)
+                    : rung_error_no_memory(&simulation->failure);
+    rung_traffic_finish(&traffic);
     rung_ladder_enter(simulation->crew->ladder);
     return done;
+}
+
+bool rung_simulation_take_up(struct rung_simulation *simulation, uint32_t threads,
+                             const struct rung_traffic *traffic)
+{
+    simulation->options.threads = threads;
+    if (!check_options(&simulation->options, &simulation->failure))
+        return false;
+    if (!threads)
+        threads = rung_governor_init(&simulation->governor, simulation->crew->plan.topology,
+                                     &simulation->options);
+    atomic_store(&simulation->shown_now, simulation->now);
+    return change_crew(simulation, threads, traffic);
 }
 
 struct rung_simulation *rung_simulation_create(const struct rung_topology *topology,
@@ -136,6 +154,7 @@ void rung_simulation_destroy(struct rung_simulation *simulation)
     rung_commons_finish(&simulation->commons);
     free(simulation->resets);
     free(simulation->deadlock);
+    free(simulation->origin);
     free(simulation);
 }
 

@@ -28,6 +28,10 @@ struct rung_simulation {
     char *deadlock;
     double build_seconds, run_seconds;
 
+    /* The part that all of this run's checkpoints share, once one has needed it. */
+    void *origin;
+    size_t origin_size;
+
     /* For other threads and signal handlers. */
     _Atomic rung_cycle shown_now;
     atomic_bool pause_wanted;
@@ -38,6 +42,13 @@ bool rung_simulation_is_sound(const struct rung_simulation *simulation, struct r
 
 /* Moves the run to a new crew. The caller has entered the ladder, and then has the new one's. */
 bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t threads);
+
+/*
+ * Goes on from `now` with a simulation that has never run, and whose units a checkpoint has
+ * overwritten. It moves to a new crew, which leaves behind all that init did to wheels and links.
+ */
+bool rung_simulation_take_up(struct rung_simulation *simulation, uint32_t threads,
+                             const struct rung_traffic *traffic);
 
 /* scheduler.c: runs one step, and heeds what units asked for in it. False after a failure. */
 bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order);

@@ -207,6 +207,23 @@ struct rung_distribution rung_histogram_summarise(const struct rung_histogram *h
     };
 }
 
+size_t rung_buckets_size(const struct rung_buckets *many)
+{
+    return many ? sizeof *many + many->length * sizeof(uint64_t) : 0;
+}
+
+struct rung_buckets *rung_buckets_copy(const void *bytes, size_t size)
+{
+    struct rung_buckets head;
+    if (size < sizeof head)
+        return NULL;
+    memcpy(&head, bytes, sizeof head);
+    if (size != rung_buckets_size(&head) || (uint64_t)head.first + head.length > BUCKET_COUNT)
+        return NULL;
+    struct rung_buckets *many = malloc(size);
+    return many ? memcpy(many, bytes, size) : NULL;
+}
+
 void rung_histogram_clear(struct rung_histogram *histogram)
 {
     free(histogram->many);
