@@ -1,12 +1,10 @@
 #include "checkpoint/annex.h"
 
-#include "engine/commons.h"
-
 #include <errno.h>
-#include <fcntl.h>
 #include <rung/control.h>
 #include <rung/save.h>
 #include <rung/setup.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -25,27 +23,65 @@ static void call_guarded(struct rung_cluster *cluster, const struct rung_type *t
         type->call(hook->function, state);
 }
 
-static void call(const struct rung_plan *plan, uint32_t unit, const struct rung_row *hook,
-                 struct rung_annex *annex)
+/* On the caller's thread, which may touch any cluster between steps. */
+static bool call(struct rung_simulation *simulation, uint32_t unit, const struct rung_row *hook,
+                 struct rung_annex *annex, struct rung_error *error)
 {
+    const struct rung_plan *plan = &simulation->crew->plan;
     struct rung_cluster *cluster = rung_cluster_of(plan->states[unit]);
-    cluster->commons->annex = annex;
+    cluster->core.now = simulation->now;
+    simulation->commons.annex = annex;
     call_guarded(cluster, rung_plan_type(plan, unit), hook, plan->states[unit]);
-    cluster->commons->annex = NULL;
+    simulation->commons.annex = NULL;
+    if (rung_cluster_has_failed(cluster))
+        simulation->failure = cluster->failure.error;
+    return rung_simulation_is_sound(simulation, error) && !annex->has_refused;
 }
 
-bool rung_annex_save(const struct rung_plan *plan, uint32_t unit, const struct rung_row *hook,
-                     struct rung_buffer *pieces, struct rung_error *error)
+static bool has_hooks(const struct rung_topology *topology, enum rung_hook hook)
 {
-    struct rung_annex annex = {.saved = pieces, .refusal = error};
-    call(plan, unit, hook, &annex);
-    return !annex.has_refused;
+    for (uint32_t i = 0; i < topology->type_count; i++) {
+        if (rung_type_hook(topology->types[i].type, hook))
+            return true;
+    }
+    return false;
 }
 
-void rung_annex_restore(const struct rung_plan *plan, uint32_t unit, const struct rung_row *hook,
-                        struct rung_span pieces)
+bool rung_annex_write(struct rung_buffer *buffer, struct rung_simulation *simulation,
+                      struct rung_error *error)
 {
-    call(plan, unit, hook, &(struct rung_annex){.unread = pieces});
+    const struct rung_topology *topology = simulation->crew->plan.topology;
+    if (!has_hooks(topology, RUNG_HOOK_SAVE))
+        return true;
+    struct rung_buffer pieces = {0};
+    struct rung_annex annex = {.saved = &pieces, .refusal = error};
+    bool done = true;
+    for (uint32_t unit = 0; done && unit < topology->unit_count; unit++) {
+        const struct rung_row *hook =
+            rung_type_hook(rung_topology_unit_type(topology, unit), RUNG_HOOK_SAVE);
+        pieces.size = 0;
+        done = !hook || call(simulation, unit, hook, &annex, error);
+        rung_put_piece(buffer, pieces.bytes, pieces.size);
+    }
+    buffer->has_failed |= pieces.has_failed;
+    free(pieces.bytes);
+    return done;
+}
+
+bool rung_annex_read(struct rung_span saved, struct rung_simulation *simulation,
+                     struct rung_error *error)
+{
+    const struct rung_topology *topology = simulation->crew->plan.topology;
+    if (!has_hooks(topology, RUNG_HOOK_RESTORE))
+        return true;
+    for (uint32_t unit = 0; unit < topology->unit_count; unit++) {
+        const struct rung_row *hook =
+            rung_type_hook(rung_topology_unit_type(topology, unit), RUNG_HOOK_RESTORE);
+        struct rung_annex annex = {.unread = rung_get_piece(&saved)};
+        if (hook && !call(simulation, unit, hook, &annex, error))
+            return false;
+    }
+    return true;
 }
 
 static struct rung_annex *annex_of(void *unit, bool saves, const char *function)

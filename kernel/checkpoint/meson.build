@@ -1,4 +1,18 @@
 kernel_sources += files(
   'annex.c',
+  'blocks.c',
   'bytes.c',
+  'container.c',
+  'identity.c',
+  'inputs.c',
+  'links.c',
+  'netlist_read.c',
+  'netlist_write.c',
+  'open.c',
+  'pointers.c',
+  'save.c',
+  'schedule.c',
+  'units.c',
 )
+
+kernel_dependencies += [dependency('libzstd', version: '>=1.4.0')]

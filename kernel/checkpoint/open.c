@@ -1,0 +1,179 @@
+/* Takes a checkpoint apart, and makes a simulation of it. */
+#include "base/stopwatch.h"
+#include "checkpoint/annex.h"
+#include "checkpoint/container.h"
+#include "checkpoint/identity.h"
+#include "checkpoint/inputs.h"
+#include "checkpoint/links.h"
+#include "checkpoint/netlist.h"
+#include "checkpoint/schedule.h"
+#include "checkpoint/units.h"
+
+#include <rung/checkpoint.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct rung_checkpoint {
+    struct rung_sections sections;
+    struct rung_options options;
+    rung_cycle cycle;
+    struct rung_span plugins, identity, inputs, netlist;
+    struct rung_error replay_reason;
+    char name[];
+};
+
+static bool find_parts(struct rung_checkpoint *checkpoint, struct rung_error *error)
+{
+    struct rung_span origin = rung_span_of(&checkpoint->sections.origin);
+    checkpoint->options.seed = rung_get_number(&origin);
+    checkpoint->options.cycles = rung_get_number(&origin);
+    checkpoint->options.warmup = rung_get_number(&origin);
+    checkpoint->plugins = rung_get_piece(&origin);
+    checkpoint->identity = rung_get_piece(&origin);
+    checkpoint->inputs = rung_get_piece(&origin);
+    checkpoint->netlist = origin;
+    struct rung_span state = rung_span_of(&checkpoint->sections.state);
+    checkpoint->cycle = rung_get_at_most(&state, RUNG_CYCLE_MAX);
+    return (!origin.has_failed && !state.has_failed) ||
+           rung_container_corrupt(checkpoint->name, "a part is missing", error);
+}
+
+struct rung_checkpoint *rung_checkpoint_from_memory(const char *name, const void *bytes,
+                                                    size_t size, struct rung_error *error)
+{
+    size_t name_size = strlen(name) + 1;
+    struct rung_checkpoint *checkpoint = calloc(1, sizeof *checkpoint + name_size);
+    if (!checkpoint) {
+        rung_error_no_memory(error);
+        return NULL;
+    }
+    memcpy(checkpoint->name, name, name_size);
+    struct rung_span file = {bytes, size, false};
+    if (rung_container_unpack(&checkpoint->sections, file, name, error) &&
+        find_parts(checkpoint, error))
+        return checkpoint;
+    rung_checkpoint_destroy(checkpoint);
+    return NULL;
+}
+
+struct rung_checkpoint *rung_checkpoint_open(const char *path, struct rung_error *error)
+{
+    struct rung_buffer file = {0};
+    struct rung_checkpoint *checkpoint = NULL;
+    if (rung_container_read(&file, path, error))
+        checkpoint = rung_checkpoint_from_memory(path, file.bytes, file.size, error);
+    free(file.bytes);
+    return checkpoint;
+}
+
+void rung_checkpoint_destroy(struct rung_checkpoint *checkpoint)
+{
+    if (!checkpoint)
+        return;
+    free(checkpoint->sections.origin.bytes);
+    free(checkpoint->sections.state.bytes);
+    free(checkpoint);
+}
+
+rung_cycle rung_checkpoint_cycle(const struct rung_checkpoint *checkpoint)
+{
+    return checkpoint->cycle;
+}
+
+struct rung_options rung_checkpoint_options(const struct rung_checkpoint *checkpoint)
+{
+    return checkpoint->options;
+}
+
+const char *rung_checkpoint_plugin(const struct rung_checkpoint *checkpoint, size_t position)
+{
+    struct rung_span plugins = checkpoint->plugins;
+    const char *path = rung_get_text(&plugins);
+    for (; position && !plugins.has_failed; position--)
+        path = rung_get_text(&plugins);
+    return plugins.has_failed ? NULL : path;
+}
+
+const char *rung_checkpoint_replay_reason(const struct rung_checkpoint *checkpoint)
+{
+    const struct rung_error *reason = &checkpoint->replay_reason;
+    return reason->kind == RUNG_ERROR_NONE ? NULL : reason->text;
+}
+
+struct rung_topology *rung_checkpoint_topology(const struct rung_checkpoint *checkpoint,
+                                               const struct rung_registry *registry,
+                                               struct rung_error *error)
+{
+    return rung_netlist_read(checkpoint->netlist, registry, checkpoint->name, error);
+}
+
+static bool has_topology(struct rung_checkpoint *checkpoint, const struct rung_topology *topology)
+{
+    struct rung_buffer netlist = {0};
+    rung_netlist_write(&netlist, topology);
+    bool is_same = netlist.size == checkpoint->netlist.size &&
+                   memcmp(netlist.bytes, checkpoint->netlist.bytes, netlist.size) == 0;
+    free(netlist.bytes);
+    return is_same ||
+           rung_error_set(&checkpoint->replay_reason, RUNG_ERROR_INPUT, "the topology differs");
+}
+
+/* Fails with an error, or with a reason to replay. */
+static bool read_state(struct rung_checkpoint *checkpoint, struct rung_simulation *simulation,
+                       uint32_t threads, struct rung_error *error)
+{
+    struct rung_span saved = rung_span_of(&checkpoint->sections.state);
+    struct rung_traffic traffic;
+    rung_schedule_read(&saved, simulation);
+    rung_units_read(&saved, &simulation->crew->plan);
+    rung_links_read(&saved, &simulation->crew->plan, simulation->now, &traffic);
+    struct rung_span annex = rung_get_piece(&saved);
+    bool fits = !saved.has_failed && !saved.size;
+    if (fits)
+        rung_simulation_take_up(simulation, threads, &traffic);
+    else
+        rung_error_set(&checkpoint->replay_reason, RUNG_ERROR_INPUT,
+                       "its state does not fit the memory that the units set up in init");
+    rung_traffic_finish(&traffic);
+    return fits && rung_simulation_is_sound(simulation, error) &&
+           rung_annex_read(annex, simulation, error);
+}
+
+/* Init runs on one thread, which needs no partition; the units then move to their workers. */
+static struct rung_simulation *take_up(struct rung_checkpoint *checkpoint,
+                                       const struct rung_topology *topology,
+                                       struct rung_options options, struct rung_error *error)
+{
+    double start = rung_seconds();
+    uint32_t threads = options.threads;
+    options.threads = 1;
+    struct rung_simulation *simulation = rung_simulation_create(topology, &options, error);
+    if (!simulation || !read_state(checkpoint, simulation, threads, error)) {
+        rung_simulation_destroy(simulation);
+        return NULL;
+    }
+    simulation->build_seconds = rung_seconds() - start;
+    simulation->governor.move_seconds = simulation->build_seconds;
+    return simulation;
+}
+
+struct rung_simulation *rung_checkpoint_restore(struct rung_checkpoint *checkpoint,
+                                                const struct rung_topology *topology,
+                                                const struct rung_options *options,
+                                                struct rung_error *error)
+{
+    struct rung_options merged = *options;
+    merged.seed = checkpoint->options.seed;
+    merged.cycles = checkpoint->options.cycles;
+    merged.warmup = checkpoint->options.warmup;
+    checkpoint->replay_reason.kind = RUNG_ERROR_NONE;
+    if (!rung_inputs_check(checkpoint->inputs, checkpoint->name, error))
+        return NULL;
+    if (rung_identity_matches(checkpoint->identity, topology, &checkpoint->replay_reason) &&
+        has_topology(checkpoint, topology)) {
+        struct rung_simulation *simulation = take_up(checkpoint, topology, merged, error);
+        if (!rung_checkpoint_replay_reason(checkpoint))
+            return simulation;
+    }
+    return rung_simulation_create(topology, &merged, error);
+}

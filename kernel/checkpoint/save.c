@@ -1,0 +1,123 @@
+/* Puts a checkpoint together. open.c reads the same parts in the same order. */
+#include "checkpoint/save.h"
+
+#include "checkpoint/annex.h"
+#include "checkpoint/container.h"
+#include "checkpoint/identity.h"
+#include "checkpoint/inputs.h"
+#include "checkpoint/links.h"
+#include "checkpoint/netlist.h"
+#include "checkpoint/schedule.h"
+#include "checkpoint/units.h"
+
+#include <errno.h>
+#include <rung/checkpoint.h>
+#include <rung/output.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Appends `part` with its size, and empties it. */
+static void move_piece(struct rung_buffer *buffer, struct rung_buffer *part)
+{
+    rung_put_piece(buffer, part->bytes, part->size);
+    buffer->has_failed |= part->has_failed;
+    free(part->bytes);
+    *part = (struct rung_buffer){0};
+}
+
+static bool write_origin(struct rung_buffer *origin, const struct rung_simulation *simulation,
+                         struct rung_error *error)
+{
+    const struct rung_topology *topology = simulation->crew->plan.topology;
+    struct rung_buffer part = {0};
+    rung_put_number(origin, simulation->options.seed);
+    rung_put_number(origin, simulation->options.cycles);
+    rung_put_number(origin, simulation->options.warmup);
+    rung_identity_write_plugins(&part, topology);
+    move_piece(origin, &part);
+    rung_identity_write(&part, topology);
+    move_piece(origin, &part);
+    bool done = rung_inputs_write(&part, topology, error);
+    move_piece(origin, &part);
+    rung_netlist_write(origin, topology);
+    return done;
+}
+
+/* Once for a run, since it reads every input file. */
+static bool keep_origin(struct rung_simulation *simulation, struct rung_error *error)
+{
+    if (simulation->origin)
+        return true;
+    struct rung_buffer origin = {0};
+    struct rung_buffer frame = {0};
+    bool done = write_origin(&origin, simulation, error);
+    rung_container_compress(&frame, rung_span_of(&origin));
+    free(origin.bytes);
+    if (!done || frame.has_failed) {
+        free(frame.bytes);
+        return done && rung_error_no_memory(error);
+    }
+    simulation->origin = frame.bytes;
+    simulation->origin_size = frame.size;
+    return true;
+}
+
+bool rung_checkpoint_begin(struct rung_simulation *simulation, struct rung_buffer *annex,
+                           struct rung_error *error)
+{
+    if (!rung_simulation_is_sound(simulation, error))
+        return false;
+    if (simulation->ending != RUNG_RUNNING)
+        return rung_error_set(error, RUNG_ERROR_INPUT, "a run that has ended cannot be saved");
+    return rung_annex_write(annex, simulation, error);
+}
+
+bool rung_checkpoint_prepare(struct rung_simulation *simulation, struct rung_error *error)
+{
+    struct rung_buffer annex = {0};
+    bool done = rung_checkpoint_begin(simulation, &annex, error) && keep_origin(simulation, error);
+    free(annex.bytes);
+    return done;
+}
+
+void *rung_checkpoint_to_memory(struct rung_simulation *simulation, size_t *size,
+                                struct rung_error *error)
+{
+    struct rung_buffer annex = {0};
+    if (!rung_checkpoint_begin(simulation, &annex, error) || !keep_origin(simulation, error)) {
+        free(annex.bytes);
+        return NULL;
+    }
+    struct rung_buffer state = {0};
+    rung_schedule_write(&state, simulation);
+    rung_units_write(&state, &simulation->crew->plan);
+    rung_links_write(&state, &simulation->crew->plan, simulation->now);
+    move_piece(&state, &annex);
+
+    struct rung_buffer file = {0};
+    struct rung_span origin = {simulation->origin, simulation->origin_size, false};
+    rung_container_pack(&file, origin, rung_span_of(&state));
+    free(state.bytes);
+    *size = file.size;
+    if (!file.has_failed)
+        return file.bytes;
+    free(file.bytes);
+    rung_error_no_memory(error);
+    return NULL;
+}
+
+bool rung_checkpoint_save(struct rung_simulation *simulation, const char *path,
+                          struct rung_error *error)
+{
+    size_t size = 0;
+    void *bytes = rung_checkpoint_to_memory(simulation, &size, error);
+    struct rung_output *output = bytes ? rung_output_open(path, error) : NULL;
+    bool done = output != NULL;
+    if (done && fwrite(bytes, 1, size, rung_output_stream(output)) != size)
+        done = rung_error_set(error, RUNG_ERROR_FAILED, "%s: cannot write: %s", path,
+                              strerror(errno));
+    done = done && rung_output_commit(output, error);
+    rung_output_destroy(output);
+    free(bytes);
+    return done;
+}

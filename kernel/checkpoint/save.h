@@ -1,0 +1,11 @@
+#ifndef RUNG_CHECKPOINT_SAVE_H
+#define RUNG_CHECKPOINT_SAVE_H
+
+#include "checkpoint/bytes.h"
+#include "engine/simulation.h"
+
+/* Fails unless the simulation can be saved now. Then lets its units add their pieces to `annex`. */
+bool rung_checkpoint_begin(struct rung_simulation *simulation, struct rung_buffer *annex,
+                           struct rung_error *error);
+
+#endif

@@ -1,0 +1,80 @@
+#include "checkpoint/schedule.h"
+
+#include "engine/inspect.h"
+
+#include <stdlib.h>
+
+static int compare_periods(const void *one, const void *other)
+{
+    uint32_t first = *(const uint32_t *)one;
+    uint32_t second = *(const uint32_t *)other;
+    return (first > second) - (first < second);
+}
+
+/* Groups differ with the partition, but all those of one period share a census. */
+static void write_timed_periods(struct rung_buffer *buffer, const struct rung_plan *plan)
+{
+    struct rung_buffer list = {0};
+    for (uint32_t i = 0; i < plan->cluster_count; i++) {
+        const struct rung_cluster *cluster = plan->clusters[i];
+        for (uint32_t group = 0; group < cluster->group_count; group++) {
+            if (cluster->groups[group].has_timer)
+                rung_put_bytes(&list, &cluster->groups[group].period, sizeof(uint32_t));
+        }
+    }
+    uint32_t *periods = (void *)list.bytes;
+    size_t count = list.size / sizeof *periods;
+    if (count)
+        qsort(periods, count, sizeof *periods, compare_periods);
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0 || periods[i] != periods[i - 1])
+            rung_put_number(buffer, periods[i]);
+    }
+    rung_put_number(buffer, 0);
+    buffer->has_failed |= list.has_failed;
+    free(list.bytes);
+}
+
+static void read_timed_periods(struct rung_span *saved, struct rung_cluster *cluster)
+{
+    for (uint64_t period = rung_get_number(saved); period; period = rung_get_number(saved)) {
+        for (uint32_t group = 0; group < cluster->group_count; group++)
+            cluster->groups[group].has_timer |= cluster->groups[group].period == period;
+    }
+}
+
+void rung_schedule_write(struct rung_buffer *buffer, const struct rung_simulation *simulation)
+{
+    rung_put_number(buffer, simulation->now);
+    rung_put_number(buffer, simulation->stop_at);
+    rung_put_number(buffer, simulation->measured_from);
+    rung_put_number(buffer, simulation->settled_at);
+    rung_put_number(buffer, rung_plan_active_until(&simulation->crew->plan));
+    rung_put_number(buffer, simulation->reset_count);
+    for (size_t i = 0; i < simulation->reset_count; i++)
+        rung_put_number(buffer, simulation->resets[i]);
+    write_timed_periods(buffer, &simulation->crew->plan);
+}
+
+static rung_cycle read_future(struct rung_span *saved, rung_cycle now)
+{
+    rung_cycle cycle = rung_get_number(saved);
+    saved->has_failed |= cycle < now;
+    return cycle;
+}
+
+void rung_schedule_read(struct rung_span *saved, struct rung_simulation *simulation)
+{
+    struct rung_cluster *cluster = simulation->crew->plan.clusters[0];
+    rung_cycle limit = simulation->options.cycles ? simulation->options.cycles : RUNG_CYCLE_MAX;
+    rung_cycle now = rung_get_at_most(saved, rung_earlier(limit, RUNG_CYCLE_MAX) - 1);
+    simulation->now = now;
+    simulation->stop_at = read_future(saved, now);
+    simulation->measured_from = rung_get_at_most(saved, now);
+    simulation->settled_at = rung_get_at_most(saved, now);
+    cluster->active_until = rung_get_at_most(saved, now + 1);
+    simulation->reset_count = 0;
+    for (uint64_t count = rung_get_at_most(saved, saved->size); count; count--)
+        saved->has_failed |= !rung_simulation_add_reset(simulation, read_future(saved, now));
+    read_timed_periods(saved, cluster);
+}

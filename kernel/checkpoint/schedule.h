@@ -1,0 +1,13 @@
+/* What the scheduler knows of a run, and which clocks have a timer set. */
+#ifndef RUNG_CHECKPOINT_SCHEDULE_H
+#define RUNG_CHECKPOINT_SCHEDULE_H
+
+#include "checkpoint/bytes.h"
+#include "engine/simulation.h"
+
+void rung_schedule_write(struct rung_buffer *buffer, const struct rung_simulation *simulation);
+
+/* Into a simulation of one cluster that has never run. A fault shows in `saved`. */
+void rung_schedule_read(struct rung_span *saved, struct rung_simulation *simulation);
+
+#endif
