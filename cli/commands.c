@@ -3,6 +3,7 @@
 /* clang-format off */
 static const struct command *const commands[] = {
     &run_command,
+    &resume_command,
     &check_command,
     &describe_command,
     &expand_command,

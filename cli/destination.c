@@ -21,8 +21,8 @@ bool destination_open(struct destination *destination, const char *path,
     }
     if (stat(arguments->operands[0], &file) == 0 && S_ISREG(file.st_mode) &&
         is_file_at(&file, path))
-        return usage_error(arguments, error, "'%s' is the topology; name another file to write",
-                           path);
+        return usage_error(arguments, error, "'%s' is the %s; name another file to write", path,
+                           arguments->command == &resume_command ? "checkpoint" : "topology");
     destination->file = rung_output_open(path, error);
     if (destination->file)
         destination->stream = rung_output_stream(destination->file);

@@ -51,7 +51,8 @@ static void draw_progress(struct watcher *watcher)
         (void)snprintf(share, sizeof share, " (%.0f%%)",
                        100 * (double)now / (double)watcher->cycle_limit);
     (void)fprintf(stderr, ERASE_LINE "cycle %s%s, %.0f s, %s", format_count(now).text, share,
-                  elapsed, format_scaled((double)now / elapsed, "cycles/s").text);
+                  elapsed,
+                  format_scaled((double)(now - watcher->first_cycle) / elapsed, "cycles/s").text);
     watcher->has_line = true;
 }
 
@@ -121,26 +122,22 @@ void watcher_guard(struct watcher *watcher, const struct rung_output *output)
     pthread_mutex_unlock(&watcher->lock);
 }
 
-static void follow(struct watcher *watcher, struct rung_simulation *simulation,
-                   rung_cycle cycle_limit)
+void watcher_follow(struct watcher *watcher, struct rung_simulation *simulation,
+                    rung_cycle cycle_limit)
 {
     pthread_mutex_lock(&watcher->lock);
     erase_progress(watcher);
     watcher->simulation = simulation;
     watcher->cycle_limit = cycle_limit;
+    watcher->first_cycle = simulation ? rung_simulation_now(simulation) : 0;
     watcher->started_at = seconds_now();
-    if (simulation && watcher->signalled)
-        rung_simulation_pause(simulation);
     pthread_mutex_unlock(&watcher->lock);
 }
 
-bool watcher_run(struct watcher *watcher, struct rung_simulation *simulation,
-                 rung_cycle cycle_limit, struct rung_error *error)
+bool watcher_is_signalled(struct watcher *watcher)
 {
-    follow(watcher, simulation, cycle_limit);
-    bool done = rung_simulation_run(simulation, RUNG_IDLE, error);
-    follow(watcher, NULL, 0);
-    if (done && rung_simulation_ending(simulation) == RUNG_RUNNING)
-        return rung_simulation_interrupt(simulation, error);
-    return done;
+    pthread_mutex_lock(&watcher->lock);
+    bool signalled = watcher->signalled;
+    pthread_mutex_unlock(&watcher->lock);
+    return signalled;
 }

@@ -14,7 +14,7 @@ struct watcher {
     pthread_mutex_t lock; /* over all that follows */
     struct rung_simulation *simulation;
     const struct rung_output *output;
-    rung_cycle cycle_limit;
+    rung_cycle first_cycle, cycle_limit;
     double started_at, signalled_at;
     bool signalled, has_line, stopping;
 };
@@ -29,8 +29,11 @@ void watcher_stop(struct watcher *watcher);
 /* The file to abandon on a second signal, or NULL. */
 void watcher_guard(struct watcher *watcher, const struct rung_output *output);
 
-/* Runs the simulation to its end, which a signal, even an earlier one, makes `interrupted`. */
-bool watcher_run(struct watcher *watcher, struct rung_simulation *simulation,
-                 rung_cycle cycle_limit, struct rung_error *error);
+/* The simulation to draw the progress of and to pause, or NULL. */
+void watcher_follow(struct watcher *watcher, struct rung_simulation *simulation,
+                    rung_cycle cycle_limit);
+
+/* Ask before each run: a signal that came between two runs may have paused neither. */
+bool watcher_is_signalled(struct watcher *watcher);
 
 #endif

@@ -11,7 +11,7 @@
 
 struct rung_annex {
     struct rung_buffer *saved; /* NULL in a restore */
-    struct rung_span unread;
+    struct rung_slice unread;
     struct rung_error *refusal;
     bool has_refused;
 };
@@ -68,7 +68,7 @@ bool rung_annex_write(struct rung_buffer *buffer, struct rung_simulation *simula
     return done;
 }
 
-bool rung_annex_read(struct rung_span saved, struct rung_simulation *simulation,
+bool rung_annex_read(struct rung_slice saved, struct rung_simulation *simulation,
                      struct rung_error *error)
 {
     const struct rung_topology *topology = simulation->crew->plan.topology;
@@ -151,7 +151,7 @@ void rung_save_written(void *unit, FILE *stream)
 const void *rung_restore_bytes(void *unit, size_t *size)
 {
     struct rung_annex *annex = annex_of(unit, false, __func__);
-    struct rung_span piece = annex ? rung_get_piece(&annex->unread) : (struct rung_span){0};
+    struct rung_slice piece = annex ? rung_get_piece(&annex->unread) : (struct rung_slice){0};
     if (piece.has_failed)
         rung_fail(unit, "asked the checkpoint for more pieces than it had saved");
     *size = piece.size;

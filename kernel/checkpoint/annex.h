@@ -8,7 +8,7 @@
 /* Each fails if a unit refuses or fails, and only the latter fails the simulation too. */
 bool rung_annex_write(struct rung_buffer *buffer, struct rung_simulation *simulation,
                       struct rung_error *error);
-bool rung_annex_read(struct rung_span saved, struct rung_simulation *simulation,
+bool rung_annex_read(struct rung_slice saved, struct rung_simulation *simulation,
                      struct rung_error *error);
 
 #endif

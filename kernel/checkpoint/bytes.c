@@ -62,58 +62,58 @@ void rung_put_text(struct rung_buffer *buffer, const char *text)
     rung_put_piece(buffer, text, strlen(text) + 1);
 }
 
-static void spoil(struct rung_span *span)
+static void spoil(struct rung_slice *slice)
 {
-    *span = (struct rung_span){.has_failed = true};
+    *slice = (struct rung_slice){.has_failed = true};
 }
 
-const void *rung_get_bytes(struct rung_span *span, size_t size)
+const void *rung_get_bytes(struct rung_slice *slice, size_t size)
 {
-    if (!span->bytes || size > span->size) {
-        spoil(span);
+    if (!slice->bytes || size > slice->size) {
+        spoil(slice);
         return NULL;
     }
-    span->bytes += size;
-    span->size -= size;
-    return span->bytes - size;
+    slice->bytes += size;
+    slice->size -= size;
+    return slice->bytes - size;
 }
 
-uint64_t rung_get_number(struct rung_span *span)
+uint64_t rung_get_number(struct rung_slice *slice)
 {
     uint64_t number = 0;
     for (unsigned position = 0; position < DIGITS_MAX; position++) {
-        const unsigned char *digit = rung_get_bytes(span, 1);
+        const unsigned char *digit = rung_get_bytes(slice, 1);
         if (!digit)
             return 0;
         number |= (uint64_t)(*digit % MORE_DIGITS) << position * DIGIT_BITS;
         if (*digit < MORE_DIGITS)
             return number;
     }
-    spoil(span);
+    spoil(slice);
     return 0;
 }
 
-uint64_t rung_get_at_most(struct rung_span *span, uint64_t most)
+uint64_t rung_get_at_most(struct rung_slice *slice, uint64_t most)
 {
-    uint64_t number = rung_get_number(span);
+    uint64_t number = rung_get_number(slice);
     if (number <= most)
         return number;
-    spoil(span);
+    spoil(slice);
     return 0;
 }
 
-struct rung_span rung_get_piece(struct rung_span *span)
+struct rung_slice rung_get_piece(struct rung_slice *slice)
 {
-    size_t size = rung_get_number(span);
-    const unsigned char *bytes = rung_get_bytes(span, size);
-    return (struct rung_span){bytes, bytes ? size : 0, !bytes};
+    size_t size = rung_get_number(slice);
+    const unsigned char *bytes = rung_get_bytes(slice, size);
+    return (struct rung_slice){bytes, bytes ? size : 0, !bytes};
 }
 
-const char *rung_get_text(struct rung_span *span)
+const char *rung_get_text(struct rung_slice *slice)
 {
-    struct rung_span piece = rung_get_piece(span);
+    struct rung_slice piece = rung_get_piece(slice);
     if (piece.size && piece.bytes[piece.size - 1] == '\0')
         return (const char *)piece.bytes;
-    spoil(span);
+    spoil(slice);
     return "";
 }

@@ -23,22 +23,22 @@ void rung_put_piece(struct rung_buffer *buffer, const void *bytes, size_t size);
 void rung_put_text(struct rung_buffer *buffer, const char *text);
 
 /* What is left to read. */
-struct rung_span {
+struct rung_slice {
     const unsigned char *bytes;
     size_t size;
     bool has_failed; /* something was cut short or out of range */
 };
 
-/* After a fault these return NULL, 0, an empty span and "". */
-const void *rung_get_bytes(struct rung_span *span, size_t size);
-uint64_t rung_get_number(struct rung_span *span);
-uint64_t rung_get_at_most(struct rung_span *span, uint64_t most);
-struct rung_span rung_get_piece(struct rung_span *span);
-const char *rung_get_text(struct rung_span *span);
+/* After a fault these return NULL, 0, an empty slice and "". */
+const void *rung_get_bytes(struct rung_slice *slice, size_t size);
+uint64_t rung_get_number(struct rung_slice *slice);
+uint64_t rung_get_at_most(struct rung_slice *slice, uint64_t most);
+struct rung_slice rung_get_piece(struct rung_slice *slice);
+const char *rung_get_text(struct rung_slice *slice);
 
-static inline struct rung_span rung_span_of(const struct rung_buffer *buffer)
+static inline struct rung_slice rung_slice_of(const struct rung_buffer *buffer)
 {
-    return (struct rung_span){buffer->bytes, buffer->size, buffer->has_failed};
+    return (struct rung_slice){buffer->bytes, buffer->size, buffer->has_failed};
 }
 
 #endif

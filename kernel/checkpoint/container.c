@@ -28,7 +28,7 @@ typedef uint64_t checksum;
 
 static const struct header blank_header = {.magic = {'R', 'U', 'N', 'G', 'C', 'K', 'P', 'T'}};
 
-void rung_container_compress(struct rung_buffer *frames, struct rung_span plain)
+void rung_container_compress(struct rung_buffer *frames, struct rung_slice plain)
 {
     size_t bound = ZSTD_compressBound(plain.size);
     void *room = plain.has_failed ? NULL : rung_buffer_extend(frames, bound);
@@ -39,8 +39,8 @@ void rung_container_compress(struct rung_buffer *frames, struct rung_span plain)
         frames->size -= bound - size;
 }
 
-void rung_container_pack(struct rung_buffer *file, struct rung_span origin_frame,
-                         struct rung_span state)
+void rung_container_pack(struct rung_buffer *file, struct rung_slice origin_frame,
+                         struct rung_slice state)
 {
     struct header header = blank_header;
     rung_put_bytes(file, &header, sizeof header);
@@ -55,7 +55,7 @@ void rung_container_pack(struct rung_buffer *file, struct rung_span origin_frame
     rung_put_bytes(file, &sum, sizeof sum);
 }
 
-static bool has_magic(struct rung_span file)
+static bool has_magic(struct rung_slice file)
 {
     size_t size = file.size < sizeof blank_header.magic ? file.size : sizeof blank_header.magic;
     return size && memcmp(file.bytes, blank_header.magic, size) == 0;
@@ -69,7 +69,7 @@ static void read_stream(struct rung_buffer *file, FILE *stream)
             return;
         got = fread(room, 1, READ_BYTES, stream);
         file->size -= READ_BYTES - got;
-        if (!has_magic(rung_span_of(file)))
+        if (!has_magic(rung_slice_of(file)))
             return;
     }
 }
@@ -94,7 +94,7 @@ bool rung_container_corrupt(const char *name, const char *cause, struct rung_err
                           cause);
 }
 
-static bool check_header(struct rung_span file, const char *name, struct rung_error *error)
+static bool check_header(struct rung_slice file, const char *name, struct rung_error *error)
 {
     struct header header;
     if (!has_magic(file))
@@ -117,7 +117,7 @@ static bool check_header(struct rung_span file, const char *name, struct rung_er
     return file.size == size || rung_container_corrupt(name, "bytes follow its end", error);
 }
 
-static bool decompress(struct rung_buffer *plain, struct rung_span *frames, const char *name,
+static bool decompress(struct rung_buffer *plain, struct rung_slice *frames, const char *name,
                        struct rung_error *error)
 {
     size_t frame_size = ZSTD_findFrameCompressedSize(frames->bytes, frames->size);
@@ -132,7 +132,7 @@ static bool decompress(struct rung_buffer *plain, struct rung_span *frames, cons
     return true;
 }
 
-bool rung_container_unpack(struct rung_sections *sections, struct rung_span file, const char *name,
+bool rung_container_unpack(struct rung_sections *sections, struct rung_slice file, const char *name,
                            struct rung_error *error)
 {
     if (!check_header(file, name, error))

@@ -18,17 +18,17 @@ struct rung_sections {
 };
 
 /* Appends `plain` as a frame. */
-void rung_container_compress(struct rung_buffer *frames, struct rung_span plain);
+void rung_container_compress(struct rung_buffer *frames, struct rung_slice plain);
 
 /* Fills the empty `file` from the origin's frame and the plain state. */
-void rung_container_pack(struct rung_buffer *file, struct rung_span origin_frame,
-                         struct rung_span state);
+void rung_container_pack(struct rung_buffer *file, struct rung_slice origin_frame,
+                         struct rung_slice state);
 
 /* Reads a file, but stops early if it is no checkpoint. */
 bool rung_container_read(struct rung_buffer *file, const char *path, struct rung_error *error);
 
 /* The caller frees the sections in any case. */
-bool rung_container_unpack(struct rung_sections *sections, struct rung_span file, const char *name,
+bool rung_container_unpack(struct rung_sections *sections, struct rung_slice file, const char *name,
                            struct rung_error *error);
 
 /* Sets an input error, and returns false. */

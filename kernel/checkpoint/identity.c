@@ -1,15 +1,12 @@
 #include "checkpoint/identity.h"
 
-#include <limits.h>
 #include <link.h>
-#include <stdlib.h>
 #include <string.h>
 #include <xxhash.h>
 
 /* The program or shared library that holds an address. */
 struct object {
     uintptr_t address;
-    const char *path; /* "" for the program */
     uint64_t hash;
 };
 
@@ -31,7 +28,7 @@ static size_t padded(size_t size, const elf_segment *segment)
 static bool hash_build_id(const struct dl_phdr_info *info, const elf_segment *segment,
                           uint64_t *hash)
 {
-    struct rung_span notes = {start_of(info, segment), segment->p_filesz, false};
+    struct rung_slice notes = {start_of(info, segment), segment->p_filesz, false};
     while (notes.size >= sizeof(elf_note)) {
         elf_note note;
         memcpy(&note, rung_get_bytes(&notes, sizeof note), sizeof note);
@@ -71,7 +68,6 @@ static int visit_object(struct dl_phdr_info *info, size_t size, void *context)
         const elf_segment *segment = &info->dlpi_phdr[i];
         if (segment->p_type == PT_LOAD &&
             object->address - (uintptr_t)start_of(info, segment) < segment->p_memsz) {
-            object->path = info->dlpi_name;
             object->hash = hash_object(info);
             return 1;
         }
@@ -79,21 +75,16 @@ static int visit_object(struct dl_phdr_info *info, size_t size, void *context)
     return 0;
 }
 
-static struct object object_at(uintptr_t address)
+static uint64_t hash_code_at(uintptr_t address)
 {
-    struct object object = {.address = address, .path = ""};
+    struct object object = {.address = address};
     dl_iterate_phdr(visit_object, &object);
-    return object;
+    return object.hash;
 }
 
-static struct object kernel_object(void)
+static uint64_t hash_kernel(void)
 {
-    return object_at((uintptr_t)visit_object);
-}
-
-static struct object object_of(const struct rung_type *type)
-{
-    return object_at((uintptr_t)type->run);
+    return hash_code_at((uintptr_t)visit_object);
 }
 
 static uint64_t hash_member(uint64_t hash, const char *name, uint32_t kind, uint32_t place)
@@ -125,21 +116,54 @@ static uint64_t hash_table(const struct rung_type *type)
     return hash;
 }
 
+static uint64_t hash_extension(const struct rung_extension *extension)
+{
+    return hash_member(hash_code_at((uintptr_t)extension), extension->kind, 0, 0);
+}
+
 void rung_identity_write(struct rung_buffer *buffer, const struct rung_topology *topology)
 {
     rung_put_text(buffer, rung_version());
-    rung_put_number(buffer, kernel_object().hash);
+    rung_put_number(buffer, hash_kernel());
     for (uint32_t i = 0; i < topology->type_count; i++) {
         rung_put_number(buffer, hash_table(topology->types[i].type));
-        rung_put_number(buffer, object_of(topology->types[i].type).hash);
+        rung_put_number(buffer, hash_code_at((uintptr_t)topology->types[i].type->run));
+    }
+    const struct rung_registry *registry = rung_topology_registry(topology);
+    for (size_t i = 0; rung_registry_extension_at(registry, i); i++) {
+        const struct rung_extension *extension = rung_registry_extension_at(registry, i);
+        rung_put_text(buffer, extension->name);
+        rung_put_number(buffer, hash_extension(extension));
     }
 }
 
-bool rung_identity_matches(struct rung_span saved, const struct rung_topology *topology,
+static bool has_extension(const struct rung_registry *registry, const char *name, uint64_t hash)
+{
+    for (size_t i = 0; rung_registry_extension_at(registry, i); i++) {
+        const struct rung_extension *extension = rung_registry_extension_at(registry, i);
+        if (strcmp(extension->name, name) == 0 && hash_extension(extension) == hash)
+            return true;
+    }
+    return false;
+}
+
+static bool extensions_match(struct rung_slice saved, const struct rung_registry *registry,
+                             struct rung_error *change)
+{
+    while (saved.size) {
+        const char *name = rung_get_text(&saved);
+        if (!has_extension(registry, name, rung_get_number(&saved)))
+            return rung_error_set(change, RUNG_ERROR_INPUT,
+                                  "the code of the extension '%s' has changed", name);
+    }
+    return true;
+}
+
+bool rung_identity_matches(struct rung_slice saved, const struct rung_topology *topology,
                            struct rung_error *change)
 {
     const char *version = rung_get_text(&saved);
-    if (rung_get_number(&saved) != kernel_object().hash)
+    if (rung_get_number(&saved) != hash_kernel())
         return rung_error_set(change, RUNG_ERROR_INPUT, "another build of Rung %s wrote it",
                               version);
     for (uint32_t i = 0; i < topology->type_count; i++) {
@@ -147,23 +171,9 @@ bool rung_identity_matches(struct rung_span saved, const struct rung_topology *t
         if (rung_get_number(&saved) != hash_table(type))
             return rung_error_set(change, RUNG_ERROR_INPUT, "the layout of '%s' has changed",
                                   type->name);
-        if (rung_get_number(&saved) != object_of(type).hash)
+        if (rung_get_number(&saved) != hash_code_at((uintptr_t)type->run))
             return rung_error_set(change, RUNG_ERROR_INPUT, "the code of '%s' has changed",
                                   type->name);
     }
-    return true;
-}
-
-void rung_identity_write_plugins(struct rung_buffer *buffer, const struct rung_topology *topology)
-{
-    const char *kernel = kernel_object().path;
-    for (uint32_t i = 0; i < topology->type_count; i++) {
-        const char *path = object_of(topology->types[i].type).path;
-        bool is_new = path[0] && strcmp(path, kernel) != 0;
-        for (uint32_t earlier = 0; is_new && earlier < i; earlier++)
-            is_new = strcmp(path, object_of(topology->types[earlier].type).path) != 0;
-        char absolute[PATH_MAX];
-        if (is_new)
-            rung_put_text(buffer, realpath(path, absolute) ? absolute : path);
-    }
+    return extensions_match(saved, rung_topology_registry(topology), change);
 }

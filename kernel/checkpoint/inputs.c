@@ -96,7 +96,7 @@ static bool check_input(const char *path, struct fingerprint saved, const char *
     return false;
 }
 
-bool rung_inputs_check(struct rung_span saved, const char *name, struct rung_error *error)
+bool rung_inputs_check(struct rung_slice saved, const char *name, struct rung_error *error)
 {
     while (saved.size) {
         const char *path = rung_get_text(&saved);

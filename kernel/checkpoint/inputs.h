@@ -10,6 +10,6 @@ bool rung_inputs_write(struct rung_buffer *buffer, const struct rung_topology *t
                        struct rung_error *error);
 
 /* Fails if one has changed. `name` is the checkpoint's. */
-bool rung_inputs_check(struct rung_span saved, const char *name, struct rung_error *error);
+bool rung_inputs_check(struct rung_slice saved, const char *name, struct rung_error *error);
 
 #endif

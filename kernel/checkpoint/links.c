@@ -34,7 +34,8 @@ void rung_message_clear_padding(const struct rung_message *message, unsigned cha
         return;
     for (uint32_t i = 0; i < message->field_count; i++) {
         uint32_t end = message->fields[i].offset + size_of(&message->fields[i]);
-        uint32_t next = i + 1 < message->field_count ? message->fields[i + 1].offset : message->size;
+        uint32_t next =
+            i + 1 < message->field_count ? message->fields[i + 1].offset : message->size;
         if (next > end)
             memset(bytes + end, 0, next - end);
     }
@@ -83,7 +84,7 @@ void rung_links_write(struct rung_buffer *buffer, const struct rung_plan *plan, 
     rung_traffic_finish(&traffic);
 }
 
-static struct rung_used_slot read_slot(struct rung_span *saved, const struct rung_plan *plan,
+static struct rung_used_slot read_slot(struct rung_slice *saved, const struct rung_plan *plan,
                                        uint32_t link, rung_cycle now)
 {
     const struct rung_route *route = &plan->routes[plan->route_of[link]];
@@ -97,7 +98,7 @@ static struct rung_used_slot read_slot(struct rung_span *saved, const struct run
     return slot;
 }
 
-void rung_links_read(struct rung_span *saved, const struct rung_plan *plan, rung_cycle now,
+void rung_links_read(struct rung_slice *saved, const struct rung_plan *plan, rung_cycle now,
                      struct rung_traffic *traffic)
 {
     uint32_t links = plan->topology->link_count;

@@ -8,7 +8,7 @@
 void rung_links_write(struct rung_buffer *buffer, const struct rung_plan *plan, rung_cycle now);
 
 /* The messages stay in `saved`, where a fault shows too. Finish the traffic in any case. */
-void rung_links_read(struct rung_span *saved, const struct rung_plan *plan, rung_cycle now,
+void rung_links_read(struct rung_slice *saved, const struct rung_plan *plan, rung_cycle now,
                      struct rung_traffic *traffic);
 
 /* Zeroes the padding between and after a message's fields. */

@@ -37,9 +37,8 @@ enum rung_saved_value {
 
 void rung_netlist_write(struct rung_buffer *buffer, const struct rung_topology *topology);
 
-/* Checks all that loading YAML does. `name` is the checkpoint's. */
-struct rung_topology *rung_netlist_read(struct rung_span saved,
-                                        const struct rung_registry *registry, const char *name,
-                                        struct rung_error *error);
+/* Checks what loading YAML does. `name` is the checkpoint's. It takes the registry over. */
+struct rung_topology *rung_netlist_read(struct rung_slice saved, struct rung_registry *registry,
+                                        const char *name, struct rung_error *error);
 
 #endif

@@ -25,7 +25,7 @@ struct saved_type {
 };
 
 struct reader {
-    struct rung_span saved;
+    struct rung_slice saved;
     const struct rung_registry *registry;
     struct rung_topology *topology;
     struct rung_load load;
@@ -269,18 +269,19 @@ static bool read_all(struct reader *reader, const char *name)
     return true;
 }
 
-struct rung_topology *rung_netlist_read(struct rung_span saved,
-                                        const struct rung_registry *registry, const char *name,
-                                        struct rung_error *error)
+struct rung_topology *rung_netlist_read(struct rung_slice saved, struct rung_registry *registry,
+                                        const char *name, struct rung_error *error)
 {
     struct rung_topology *topology = calloc(1, sizeof *topology);
     if (topology)
         topology->storage = calloc(1, sizeof *topology->storage);
     if (!topology || !topology->storage) {
         free(topology);
+        rung_registry_destroy(registry);
         rung_error_no_memory(error);
         return NULL;
     }
+    topology->storage->registry = registry;
     struct reader reader = {
         .saved = saved,
         .registry = registry,

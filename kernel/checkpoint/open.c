@@ -8,6 +8,7 @@
 #include "checkpoint/netlist.h"
 #include "checkpoint/schedule.h"
 #include "checkpoint/units.h"
+#include "topology/registry.h"
 
 #include <rung/checkpoint.h>
 #include <stdlib.h>
@@ -17,14 +18,14 @@ struct rung_checkpoint {
     struct rung_sections sections;
     struct rung_options options;
     rung_cycle cycle;
-    struct rung_span plugins, identity, inputs, netlist;
+    struct rung_slice plugins, identity, inputs, netlist;
     struct rung_error replay_reason;
     char name[];
 };
 
 static bool find_parts(struct rung_checkpoint *checkpoint, struct rung_error *error)
 {
-    struct rung_span origin = rung_span_of(&checkpoint->sections.origin);
+    struct rung_slice origin = rung_slice_of(&checkpoint->sections.origin);
     checkpoint->options.seed = rung_get_number(&origin);
     checkpoint->options.cycles = rung_get_number(&origin);
     checkpoint->options.warmup = rung_get_number(&origin);
@@ -32,7 +33,7 @@ static bool find_parts(struct rung_checkpoint *checkpoint, struct rung_error *er
     checkpoint->identity = rung_get_piece(&origin);
     checkpoint->inputs = rung_get_piece(&origin);
     checkpoint->netlist = origin;
-    struct rung_span state = rung_span_of(&checkpoint->sections.state);
+    struct rung_slice state = rung_slice_of(&checkpoint->sections.state);
     checkpoint->cycle = rung_get_at_most(&state, RUNG_CYCLE_MAX);
     return (!origin.has_failed && !state.has_failed) ||
            rung_container_corrupt(checkpoint->name, "a part is missing", error);
@@ -48,7 +49,7 @@ struct rung_checkpoint *rung_checkpoint_from_memory(const char *name, const void
         return NULL;
     }
     memcpy(checkpoint->name, name, name_size);
-    struct rung_span file = {bytes, size, false};
+    struct rung_slice file = {bytes, size, false};
     if (rung_container_unpack(&checkpoint->sections, file, name, error) &&
         find_parts(checkpoint, error))
         return checkpoint;
@@ -85,26 +86,49 @@ struct rung_options rung_checkpoint_options(const struct rung_checkpoint *checkp
     return checkpoint->options;
 }
 
-const char *rung_checkpoint_plugin(const struct rung_checkpoint *checkpoint, size_t position)
-{
-    struct rung_span plugins = checkpoint->plugins;
-    const char *path = rung_get_text(&plugins);
-    for (; position && !plugins.has_failed; position--)
-        path = rung_get_text(&plugins);
-    return plugins.has_failed ? NULL : path;
-}
-
 const char *rung_checkpoint_replay_reason(const struct rung_checkpoint *checkpoint)
 {
     const struct rung_error *reason = &checkpoint->replay_reason;
     return reason->kind == RUNG_ERROR_NONE ? NULL : reason->text;
 }
 
+static const char *file_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+static bool has_namesake(const struct rung_registry *registry, const char *path)
+{
+    for (size_t i = 0; rung_registry_plugin_at(registry, i); i++) {
+        if (strcmp(file_name(rung_registry_plugin_at(registry, i)), file_name(path)) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool load_plugins(const struct rung_checkpoint *checkpoint,
+                         const struct rung_registry *given, struct rung_registry *own,
+                         struct rung_error *error)
+{
+    for (struct rung_slice plugins = checkpoint->plugins; plugins.size;) {
+        const char *path = rung_get_text(&plugins);
+        struct rung_error cause = {0};
+        if (!has_namesake(given, path) && !rung_registry_load(own, path, &cause))
+            return rung_error_set(error, cause.kind, "%s: %s", checkpoint->name, cause.text);
+    }
+    return true;
+}
+
 struct rung_topology *rung_checkpoint_topology(const struct rung_checkpoint *checkpoint,
                                                const struct rung_registry *registry,
                                                struct rung_error *error)
 {
-    return rung_netlist_read(checkpoint->netlist, registry, checkpoint->name, error);
+    struct rung_registry *own = rung_registry_extend(registry);
+    if (own ? load_plugins(checkpoint, registry, own, error) : rung_error_no_memory(error))
+        return rung_netlist_read(checkpoint->netlist, own, checkpoint->name, error);
+    rung_registry_destroy(own);
+    return NULL;
 }
 
 static bool has_topology(struct rung_checkpoint *checkpoint, const struct rung_topology *topology)
@@ -122,12 +146,12 @@ static bool has_topology(struct rung_checkpoint *checkpoint, const struct rung_t
 static bool read_state(struct rung_checkpoint *checkpoint, struct rung_simulation *simulation,
                        uint32_t threads, struct rung_error *error)
 {
-    struct rung_span saved = rung_span_of(&checkpoint->sections.state);
+    struct rung_slice saved = rung_slice_of(&checkpoint->sections.state);
     struct rung_traffic traffic;
     rung_schedule_read(&saved, simulation);
     rung_units_read(&saved, &simulation->crew->plan);
     rung_links_read(&saved, &simulation->crew->plan, simulation->now, &traffic);
-    struct rung_span annex = rung_get_piece(&saved);
+    struct rung_slice annex = rung_get_piece(&saved);
     bool fits = !saved.has_failed && !saved.size;
     if (fits)
         rung_simulation_take_up(simulation, threads, &traffic);

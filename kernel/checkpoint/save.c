@@ -33,7 +33,9 @@ static bool write_origin(struct rung_buffer *origin, const struct rung_simulatio
     rung_put_number(origin, simulation->options.seed);
     rung_put_number(origin, simulation->options.cycles);
     rung_put_number(origin, simulation->options.warmup);
-    rung_identity_write_plugins(&part, topology);
+    const struct rung_registry *registry = rung_topology_registry(topology);
+    for (size_t i = 0; rung_registry_plugin_at(registry, i); i++)
+        rung_put_text(&part, rung_registry_plugin_at(registry, i));
     move_piece(origin, &part);
     rung_identity_write(&part, topology);
     move_piece(origin, &part);
@@ -51,7 +53,7 @@ static bool keep_origin(struct rung_simulation *simulation, struct rung_error *e
     struct rung_buffer origin = {0};
     struct rung_buffer frame = {0};
     bool done = write_origin(&origin, simulation, error);
-    rung_container_compress(&frame, rung_span_of(&origin));
+    rung_container_compress(&frame, rung_slice_of(&origin));
     free(origin.bytes);
     if (!done || frame.has_failed) {
         free(frame.bytes);
@@ -95,8 +97,8 @@ void *rung_checkpoint_to_memory(struct rung_simulation *simulation, size_t *size
     move_piece(&state, &annex);
 
     struct rung_buffer file = {0};
-    struct rung_span origin = {simulation->origin, simulation->origin_size, false};
-    rung_container_pack(&file, origin, rung_span_of(&state));
+    struct rung_slice origin = {simulation->origin, simulation->origin_size, false};
+    rung_container_pack(&file, origin, rung_slice_of(&state));
     free(state.bytes);
     *size = file.size;
     if (!file.has_failed)
@@ -114,8 +116,8 @@ bool rung_checkpoint_save(struct rung_simulation *simulation, const char *path,
     struct rung_output *output = bytes ? rung_output_open(path, error) : NULL;
     bool done = output != NULL;
     if (done && fwrite(bytes, 1, size, rung_output_stream(output)) != size)
-        done = rung_error_set(error, RUNG_ERROR_FAILED, "%s: cannot write: %s", path,
-                              strerror(errno));
+        done =
+            rung_error_set(error, RUNG_ERROR_FAILED, "%s: cannot write: %s", path, strerror(errno));
     done = done && rung_output_commit(output, error);
     rung_output_destroy(output);
     free(bytes);

@@ -35,11 +35,14 @@ static void write_timed_periods(struct rung_buffer *buffer, const struct rung_pl
     free(list.bytes);
 }
 
-static void read_timed_periods(struct rung_span *saved, struct rung_cluster *cluster)
+static void read_timed_periods(struct rung_slice *saved, const struct rung_plan *plan)
 {
     for (uint64_t period = rung_get_number(saved); period; period = rung_get_number(saved)) {
-        for (uint32_t group = 0; group < cluster->group_count; group++)
-            cluster->groups[group].has_timer |= cluster->groups[group].period == period;
+        for (uint32_t i = 0; i < plan->cluster_count; i++) {
+            struct rung_cluster *cluster = plan->clusters[i];
+            for (uint32_t group = 0; group < cluster->group_count; group++)
+                cluster->groups[group].has_timer |= cluster->groups[group].period == period;
+        }
     }
 }
 
@@ -56,25 +59,25 @@ void rung_schedule_write(struct rung_buffer *buffer, const struct rung_simulatio
     write_timed_periods(buffer, &simulation->crew->plan);
 }
 
-static rung_cycle read_future(struct rung_span *saved, rung_cycle now)
+static rung_cycle read_future(struct rung_slice *saved, rung_cycle now)
 {
     rung_cycle cycle = rung_get_number(saved);
     saved->has_failed |= cycle < now;
     return cycle;
 }
 
-void rung_schedule_read(struct rung_span *saved, struct rung_simulation *simulation)
+void rung_schedule_read(struct rung_slice *saved, struct rung_simulation *simulation)
 {
-    struct rung_cluster *cluster = simulation->crew->plan.clusters[0];
+    const struct rung_plan *plan = &simulation->crew->plan;
     rung_cycle limit = simulation->options.cycles ? simulation->options.cycles : RUNG_CYCLE_MAX;
     rung_cycle now = rung_get_at_most(saved, rung_earlier(limit, RUNG_CYCLE_MAX) - 1);
     simulation->now = now;
     simulation->stop_at = read_future(saved, now);
     simulation->measured_from = rung_get_at_most(saved, now);
     simulation->settled_at = rung_get_at_most(saved, now);
-    cluster->active_until = rung_get_at_most(saved, now + 1);
+    plan->clusters[0]->active_until = rung_get_at_most(saved, now + 1);
     simulation->reset_count = 0;
     for (uint64_t count = rung_get_at_most(saved, saved->size); count; count--)
         saved->has_failed |= !rung_simulation_add_reset(simulation, read_future(saved, now));
-    read_timed_periods(saved, cluster);
+    read_timed_periods(saved, plan);
 }

@@ -7,7 +7,7 @@
 
 void rung_schedule_write(struct rung_buffer *buffer, const struct rung_simulation *simulation);
 
-/* Into a simulation of one cluster that has never run. A fault shows in `saved`. */
-void rung_schedule_read(struct rung_span *saved, struct rung_simulation *simulation);
+/* Into a simulation that has never run. A fault shows in `saved`. */
+void rung_schedule_read(struct rung_slice *saved, struct rung_simulation *simulation);
 
 #endif

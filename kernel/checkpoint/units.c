@@ -46,7 +46,7 @@ static void set_member(const struct rung_block *block)
 }
 
 /* Checks that init made this block as in the saved run, and gives it the size that it grew to. */
-static bool prepare_block(struct rung_span *saved, struct rung_block *block)
+static bool prepare_block(struct rung_slice *saved, struct rung_block *block)
 {
     if (rung_get_number(saved) != block->parent || rung_get_number(saved) != block->offset ||
         rung_get_number(saved) != block->is_saved)
@@ -76,13 +76,13 @@ static void overwrite_struct(unsigned char *state, const struct rung_type *type,
     }
 }
 
-static bool read_histograms(struct rung_span *saved, const struct rung_type *type, void *state)
+static bool read_histograms(struct rung_slice *saved, const struct rung_type *type, void *state)
 {
     for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
         if (row->kind != RUNG_ROW_HISTOGRAM)
             continue;
         struct rung_histogram *histogram = (void *)((char *)state + row->offset);
-        struct rung_span many = rung_get_piece(saved);
+        struct rung_slice many = rung_get_piece(saved);
         free(histogram->many);
         histogram->many = rung_buckets_copy(many.bytes, many.size);
         if (many.size && !histogram->many)
@@ -91,7 +91,7 @@ static bool read_histograms(struct rung_span *saved, const struct rung_type *typ
     return true;
 }
 
-static bool read_unit(struct rung_span *saved, struct rung_blocks *blocks, uint32_t unit,
+static bool read_unit(struct rung_slice *saved, struct rung_blocks *blocks, uint32_t unit,
                       struct rung_buffer *scratch)
 {
     const struct rung_type *type = rung_plan_type(blocks->plan, unit);
@@ -115,7 +115,7 @@ static bool read_unit(struct rung_span *saved, struct rung_blocks *blocks, uint3
     return read_histograms(saved, type, items[0].bytes);
 }
 
-void rung_units_read(struct rung_span *saved, const struct rung_plan *plan)
+void rung_units_read(struct rung_slice *saved, const struct rung_plan *plan)
 {
     struct rung_blocks blocks;
     struct rung_buffer scratch = {0};

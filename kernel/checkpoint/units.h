@@ -11,6 +11,6 @@ void rung_units_write(struct rung_buffer *buffer, const struct rung_plan *plan);
  * Overwrites units whose init has just run. A fault, or blocks other than those that were saved,
  * shows in `saved`; the units can then still be released.
  */
-void rung_units_read(struct rung_span *saved, const struct rung_plan *plan);
+void rung_units_read(struct rung_slice *saved, const struct rung_plan *plan);
 
 #endif

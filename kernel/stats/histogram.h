@@ -28,7 +28,8 @@ uint64_t rung_histogram_fingerprint(const struct rung_histogram *histogram);
 
 struct rung_distribution rung_histogram_summarise(const struct rung_histogram *histogram);
 
-/* `many` as plain bytes, for checkpoints. The copy is NULL if they are unsound or memory ran out. */
+/* `many` as plain bytes, for checkpoints. The copy is NULL if they are unsound or memory ran out.
+ */
 size_t rung_buckets_size(const struct rung_buckets *many);
 struct rung_buckets *rung_buckets_copy(const void *bytes, size_t size);
 

@@ -43,11 +43,10 @@ RUNG_API rung_cycle rung_checkpoint_cycle(const struct rung_checkpoint *checkpoi
 /* The run's `seed`, `cycles` and `warmup`; the rest is zero. */
 RUNG_API struct rung_options rung_checkpoint_options(const struct rung_checkpoint *checkpoint);
 
-/* The absolute paths of the plug-ins that the units came from; NULL past the last. */
-RUNG_API const char *rung_checkpoint_plugin(const struct rung_checkpoint *checkpoint,
-                                            size_t position);
-
-/* The saved topology, checked against the registry's types. It reads no other file. */
+/*
+ * The saved topology, checked against today's types. It loads the saved run's plug-ins, except
+ * where the registry has one of the same file name. The registry must outlive the result.
+ */
 RUNG_API struct rung_topology *rung_checkpoint_topology(const struct rung_checkpoint *checkpoint,
                                                         const struct rung_registry *registry,
                                                         struct rung_error *error);

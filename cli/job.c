@@ -1,0 +1,105 @@
+#include "job.h"
+
+#include "summary.h"
+
+#include <string.h>
+
+static bool prepare(struct job *job, struct rung_error *error)
+{
+    double start = seconds_now();
+    if (!checkpointing_spares(&job->checkpointing, job->json_path, "also the result",
+                              job->arguments, error) ||
+        !job->load(job, error))
+        return false;
+    job->load_seconds = seconds_now() - start;
+
+    if (job->json_path && !destination_open(&job->json, job->json_path, job->arguments, error))
+        return false;
+    watcher_guard(&job->watcher, job->json.file);
+    return job->build(job, error) &&
+           checkpointing_start(&job->checkpointing, job->simulation, error);
+}
+
+static bool is_running(const struct job *job)
+{
+    return rung_simulation_ending(job->simulation) == RUNG_RUNNING;
+}
+
+/* A signal, even an earlier one, ends the run as `interrupted`. */
+static bool run_to_end(struct job *job, struct rung_error *error)
+{
+    struct rung_simulation *simulation = job->simulation;
+    bool done = true;
+    watcher_follow(&job->watcher, simulation, job->settings.cycles);
+    while (done && is_running(job) && !watcher_is_signalled(&job->watcher)) {
+        rung_cycle due = checkpointing_next(&job->checkpointing);
+        done = rung_simulation_run(simulation, due, error);
+        if (done && is_running(job) && rung_simulation_now(simulation) == due)
+            checkpointing_save(&job->checkpointing, simulation);
+    }
+    watcher_follow(&job->watcher, NULL, 0);
+    if (!done)
+        return false;
+    checkpointing_finish(&job->checkpointing, simulation);
+    return rung_simulation_interrupt(simulation, error);
+}
+
+static bool simulate(struct job *job, struct rung_error *error)
+{
+    if (!run_to_end(job, error))
+        return false;
+    job->result = rung_simulation_result(job->simulation, error);
+    return job->result != NULL;
+}
+
+static bool write_json(struct job *job, struct rung_error *error)
+{
+    struct rung_json_options json = {
+        .per_unit = job->per_unit,
+        .load_seconds = job->load_seconds,
+    };
+    bool written = rung_result_write_json(job->result, json, job->json.stream, error);
+    return destination_complete(&job->json, written, error);
+}
+
+/* The file comes first, as a closed pipe ends the process; the summary comes even if it fails. */
+static bool report(struct job *job, struct rung_error *error)
+{
+    const struct arguments *arguments = job->arguments;
+    bool has_json = job->json.stream != NULL;
+    bool done = !has_json || write_json(job, error);
+    if (job->json.stream != stdout) {
+        print_summary(job->result, arguments->operands[0], job->load_seconds,
+                      job->per_unit && !has_json);
+        done = done && flush_standard_output(error);
+    }
+    const char *deadlock = rung_simulation_deadlock(job->simulation);
+    if (deadlock && *deadlock)
+        (void)fprintf(stderr, "%s%s", deadlock, deadlock[strlen(deadlock) - 1] == '\n' ? "" : "\n");
+    return done;
+}
+
+static enum status status_of(enum rung_ending ending)
+{
+    if (ending == RUNG_ENDED_DEADLOCK)
+        return STATUS_DEADLOCK;
+    return ending == RUNG_ENDED_INTERRUPTED ? STATUS_INTERRUPTED : STATUS_DONE;
+}
+
+enum status job_run(struct job *job)
+{
+    struct rung_error error = {0};
+    if (!watcher_start(&job->watcher, &error))
+        return report_error(&error);
+
+    bool done = prepare(job, &error) && simulate(job, &error) && report(job, &error);
+    enum status status =
+        done ? status_of(rung_simulation_ending(job->simulation)) : report_error(&error);
+
+    rung_result_destroy(job->result);
+    rung_simulation_destroy(job->simulation);
+    watcher_stop(&job->watcher);
+    destination_finish(&job->json);
+    model_finish(&job->model);
+    return job->checkpointing.has_failed ? STATUS_FAILED : status;
+}
