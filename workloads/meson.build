@@ -4,6 +4,6 @@ workload_headers = include_directories('.')
 workload_sources = []
 workload_dependencies = [dependency('libarchive')]
 
-foreach folder : ['input', 'flows', 'traffic']
+foreach folder : ['input', 'memory', 'flows', 'traffic']
   subdir(folder)
 endforeach
