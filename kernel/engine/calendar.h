@@ -44,6 +44,7 @@ static inline void rung_calendar_add(struct rung_cluster *cluster, enum rung_tra
     struct rung_tray *tray = &cluster->calendar.buckets[bucket].trays[kind];
     if (RUNG_UNLIKELY(tray->cursor == tray->end))
         rung_calendar_add_page(cluster, bucket, tray);
+    __builtin_prefetch(tray->cursor + 8, 1);
     *tray->cursor++ = entry;
 }
 

@@ -10,14 +10,15 @@ struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, struct rung_
                                       size_t words)
 {
     size_t used = *parcel ? (*parcel)->used : 0;
+    /* One word stays spare, since letters are copied out two words at a time. */
     size_t bytes = PARCEL_BYTES_MIN;
-    while (bytes < sizeof **parcel + (used + words) * 8)
+    while (bytes < sizeof **parcel + (used + words + 1) * 8)
         bytes *= 2;
     struct rung_parcel *grown = aligned_alloc(PARCEL_ALIGNMENT, bytes);
     if (!grown)
         rung_cluster_exhausted(cluster);
     grown->used = used;
-    grown->capacity = (bytes - sizeof *grown) / 8;
+    grown->capacity = (bytes - sizeof *grown) / 8 - 1;
     if (*parcel)
         memcpy(grown->words, (*parcel)->words, used * 8);
     free(*parcel);
@@ -42,6 +43,7 @@ static void unpack(struct rung_cluster *cluster, const struct rung_parcel *parce
 {
     const uint64_t *end = parcel->words + parcel->used;
     for (const uint64_t *record = parcel->words; record < end;) {
+        __builtin_prefetch(record + 64);
         struct rung_entry entry;
         memcpy(&entry, record, sizeof entry);
         record += RUNG_ENTRY_WORDS;
@@ -52,7 +54,9 @@ static void unpack(struct rung_cluster *cluster, const struct rung_parcel *parce
         }
         entry.letter = rung_heap_claim(cluster, words);
         struct rung_letter *letter = rung_core_at(&cluster->core, entry.letter);
-        memcpy(letter, record, (size_t)words * 8);
+        /* Most letters are too short to repay a call. */
+        for (uint32_t word = 0; word < words; word += 2)
+            memcpy((uint64_t *)letter + word, record + word, 16);
         letter->next = entry.letter;
         record += words;
         rung_calendar_add(cluster, RUNG_ARRIVALS, entry);

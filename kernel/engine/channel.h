@@ -34,6 +34,7 @@ static inline void *rung_channel_add(struct rung_cluster *cluster, uint32_t chan
         parcel = rung_channel_grow(cluster, holder, words);
     uint64_t *record = parcel->words + parcel->used;
     parcel->used += words;
+    __builtin_prefetch(record + 24, 1);
     __builtin_memcpy(record, &entry, sizeof entry);
     if (due < cluster->earliest_due)
         cluster->earliest_due = due;

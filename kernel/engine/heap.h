@@ -28,8 +28,11 @@ void rung_heap_finish(struct rung_heap *heap);
 static inline uint32_t rung_heap_claim(struct rung_cluster *cluster, uint32_t words)
 {
     struct rung_spares *spares = &cluster->heap.spares[words];
-    return RUNG_UNLIKELY(!spares->count) ? rung_heap_cut(cluster, words)
-                                         : spares->spots[--spares->count];
+    if (RUNG_UNLIKELY(!spares->count))
+        return rung_heap_cut(cluster, words);
+    size_t top = --spares->count;
+    __builtin_prefetch(rung_core_at(&cluster->core, spares->spots[top < 8 ? 0 : top - 8]), 1);
+    return spares->spots[top];
 }
 
 static inline void rung_heap_release(struct rung_cluster *cluster, uint32_t spot, uint32_t words)

@@ -8,7 +8,7 @@
 enum {
     CACHE_LINE = 64,
     HUGE_PAGE = 2 << 20,
-    NEAR_CACHE_BYTES = 1 << 20,
+    NEAR_CACHE_BYTES = 4 << 20, /* below this, prefetching costs more than it saves */
     CALENDAR_SIZE_MAX = 1 << 14,
 };
 

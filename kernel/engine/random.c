@@ -1,23 +1,31 @@
 #include <math.h>
 #include <rung/random.h>
+#include <string.h>
 
 /* ln((1 + z) / (1 - z)) for |z| up to 0.172, by its series: the terms left out are below 2^-53. */
 static double log_of_ratio(double z)
 {
-    static const double reciprocals[] = {1.0 / 19, 1.0 / 17, 1.0 / 15, 1.0 / 13, 1.0 / 11,
-                                         1.0 / 9,  1.0 / 7,  1.0 / 5,  1.0 / 3,  1.0};
-    double sum = 0;
-    for (size_t i = 0; i < sizeof reciprocals / sizeof *reciprocals; i++)
-        sum = sum * (z * z) + reciprocals[i];
-    return 2 * z * sum;
+    double z2 = z * z;
+    double z4 = z2 * z2;
+    double z8 = z4 * z4;
+    double low = 1 + z2 * (1.0 / 3) + z4 * (1.0 / 5 + z2 * (1.0 / 7));
+    double middle = 1.0 / 9 + z2 * (1.0 / 11) + z4 * (1.0 / 13 + z2 * (1.0 / 15));
+    double high = 1.0 / 17 + z2 * (1.0 / 19);
+    return 2 * z * (low + z8 * (middle + z8 * high));
 }
 
-/* Built from operations that IEEE 754 rounds exactly, so every host gets the same bits. */
+/* Of a normal number. IEEE 754 rounds each operation here exactly, so all hosts agree on it. */
 static double logarithm(double value)
 {
-    int exponent;
-    double fraction = frexp(value * M_SQRT1_2, &exponent) * M_SQRT2;
-    return exponent * M_LN2 + log_of_ratio((fraction - 1) / (fraction + 1));
+    /* Split into a power of two and a fraction between the roots of a half and of two. */
+    const int64_t root_of_half = INT64_C(0x3fe6a09e667f3bcd);
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    int64_t exponent = (bits - root_of_half) >> 52;
+    bits -= exponent * (INT64_C(1) << 52);
+    double fraction;
+    memcpy(&fraction, &bits, sizeof fraction);
+    return (double)exponent * M_LN2 + log_of_ratio((fraction - 1) / (fraction + 1));
 }
 
 struct rung_chance rung_chance(double probability)

@@ -16,13 +16,16 @@ enum queueing { QUEUEING_VOQ, QUEUEING_FIFO };
 enum { NO_PORT = UINT16_MAX };
 
 struct transit {
-    struct packet packet;
-    rung_cycle ready_at;
+    struct packet packet; /* as it will leave */
+    union {
+        rung_cycle ready_at; /* in the pipeline */
+        uint32_t next;       /* in a list */
+    };
     uint16_t input, output;
-    uint32_t next; /* while it waits in a list */
+    uint32_t input_cycles;
 };
 
-/* The end of a transmission. Where the two ports' rates differ, each has its own. */
+/* The end of a transmission of several cycles. Where the two ports' rates differ, each has its own. */
 struct release {
     rung_cycle at;
     uint16_t input, output;
@@ -31,6 +34,7 @@ struct release {
 /* The state of 64 ports. */
 struct bank {
     uint64_t input_busy, output_busy;
+    uint64_t input_brief, output_brief; /* busy only for the cycle of the latest call */
     uint64_t input_blocked; /* a FIFO input whose head waits */
     uint64_t output_queued;
     uint16_t buffered[64];
@@ -58,6 +62,7 @@ struct net_switch {
     uint32_t pipeline, buffer;
     uint32_t waiting; /* packets in the lists */
     bool store_and_forward;
+    bool has_brief_ports;
     uint64_t packets_forwarded, fullest_buffer;
 
     enum queueing queueing;
@@ -68,6 +73,11 @@ struct net_switch {
     const struct routes *routes;
     uint32_t ports;
 };
+
+static uint32_t port_count(const struct net_switch *sw)
+{
+    return sw->rule.down_count + sw->rule.up_count;
+}
 
 static struct bank *bank_of(const struct net_switch *sw, uint32_t port)
 {
@@ -96,6 +106,12 @@ static uint32_t cycles_on(const struct net_switch *sw, uint32_t output, uint32_t
 
 static void release_ports(struct net_switch *sw, rung_cycle now)
 {
+    for (struct bank *bank = sw->banks; bank < sw->banks + (port_count(sw) + 63) / 64; bank++) {
+        bank->input_busy &= ~bank->input_brief;
+        bank->output_busy &= ~bank->output_brief;
+        bank->input_brief = bank->output_brief = 0;
+    }
+    sw->has_brief_ports = false;
     for (const struct release *release;
          (release = rung_queue_front(&sw->releases)) && release->at <= now;
          rung_queue_pop(&sw->releases)) {
@@ -140,7 +156,13 @@ static void enter_pipeline(struct net_switch *sw, const struct packet *packet, u
         *place = *before;
         place = before;
     }
-    *place = (struct transit){*packet, ready_at, (uint16_t)input, (uint16_t)output, 0};
+    place->packet = *packet;
+    place->packet.cycles = cycles_on(sw, output, packet->bytes);
+    place->packet.hops++;
+    place->ready_at = ready_at;
+    place->input = (uint16_t)input;
+    place->output = (uint16_t)output;
+    place->input_cycles = packet->cycles;
 }
 
 /* Returns false if a full buffer leaves the packet on its link. */
@@ -152,7 +174,7 @@ static bool admit(struct net_switch *sw, switch_side *side, uint32_t index, uint
         return false;
     const struct packet *packet = rung_peek_at(&side->in, index);
     uint32_t output = route(sw, packet);
-    if (RUNG_UNLIKELY(output >= sw->rule.down_count + sw->rule.up_count)) {
+    if (RUNG_UNLIKELY(output >= port_count(sw))) {
         rung_fail(sw, "has no route to host %u", packet->destination);
         return false;
     }
@@ -174,7 +196,7 @@ static bool admit_all(struct net_switch *sw, rung_cycle now)
     return has_admitted_all;
 }
 
-static inline void plan_release(struct net_switch *sw, struct release release)
+static void plan_release(struct net_switch *sw, struct release release)
 {
     uint32_t position = rung_queue_count(&sw->releases);
     struct release *place = rung_queue_push(&sw->releases);
@@ -185,25 +207,35 @@ static inline void plan_release(struct net_switch *sw, struct release release)
     *place = release;
 }
 
-/* Sends a packet whose ports are free, unless its output's link is full. */
-static inline bool transmit(struct net_switch *sw, const struct transit *transit, rung_cycle now)
+static inline void occupy_ports(struct net_switch *sw, const struct transit *transit, rung_cycle now)
 {
     uint16_t input = transit->input;
     uint16_t output = transit->output;
-    struct packet packet = transit->packet;
-    packet.cycles = cycles_on(sw, output, packet.bytes);
-    packet.hops++;
-    if (!rung_send_at(&side_of(sw, output)->out, index_of(sw, output), &packet))
-        return false;
-    sw->packets_forwarded++;
+    uint32_t input_cycles = transit->input_cycles;
+    uint32_t output_cycles = transit->packet.cycles;
     bank_of(sw, input)->input_busy |= bit_of(input);
     bank_of(sw, output)->output_busy |= bit_of(output);
-    if (packet.cycles == transit->packet.cycles) {
-        plan_release(sw, (struct release){now + packet.cycles, input, output});
+    if (input_cycles != output_cycles) {
+        plan_release(sw, (struct release){now + input_cycles, input, NO_PORT});
+        plan_release(sw, (struct release){now + output_cycles, NO_PORT, output});
+    } else if (input_cycles > 1) {
+        plan_release(sw, (struct release){now + input_cycles, input, output});
     } else {
-        plan_release(sw, (struct release){now + transit->packet.cycles, input, NO_PORT});
-        plan_release(sw, (struct release){now + packet.cycles, NO_PORT, output});
+        bank_of(sw, input)->input_brief |= bit_of(input);
+        bank_of(sw, output)->output_brief |= bit_of(output);
+        bank_of(sw, input)->buffered[input % 64]--;
+        sw->has_brief_ports = true;
     }
+}
+
+/* Sends a packet whose ports are free, unless its output's link is full. */
+static inline bool transmit(struct net_switch *sw, const struct transit *transit, rung_cycle now)
+{
+    uint16_t output = transit->output;
+    if (!rung_send_at(&side_of(sw, output)->out, index_of(sw, output), &transit->packet))
+        return false;
+    sw->packets_forwarded++;
+    occupy_ports(sw, transit, now);
     return true;
 }
 
@@ -284,7 +316,7 @@ static uint32_t serve_outputs(struct net_switch *sw, uint32_t first, uint32_t en
 /* The output that had the first pick of the inputs gets the last next time. */
 static void arbitrate(struct net_switch *sw, rung_cycle now)
 {
-    uint32_t ports = sw->rule.down_count + sw->rule.up_count;
+    uint32_t ports = port_count(sw);
     uint32_t before_wrap = serve_outputs(sw, sw->first_served, ports, now);
     uint32_t after_wrap = serve_outputs(sw, 0, sw->first_served, now);
     uint32_t winner = before_wrap != RUNG_NONE ? before_wrap : after_wrap;
@@ -318,6 +350,13 @@ static void leave_pipeline(struct net_switch *sw, const struct transit *transit,
         hold(sw, transit);
 }
 
+static rung_cycle next_release(const struct net_switch *sw, rung_cycle now)
+{
+    if (sw->has_brief_ports)
+        return now + 1;
+    return rung_queue_count(&sw->releases) ? rung_queue_at(&sw->releases, 0)->at : RUNG_IDLE;
+}
+
 /* In a large network these are seldom in the host's cache. Asked for together, they miss once. */
 RUNG_INLINE void prefetch_state(const struct net_switch *sw)
 {
@@ -326,7 +365,6 @@ RUNG_INLINE void prefetch_state(const struct net_switch *sw)
     __builtin_prefetch(rung_queue_at(&sw->in_pipeline, 0));
     __builtin_prefetch(rung_queue_at(&sw->in_pipeline, 1));
     __builtin_prefetch(rung_queue_at(&sw->in_pipeline, rung_queue_count(&sw->in_pipeline)));
-    __builtin_prefetch(rung_queue_at(&sw->releases, 0));
 }
 
 static rung_cycle work(struct net_switch *sw, rung_cycle now)
@@ -344,9 +382,7 @@ static rung_cycle work(struct net_switch *sw, rung_cycle now)
 
     /* A release that nobody waits for can wait for the next packet. */
     rung_cycle next = transit ? transit->ready_at : RUNG_IDLE;
-    if ((sw->waiting || has_refused) && rung_queue_count(&sw->releases))
-        next = rung_earlier(next, rung_queue_at(&sw->releases, 0)->at);
-    return next;
+    return sw->waiting || has_refused ? rung_earlier(next, next_release(sw, now)) : next;
 }
 
 static void outstanding(struct net_switch *sw)
@@ -360,7 +396,7 @@ static void init(struct net_switch *sw)
     if (!rung_share(sw, (void *)&sw->routes, &rung_net_routes, NULL))
         return;
     sw->rule = sw->routes->tables[rung_topology_ordinal(rung_topology_of(sw), rung_self(sw))].rule;
-    uint32_t ports = sw->rule.down_count + sw->rule.up_count;
+    uint32_t ports = port_count(sw);
     if (ports > sw->ports)
         rung_refuse(sw, "ports", "%u down and %u up ports are more than its %u `ports`",
                     sw->rule.down_count, sw->rule.up_count, sw->ports);
@@ -369,8 +405,8 @@ static void init(struct net_switch *sw)
     else if (sw->up_bandwidth < BANDWIDTH_MIN)
         rung_refuse(sw, "up_bandwidth", "up_bandwidth must be 0 or at least %g", BANDWIDTH_MIN);
     rung_array_init(sw, &sw->banks, (ports + 63) / 64);
-    rung_queue_init(sw, &sw->releases);
     rung_queue_init(sw, &sw->in_pipeline);
+    rung_queue_init(sw, &sw->releases);
     rung_pool_init(sw, &sw->pool);
     rung_array_init(sw, &sw->queues, ports);
 }
