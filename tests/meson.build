@@ -7,7 +7,7 @@ endif
 suites = []
 parallel_suites = []
 test_plugins = [] # shared modules that the suites load
-foreach folder : ['topology', 'plugin', 'sync', 'placement', 'stats', 'engine', 'models', 'cli']
+foreach folder : ['topology', 'plugin', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'cli']
   subdir(folder)
 endforeach
 

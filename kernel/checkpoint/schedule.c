@@ -11,14 +11,17 @@ static int compare_periods(const void *one, const void *other)
     return (first > second) - (first < second);
 }
 
-/* Groups differ with the partition, but all those of one period share a census. */
+/*
+ * Groups differ with the partition, but all those of one period share a census. That of period 1
+ * always lies ahead, so those timers, which differ between rings and mail, need no note.
+ */
 static void write_timed_periods(struct rung_buffer *buffer, const struct rung_plan *plan)
 {
     struct rung_buffer list = {0};
     for (uint32_t i = 0; i < plan->cluster_count; i++) {
         const struct rung_cluster *cluster = plan->clusters[i];
         for (uint32_t group = 0; group < cluster->group_count; group++) {
-            if (cluster->groups[group].has_timer)
+            if (cluster->groups[group].has_timer && cluster->groups[group].period > 1)
                 rung_put_bytes(&list, &cluster->groups[group].period, sizeof(uint32_t));
         }
     }

@@ -1,5 +1,6 @@
 /* The result is a function of topology, inputs and seed, and it is the one that the rules give. */
 #include "chaos.h"
+#include "checkpoint/saved.h"
 #include "support/run.h"
 #include "support/suite.h"
 
@@ -121,6 +122,54 @@ START_TEST(every_way_of_running_gives_one_result)
 }
 END_TEST
 
+START_TEST(checkpoints_change_nothing)
+{
+    static struct chaos_graph graph;
+    chaos_graph_init(&graph, (uint64_t)_i);
+    char *yaml = chaos_graph_yaml(&graph);
+    struct run serial = run_whole(yaml, base_options(&graph));
+    rung_cycle length = run_outcome(&serial)->cycles;
+    struct rung_random random = {(uint64_t)_i};
+    struct run run = run_start(yaml, random_options(base_options(&graph), &random, length));
+    rung_cycle until = 0;
+    for (int pauses = 0; pauses < 8; pauses++) {
+        until += rung_random_below(&random, pauses % 2 ? length / 3 + 2 : 4);
+        advance_to(&run, until);
+        /* The limit and the warm-up must come from the checkpoint. */
+        pass_through_checkpoint(&run, random_options((struct rung_options){0}, &random, length));
+    }
+    run_until(&run, RUNG_IDLE);
+    check_same(&run, &serial);
+    run_finish(&run);
+    run_finish(&serial);
+    free(yaml);
+}
+END_TEST
+
+START_TEST(every_way_of_running_gives_one_checkpoint)
+{
+    static struct chaos_graph graph;
+    chaos_graph_init(&graph, (uint64_t)_i);
+    char *yaml = chaos_graph_yaml(&graph);
+    struct rung_random random = {(uint64_t)_i};
+    struct run serial = run_start(yaml, base_options(&graph));
+    struct run run = run_start(yaml, random_options(base_options(&graph), &random, 0));
+    for (rung_cycle until = 0; until < 500 && advance_to(&serial, until); until = 2 * until + 1) {
+        ck_assert(advance_to(&run, until));
+        struct saved expected = save(&serial);
+        struct saved got = save(&run);
+        ck_assert_msg(are_equal(got, expected), "they differ in cycle %d", (int)until);
+        free(expected.bytes);
+        free(got.bytes);
+        if (rung_random_below(&random, 2))
+            pass_through_checkpoint(&run, random_options(base_options(&graph), &random, 0));
+    }
+    run_finish(&run);
+    run_finish(&serial);
+    free(yaml);
+}
+END_TEST
+
 /* Around its last cycle, a run holds stale timers and returning slots that differ between modes. */
 START_TEST(a_limit_near_the_end_gives_one_ending)
 {
@@ -139,6 +188,8 @@ START_TEST(a_limit_near_the_end_gives_one_ending)
         struct run run = run_start(yaml, random_options(options, &random, length));
         run_until(&run, length ? length - i % 2 : 0);
         ck_assert(rung_simulation_set_threads(run.simulation, random_threads(&random), &run.error));
+        if ((i / 2 + (size_t)_i) % 2)
+            pass_through_checkpoint(&run, random_options(options, &random, length));
         run_until(&run, RUNG_IDLE);
         check_same(&run, &serial);
         ck_assert_str_eq(run_outcome(&run)->digest, run_outcome(&whole)->digest);
@@ -156,5 +207,7 @@ void add_tests(TCase *tests)
     int graphs = wanted ? (int)strtol(wanted, NULL, 10) : GRAPHS;
     tcase_add_loop_test(tests, one_thread_follows_the_link_rules, 0, graphs);
     tcase_add_loop_test(tests, every_way_of_running_gives_one_result, 0, graphs / 2);
+    tcase_add_loop_test(tests, checkpoints_change_nothing, 0, graphs / 2);
+    tcase_add_loop_test(tests, every_way_of_running_gives_one_checkpoint, 0, graphs / 2);
     tcase_add_loop_test(tests, a_limit_near_the_end_gives_one_ending, 0, graphs / 2);
 }
