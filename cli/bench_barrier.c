@@ -47,53 +47,23 @@ struct selection {
     bool schedulers[SCHEDULERS];
 };
 
-typedef bool item_reader(const struct arguments *arguments, const char *item,
-                         struct selection *selection, struct rung_error *error);
-
-static bool read_worker_count(const struct arguments *arguments, const char *item,
-                              struct selection *selection, struct rung_error *error)
-{
-    uint64_t count = 0;
-    if (!parse_whole_number(item, &count) || count < 1 || count > RUNG_THREADS_MAX)
-        return usage_error(arguments, error, "--workers takes whole numbers from 1 to %d, not '%s'",
-                           RUNG_THREADS_MAX, item);
-    selection->workers[count] = true;
-    return true;
-}
-
 static const char *method_at(const void *names, size_t position)
 {
     (void)names;
     return rung_sync_name((unsigned)position);
 }
 
-static bool read_method(const struct arguments *arguments, const char *item,
-                        struct selection *selection, struct rung_error *error)
+static bool read_method(const struct arguments *arguments, int option, const char *item,
+                        bool *methods, struct rung_error *error)
 {
     for (unsigned method = 0; method < METHODS; method++) {
         if (strcmp(item, rung_sync_name(method)) == 0) {
-            selection->methods[method] = true;
+            methods[method] = true;
             return true;
         }
     }
-    usage_error(arguments, error, "unknown value '%s' for --sync", item);
+    usage_error(arguments, error, "unknown value '%s' for %s", item, options[option].name);
     return rung_hint(error, item, method_at, NULL);
-}
-
-/* Reads what stands between the commas, in every use of an option. */
-static bool read_items(const struct arguments *arguments, int option, item_reader *read_item,
-                       struct selection *selection, struct rung_error *error)
-{
-    bool valid = true;
-    for (const char **text = arguments->values[option].list; valid && text && *text; text++) {
-        char *copy = strdup(*text);
-        if (!copy)
-            return host_error(error, "read the arguments", ENOMEM);
-        for (char *rest = copy; valid && rest;)
-            valid = read_item(arguments, strsep(&rest, ","), selection, error);
-        free(copy);
-    }
-    return valid;
 }
 
 /* The powers of two up to the first that oversubscribes the host, and the CPUs themselves. */
@@ -115,8 +85,8 @@ static bool read_selection(const struct arguments *arguments, uint32_t cpus,
         selection->methods[method] = !values[SYNC].given;
     for (unsigned form = 0; form < SCHEDULERS; form++)
         selection->schedulers[form] = !values[SCHEDULER].given || values[SCHEDULER].number == form;
-    return read_items(arguments, WORKERS, read_worker_count, selection, error) &&
-           read_items(arguments, SYNC, read_method, selection, error);
+    return read_thread_counts(arguments, WORKERS, selection->workers, error) &&
+           read_items(arguments, SYNC, read_method, selection->methods, error);
 }
 
 static bool read_seconds(const struct arguments *arguments, double *seconds,
@@ -166,16 +136,6 @@ static bool lay_out(struct barrier_table *table, const struct selection *selecti
     return true;
 }
 
-static bool open_json(const struct arguments *arguments, struct destination *json,
-                      struct rung_error *error)
-{
-    /* There is no topology to protect from being replaced. */
-    struct arguments without_topology = *arguments;
-    without_topology.operands = (const char *[]){"", NULL};
-    const char *path = arguments->values[JSON].text;
-    return !path || destination_open(json, path, &without_topology, error);
-}
-
 static bool measure(struct barrier_table *table, struct destination *json, struct rung_error *error)
 {
     if (json->stream != stdout) {
@@ -200,10 +160,12 @@ static enum status run(const struct arguments *arguments)
                                   .cpus = rung_bench_cpus()};
     struct selection selection = {0};
     struct destination json = {0};
+    const char *path = arguments->values[JSON].text;
     struct rung_error error = {0};
     bool done = read_selection(arguments, table.cpus, &selection, &error) &&
                 read_seconds(arguments, &table.seconds, &error) &&
-                lay_out(&table, &selection, &error) && open_json(arguments, &json, &error) &&
+                lay_out(&table, &selection, &error) &&
+                (!path || destination_open(&json, path, arguments, &error)) &&
                 measure(&table, &json, &error);
     destination_finish(&json);
     free(table.rows);

@@ -2,7 +2,6 @@
 #include "bench.h"
 #include "number.h"
 
-#include <errno.h>
 #include <jansson.h>
 #include <rung/result.h>
 
@@ -74,11 +73,6 @@ void print_barrier_table(const struct barrier_table *table)
         printf("\nThe bare exchange stalled, so the host is busy and these figures say little.\n");
 }
 
-static json_t *spread_json(struct rung_spread spread)
-{
-    return json_pack("{sf sf sf}", "median", spread.median, "min", spread.min, "max", spread.max);
-}
-
 static json_t *row_json(const struct rung_barrier_row *row)
 {
     /* clang-format off */
@@ -111,11 +105,5 @@ bool write_barrier_json(const struct barrier_table *table, FILE *file, struct ru
     json_t *root = json_pack("{si ss si sf si so}", "format", 1, "version", rung_version(), "cpus",
                              (int)table->cpus, "seconds", table->seconds, "repeats",
                              (int)table->repeats, "rows", rows_json(table));
-    if (!root)
-        return host_error(error, "write the table", ENOMEM);
-    bool written = json_dumpf(root, file, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) == 0 &&
-                   fputc('\n', file) != EOF;
-    int cause = errno;
-    json_decref(root);
-    return written || host_error(error, "write the table", cause);
+    return write_table_json(root, file, error);
 }

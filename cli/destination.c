@@ -19,8 +19,8 @@ bool destination_open(struct destination *destination, const char *path,
         destination->stream = stdout;
         return true;
     }
-    if (stat(arguments->operands[0], &file) == 0 && S_ISREG(file.st_mode) &&
-        is_file_at(&file, path))
+    if (arguments->operand_count && stat(arguments->operands[0], &file) == 0 &&
+        S_ISREG(file.st_mode) && is_file_at(&file, path))
         return usage_error(arguments, error, "'%s' is the %s; name another file to write", path,
                            arguments->command == &resume_command ? "checkpoint" : "topology");
     destination->file = rung_output_open(path, error);

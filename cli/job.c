@@ -2,6 +2,7 @@
 
 #include "summary.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static bool prepare(struct job *job, struct rung_error *error)
@@ -71,6 +72,7 @@ static bool report(struct job *job, struct rung_error *error)
     if (job->json.stream != stdout) {
         print_summary(job->result, arguments->operands[0], job->load_seconds,
                       job->per_unit && !has_json);
+        print_profile(job->result);
         done = done && flush_standard_output(error);
     }
     const char *deadlock = rung_simulation_deadlock(job->simulation);
@@ -100,6 +102,7 @@ enum status job_run(struct job *job)
     rung_simulation_destroy(job->simulation);
     watcher_stop(&job->watcher);
     destination_finish(&job->json);
+    free(job->weights);
     model_finish(&job->model);
     return job->checkpointing.has_failed ? STATUS_FAILED : status;
 }

@@ -32,6 +32,7 @@ struct job {
     struct watcher watcher;
     struct model model;
     double load_seconds;
+    double *weights;
     struct destination json;
     struct rung_simulation *simulation;
     struct rung_result *result;

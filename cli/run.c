@@ -2,6 +2,7 @@
 #include "job.h"
 
 #include <inttypes.h>
+#include <rung/profile.h>
 
 enum {
     SET,
@@ -14,6 +15,8 @@ enum {
     SCHEDULER,
     PARTITION,
     LOCKSTEP,
+    PROFILE,
+    WEIGHTS,
     JSON,
     PER_UNIT,
     CHECKPOINT,
@@ -38,6 +41,9 @@ static const struct option_row options[] = {
     [PARTITION] = {"--partition", OPTION_CHOICE, "METHOD", "How units are shared among workers",
                    .choice = rung_partition_name},
     [LOCKSTEP] = {"--lockstep", OPTION_FLAG, .doc = "Meet in every cycle and run every unit"},
+    [PROFILE] = {"--profile", OPTION_FLAG, .doc = "Report where the host's time went"},
+    [WEIGHTS] = {"--weights", OPTION_FILE, "RESULT",
+                 .doc = "Share units out by the times in an earlier --profile --json"},
     [JSON] = JSON_OPTION,
     [PER_UNIT] = PER_UNIT_OPTION,
     [CHECKPOINT] = CHECKPOINT_OPTION,
@@ -57,6 +63,7 @@ static bool read_settings(struct job *job, struct rung_error *error)
         .scheduler = (enum rung_scheduler)values[SCHEDULER].number,
         .partition = (enum rung_partition)values[PARTITION].number,
         .lockstep = values[LOCKSTEP].given,
+        .profile = values[PROFILE].given,
     };
     if (values[CYCLES].given && values[WARMUP].number >= values[CYCLES].number)
         return usage_error(job->arguments, error,
@@ -76,6 +83,13 @@ static bool load(struct job *job, struct rung_error *error)
 
 static bool build(struct job *job, struct rung_error *error)
 {
+    const char *weights = job->arguments->values[WEIGHTS].text;
+    if (weights) {
+        job->settings.weights = job->weights =
+            rung_profile_read_weights(job->model.topology, weights, error);
+        if (!job->weights)
+            return false;
+    }
     job->simulation = rung_simulation_create(job->model.topology, &job->settings, error);
     return job->simulation != NULL;
 }

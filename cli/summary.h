@@ -7,4 +7,7 @@
 void print_summary(const struct rung_result *result, const char *path, double load_seconds,
                    bool per_unit);
 
+/* Prints nothing if the result has no profile. */
+void print_profile(const struct rung_result *result);
+
 #endif

@@ -1,5 +1,5 @@
 kernel_sources += files(
   'barriers.c',
-  'spread.c',
+  'scaling.c', 'spread.c',
   'trials.c',
 )

@@ -36,7 +36,9 @@ struct rung_timer {
     uint32_t local;
 };
 
-enum { RUNG_FRESH_TIMERS = 64 };
+enum {
+    RUNG_FRESH_TIMERS = 64
+};
 
 struct rung_timers {
     struct rung_timer *heap; /* of those beyond the wheel */
@@ -49,7 +51,9 @@ struct rung_timers {
 };
 
 /* Outlets that units expect to use in one cycle; see rung_expect_send_at(). */
-enum { RUNG_EXPECTATION_CYCLES = 16 };
+enum {
+    RUNG_EXPECTATION_CYCLES = 16
+};
 
 struct rung_expectations {
     uint32_t *spots;
@@ -65,7 +69,7 @@ struct rung_calendar {
 };
 
 struct rung_heap {
-    uint64_t top, end; /* spots */
+    uint64_t top, end;          /* spots */
     struct rung_spares *spares; /* by size in words */
     uint32_t size_count;
 };
@@ -96,7 +100,7 @@ struct rung_cluster {
     const struct rung_route *routes;
     struct rung_calendar calendar;
     struct rung_heap heap;
-    uint16_t *taken; /* by inlet, in this cycle; kept only for wide links with a backlog */
+    uint16_t *taken;         /* by inlet, in this cycle; kept only for wide links with a backlog */
     rung_cycle active_until; /* after the last use of mail, or rung_progress() */
 
     struct rung_channel *channels; /* everyone's */
@@ -112,6 +116,7 @@ struct rung_cluster {
     uint32_t *unit_of_local;
     struct rung_timers timers;
     struct rung_expectations expectations[RUNG_EXPECTATION_CYCLES];
+    struct rung_meter *meter; /* its worker's, or NULL */
     uint64_t cycles_run;
     bool prefetches; /* it is too large for the host's near caches */
 
@@ -131,10 +136,12 @@ struct rung_cluster {
     struct rung_requests requests;
     struct rung_failure failure;
     char *outstanding; /* where rung_outstanding() writes, during that hook */
-    jmp_buf escape; /* for rung_cluster_exhausted() */
+    jmp_buf escape;    /* for rung_cluster_exhausted() */
 };
 
-enum { RUNG_OUTSTANDING_TEXT = 160 };
+enum {
+    RUNG_OUTSTANDING_TEXT = 160
+};
 
 /* In the `receiver` of an inlet's oldest letter: see rung_link_mark_head(). */
 #define RUNG_LETTER_MARK (UINT32_C(1) << 31)
@@ -154,7 +161,8 @@ static inline uint32_t rung_cluster_spot(const struct rung_cluster *cluster, con
     return (uint32_t)((const uint64_t *)address - (const uint64_t *)&cluster->core);
 }
 
-/* Brings a line into the host's cache. A burst of prefetches would mostly be dropped; loads are not. */
+/* Brings a line into the host's cache. A burst of prefetches would mostly be dropped; loads are
+ * not. */
 static inline void rung_touch(const void *address)
 {
     (void)*(const volatile char *)address;

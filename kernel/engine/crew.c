@@ -21,6 +21,23 @@ static rung_cycle run_phases(const struct rung_crew *crew, struct rung_cluster *
     return rung_earlier(next, cluster->earliest_due);
 }
 
+static rung_cycle run_timed_phases(const struct rung_crew *crew, struct rung_cluster *cluster,
+                                   struct rung_order order)
+{
+    struct rung_meter *meter = cluster->meter;
+    double since = rung_seconds();
+    if (order.job & RUNG_JOB_TRANSFER)
+        rung_channels_transfer(cluster);
+    double transfer = rung_meter_lap(meter, &since);
+    order.job &= ~(uint32_t)RUNG_JOB_TRANSFER;
+    rung_cycle next = run_phases(crew, cluster, order);
+    double work = rung_meter_lap(meter, &since);
+    meter->transfer_seconds += transfer;
+    meter->work_seconds += work;
+    meter->step_seconds += transfer + work;
+    return next;
+}
+
 static void run_chores(const struct rung_crew *crew, struct rung_cluster *cluster,
                        struct rung_order order)
 {
@@ -52,7 +69,8 @@ static rung_cycle run_guarded(const struct rung_crew *crew, struct rung_cluster 
     if (setjmp(cluster->escape))
         return RUNG_IDLE;
     if (order->job & (RUNG_JOB_TRANSFER | RUNG_JOB_WORK))
-        return run_phases(crew, cluster, *order);
+        return cluster->meter ? run_timed_phases(crew, cluster, *order)
+                              : run_phases(crew, cluster, *order);
     run_chores(crew, cluster, *order);
     return RUNG_IDLE;
 }
@@ -65,6 +83,8 @@ static bool create_cluster(struct rung_crew *crew, uint32_t number)
         return false;
     cluster->channels = crew->channels;
     cluster->commons = crew->commons;
+    if (crew->meters.workers)
+        cluster->meter = &crew->meters.workers[number / crew->plan.clusters_per_worker];
     crew->plan.clusters[number] = cluster;
     return true;
 }
@@ -74,7 +94,7 @@ static struct rung_report run_step(void *context, uint32_t worker, struct rung_o
 {
     struct rung_crew *crew = context;
     struct rung_report report = {.next = RUNG_IDLE};
-    uint32_t each = crew->plan.clusters_per_worker;
+    uint32_t each = crew->clusters_per_thread;
     for (uint32_t number = worker * each; number < (worker + 1) * each; number++) {
         struct rung_cluster *cluster = crew->plan.clusters[number];
         if (order.job == RUNG_JOB_CREATE) {
@@ -102,10 +122,13 @@ static bool start(struct rung_crew *crew, const struct rung_options *options,
 {
     crew->create_errors = calloc(crew->plan.cluster_count, sizeof *crew->create_errors);
     crew->channels = calloc((size_t)crew->plan.channel_count + 1, sizeof *crew->channels);
-    if (!crew->create_errors || !crew->channels)
+    if (!crew->create_errors || !crew->channels ||
+        (options->profile && !rung_meters_init(&crew->meters, &crew->plan)))
         return rung_error_no_memory(error);
+    uint32_t threads = options->rehearse ? 1 : options->threads;
+    crew->clusters_per_thread = crew->plan.cluster_count / threads;
     struct rung_ladder_config config = {
-        .workers = options->threads,
+        .workers = threads,
         .sync = options->sync,
         .scheduler = options->scheduler,
         .phase = run_step,
@@ -121,11 +144,13 @@ static bool start(struct rung_crew *crew, const struct rung_options *options,
 }
 
 struct rung_crew *rung_crew_create(const struct rung_topology *topology,
-                                   const struct rung_options *options,
-                                   struct rung_commons *commons, struct rung_error *error)
+                                   const struct rung_options *options, struct rung_commons *commons,
+                                   struct rung_error *error)
 {
     /* On lines of its own, since every worker reads it in every step. */
-    enum { LINES = 128 };
+    enum {
+        LINES = 128
+    };
     struct rung_crew *crew = aligned_alloc(LINES, (sizeof *crew + LINES - 1) / LINES * LINES);
     if (!crew) {
         rung_error_no_memory(error);
@@ -146,6 +171,7 @@ void rung_crew_destroy(struct rung_crew *crew)
         step_alone(crew, RUNG_JOB_DESTROY);
     rung_ladder_destroy(crew->ladder);
     rung_channels_destroy(crew->channels, crew->plan.channel_count);
+    rung_meters_finish(&crew->meters);
     rung_plan_finish(&crew->plan);
     free(crew->create_errors);
     free(crew);

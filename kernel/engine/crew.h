@@ -2,6 +2,7 @@
 #ifndef RUNG_ENGINE_CREW_H
 #define RUNG_ENGINE_CREW_H
 
+#include "engine/meter.h"
 #include "engine/traffic.h"
 #include "sync/ladder.h"
 
@@ -32,7 +33,9 @@ struct rung_crew {
     struct rung_channel *channels;
     struct rung_commons *commons;
     struct rung_error *create_errors; /* by cluster */
+    uint32_t clusters_per_thread;
     uint64_t seed;
+    struct rung_meters meters;
 
     /* Arguments of jobs */
     rung_cycle census_horizon;
@@ -42,8 +45,8 @@ struct rung_crew {
 
 /* Starts `options->threads` workers, whose clusters are laid out but still empty. */
 struct rung_crew *rung_crew_create(const struct rung_topology *topology,
-                                   const struct rung_options *options,
-                                   struct rung_commons *commons, struct rung_error *error);
+                                   const struct rung_options *options, struct rung_commons *commons,
+                                   struct rung_error *error);
 
 /* What the units hold outlives it, unless RUNG_JOB_RELEASE came first. */
 void rung_crew_destroy(struct rung_crew *crew);

@@ -1,10 +1,16 @@
 /* A cluster's work phase: finding the next cycle in which a unit is awake, and running it. */
 #include "engine/calendar.h"
+#include "engine/meter.h"
 #include "engine/timers.h"
 
 #include <string.h>
 
-enum { CACHE_LINE = 64, PREFETCH_WORDS_AHEAD = 6, PREFETCH_BYTES_MAX = 384, DENSE_UNITS = 16 };
+enum {
+    CACHE_LINE = 64,
+    PREFETCH_WORDS_AHEAD = 6,
+    PREFETCH_BYTES_MAX = 384,
+    DENSE_UNITS = 16
+};
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "marks are read eight at a time");
 
@@ -53,7 +59,7 @@ static void run_again(struct rung_core *core, struct rung_group *group, uint32_t
         rung_core_set_timer(core, word * 64 + (uint32_t)__builtin_ctzll(units), core->now + 1);
 }
 
-static void run_word(struct rung_cluster *cluster, uint32_t number, uint64_t awake)
+static inline void run_word(struct rung_cluster *cluster, uint32_t number, uint64_t awake)
 {
     const struct rung_word *word = &cluster->words[number];
     struct rung_group *group = word->group;
@@ -63,20 +69,36 @@ static void run_word(struct rung_cluster *cluster, uint32_t number, uint64_t awa
         run_again(&cluster->core, group, number, again);
 }
 
-static void run_awake_units(struct rung_cluster *cluster, size_t turn)
+/* Charges each unit the time since the last, and moves `*since` on. */
+static void time_word(struct rung_cluster *cluster, uint32_t number, uint64_t awake, double *since)
+{
+    for (; awake; awake &= awake - 1) {
+        run_word(cluster, number, awake & -awake);
+        uint32_t unit = cluster->unit_of_local[number * 64 + (uint32_t)__builtin_ctzll(awake)];
+        cluster->meter->unit_samples[unit] += rung_meter_lap(cluster->meter, since);
+    }
+}
+
+/* `since` is NULL unless the profile samples this cycle. */
+RUNG_INLINE void run_awake_units(struct rung_cluster *cluster, size_t turn, double *since)
 {
     struct rung_core *core = &cluster->core;
     core->turn_marked[turn] = false;
     uint64_t *awake = core->awake + turn * core->words;
     const uint32_t *list = cluster->marked_words;
     uint32_t count = list_marked_words(cluster, core->word_marked + turn * core->words);
+    if (since)
+        cluster->meter->engine_sample += rung_meter_lap(cluster->meter, since);
     uint32_t prefetched = cluster->prefetches ? 0 : count;
     for (uint32_t i = 0; i < count; i++) {
         for (; prefetched < count && prefetched <= i + PREFETCH_WORDS_AHEAD; prefetched++)
             prefetch_units(&cluster->words[list[prefetched]], awake[list[prefetched]]);
         uint64_t units = awake[list[i]];
         awake[list[i]] = 0;
-        run_word(cluster, list[i], units);
+        if (since)
+            time_word(cluster, list[i], units, since);
+        else
+            run_word(cluster, list[i], units);
     }
 }
 
@@ -89,7 +111,7 @@ static void touch_expected_outlets(struct rung_cluster *cluster)
     expected->count = 0;
 }
 
-static void run_cycle(struct rung_cluster *cluster, rung_cycle now)
+RUNG_INLINE void run_cycle(struct rung_cluster *cluster, rung_cycle now, double *since)
 {
     cluster->core.now = now;
     cluster->cycles_run++;
@@ -100,9 +122,16 @@ static void run_cycle(struct rung_cluster *cluster, rung_cycle now)
     if (cluster->prefetches)
         touch_expected_outlets(cluster);
     if (cluster->core.turn_marked[now % RUNG_WHEEL_TURNS])
-        run_awake_units(cluster, now % RUNG_WHEEL_TURNS);
+        run_awake_units(cluster, now % RUNG_WHEEL_TURNS, since);
     if (cluster->timers.fresh_count)
         rung_timers_file(cluster);
+}
+
+static void sample_cycle(struct rung_cluster *cluster, rung_cycle now)
+{
+    double since = rung_seconds();
+    run_cycle(cluster, now, &since);
+    cluster->meter->engine_sample += rung_meter_lap(cluster->meter, &since);
 }
 
 /* The first cycle in [from, limit) whose mark is set in a circle of marks, else `limit`. */
@@ -134,7 +163,10 @@ rung_cycle rung_cluster_work(struct rung_cluster *cluster, rung_cycle from, rung
 {
     rung_cycle now = next_cycle(cluster, from);
     while (now < to && !rung_cluster_has_failed(cluster)) {
-        run_cycle(cluster, now);
+        if (RUNG_UNLIKELY(cluster->meter) && rung_meter_samples(now))
+            sample_cycle(cluster, now);
+        else
+            run_cycle(cluster, now, NULL);
         now = next_cycle(cluster, now + 1);
     }
     return now;

@@ -7,7 +7,9 @@
 #include <math.h>
 
 /* A model with this many units and links for each thread starts in parallel: moving it is dear. */
-enum { PARTS_PER_THREAD = 50000 };
+enum {
+    PARTS_PER_THREAD = 50000
+};
 
 static const double LOOK_SECONDS = 200e-6;
 static const double STRETCH_SECONDS = 8e-3;
@@ -29,6 +31,8 @@ uint32_t rung_governor_init(struct rung_governor *governor, const struct rung_to
 {
     uint32_t cpus = rung_usable_cpus() - (options->scheduler == RUNG_SCHEDULER_DEDICATED);
     uint32_t most = at_most(at_most(cpus, topology->unit_count), RUNG_THREADS_MAX);
+    if (options->profile)
+        return most ? most : 1;
     *governor = (struct rung_governor){
         .most_threads = most > 1 ? most : 0,
         .lookahead = topology->shape_count ? 1 : topology->stop_delay,
@@ -104,7 +108,8 @@ static uint32_t judge_trial(struct rung_governor *governor, double speed)
     uint32_t former = governor->former_threads;
     governor->former_threads = 0;
     double length = governor->looked_at - governor->stretch.start;
-    double cost = 2 * governor->move_seconds + length * fmax(0.1, 1 - speed / governor->former_speed);
+    double cost =
+        2 * governor->move_seconds + length * fmax(0.1, 1 - speed / governor->former_speed);
     bool is_better = speed > governor->former_speed;
     governor->prefers_fewer = is_better == (governor->threads < former);
     bool may_go_on = governor->threads > 1 && governor->threads < governor->most_threads;

@@ -17,6 +17,7 @@ kernel_sources += files(
   'layout.c',
   'links.c',
   'memory.c',
+  'meter.c',
   'plan.c',
   'random.c',
   'restore.c',

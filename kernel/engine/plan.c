@@ -9,9 +9,14 @@
 #include <string.h>
 
 /* A sparse link walks through its whole ring, so past these sizes mail touches less memory. */
-enum { RING_LATENCY_MAX = 16, RING_WORDS_MAX = 512 };
+enum {
+    RING_LATENCY_MAX = 16,
+    RING_WORDS_MAX = 512
+};
 
-enum { CLUSTER_LINKS_MAX = 40000 };
+enum {
+    CLUSTER_LINKS_MAX = 40000
+};
 
 _Static_assert(sizeof(struct rung_slot) == sizeof(struct rung_letter), "routes size both alike");
 
@@ -31,7 +36,11 @@ static bool seat_units(struct rung_plan *plan, const struct rung_options *option
     if (!cluster_of)
         return rung_error_no_memory(error);
     struct rung_partition_request request = {
-        .clusters = plan->cluster_count, .method = options->partition, .seed = options->seed};
+        .clusters = plan->cluster_count,
+        .method = options->partition,
+        .seed = options->seed,
+        .weights = options->weights,
+    };
     bool done = rung_partition(plan->topology, &request, cluster_of, error);
     if (done) {
         for (uint32_t unit = 0; unit < units; unit++) {
@@ -91,7 +100,8 @@ static bool make_route(const struct rung_plan *plan, struct route_key key,
     };
     if (key.from_cluster == key.to_cluster) {
         route->is_ring = key.is_plain && !key.is_tapped && key.from_period == 1 &&
-                         key.to_period == 1 && shape->width == 1 && shape->latency <= RING_LATENCY_MAX &&
+                         key.to_period == 1 && shape->width == 1 &&
+                         shape->latency <= RING_LATENCY_MAX &&
                          (uint64_t)shape->capacity * route->words <= RING_WORDS_MAX;
         return true;
     }
@@ -111,11 +121,8 @@ static bool number_routes(struct rung_plan *plan, struct rung_catalog *keys)
         if (number == RUNG_NONE)
             return false;
         plan->route_of[link] = number + 1;
-        if (key.from_cluster != key.to_cluster) {
-            plan->cut_links++;
-            if (topology->shapes[key.shape].latency < plan->window)
-                plan->window = topology->shapes[key.shape].latency;
-        }
+        if (key.from_cluster != key.to_cluster)
+            plan->window = rung_earlier(plan->window, topology->shapes[key.shape].latency);
     }
     return true;
 }
@@ -165,7 +172,8 @@ static size_t count_ports(const struct rung_topology *topology)
 static uint32_t clusters_per_worker(const struct rung_topology *topology,
                                     const struct rung_options *options)
 {
-    if (options->lockstep || options->partition == RUNG_PARTITION_RANDOM || topology->stop_delay == 1)
+    if (options->lockstep || options->partition == RUNG_PARTITION_RANDOM ||
+        topology->stop_delay == 1)
         return 1;
     for (uint32_t i = 0; i < topology->shape_count; i++) {
         if (topology->shapes[i].latency == 1)

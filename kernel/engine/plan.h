@@ -8,8 +8,8 @@
 
 /* One direction of a route: messages go forth, and freed slots come back. */
 struct rung_leg {
-    uint32_t cluster, period;  /* of the unit at its end */
-    uint32_t channel; /* or RUNG_NONE inside a cluster */
+    uint32_t cluster, period; /* of the unit at its end */
+    uint32_t channel;         /* or RUNG_NONE inside a cluster */
 };
 
 /* What links have in common while they run. Route 0 stands for an open port. */
@@ -17,9 +17,9 @@ struct rung_route {
     uint32_t latency, width, capacity;
     uint32_t message_size;
     uint32_t link_count;
-    uint32_t words;   /* of a letter or a slot, with its message */
-    bool is_plain; /* both ports are single, and of a fixed message size */
-    bool is_ring; /* else mail; see rung/core.h */
+    uint32_t words; /* of a letter or a slot, with its message */
+    bool is_plain;  /* both ports are single, and of a fixed message size */
+    bool is_ring;   /* else mail; see rung/core.h */
     bool is_tapped; /* its sends and takes go to the journal */
     struct rung_leg forth, back;
 };
@@ -39,7 +39,6 @@ struct rung_plan {
     const struct rung_observer *observer; /* or NULL */
     uint32_t workers, clusters_per_worker, cluster_count;
     rung_cycle window; /* the most cycles that clusters may run without meeting */
-    uint32_t cut_links;
 
     uint32_t *members;      /* the units, cluster after cluster */
     uint32_t *first_member; /* by cluster, and one more */
@@ -56,7 +55,7 @@ struct rung_plan {
     struct rung_cluster **clusters;
     struct rung_seat *seats; /* by unit */
     void **states;           /* by unit */
-    uint32_t *anchors;       /* by input port of the netlist: its first inlet, or its ring's offset */
+    uint32_t *anchors; /* by input port of the netlist: its first inlet, or its ring's offset */
 };
 
 bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,

@@ -60,6 +60,9 @@ static bool read_news(struct rung_simulation *simulation)
 bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order)
 {
     struct rung_report report = rung_ladder_step(simulation->crew->ladder, order);
+    struct rung_crew *crew = simulation->crew;
+    if (crew->meters.workers)
+        rung_meters_read(&crew->meters, crew->plan.workers, order.job & RUNG_JOB_WORK);
     if (order.job & RUNG_JOB_WORK)
         simulation->next = report.next;
     bool done = !report.flags || read_news(simulation);
@@ -132,7 +135,8 @@ static bool run_towards(struct rung_simulation *simulation, rung_cycle border, r
     }
     if (from == census)
         return run_window(simulation, (struct rung_order){from, from + 1, RUNG_JOB_CENSUS});
-    rung_cycle to = rung_earlier(from + simulation->crew->plan.window, rung_earlier(border, census));
+    rung_cycle to =
+        rung_earlier(from + simulation->crew->plan.window, rung_earlier(border, census));
     return run_window(simulation, (struct rung_order){from, to, 0});
 }
 
@@ -216,7 +220,9 @@ bool rung_simulation_run(struct rung_simulation *simulation, rung_cycle until,
         advance(simulation, until);
         rung_governor_pause(&simulation->governor);
         rung_ladder_leave(simulation->crew->ladder);
-        simulation->run_seconds += rung_seconds() - start;
+        double seconds = rung_seconds() - start;
+        simulation->run_seconds += seconds;
+        simulation->crew->meters.run_seconds += seconds;
         atomic_store(&simulation->shown_now, simulation->now);
         atomic_store(&simulation->pause_wanted, false);
     }

@@ -154,6 +154,7 @@ void rung_simulation_destroy(struct rung_simulation *simulation)
     rung_commons_finish(&simulation->commons);
     free(simulation->resets);
     free(simulation->deadlock);
+    free(simulation->profile);
     free(simulation->origin);
     free(simulation);
 }
@@ -230,5 +231,13 @@ struct rung_result *rung_simulation_result(struct rung_simulation *simulation,
         .build_seconds = simulation->build_seconds,
         .run_seconds = simulation->run_seconds,
     };
+    if (crew->meters.workers) {
+        free(simulation->profile);
+        facts.profile = simulation->profile = rung_meters_report(&crew->meters, &crew->plan);
+        if (!facts.profile) {
+            rung_error_no_memory(error);
+            return NULL;
+        }
+    }
     return rung_result_create(&facts, error);
 }

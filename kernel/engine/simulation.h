@@ -26,6 +26,7 @@ struct rung_simulation {
     enum rung_ending ending;
     struct rung_error failure;
     char *deadlock;
+    struct rung_profile *profile; /* of the latest result */
     double build_seconds, run_seconds;
 
     /* The part that all of this run's checkpoints share, once one has needed it. */

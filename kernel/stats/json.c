@@ -1,5 +1,6 @@
 /* The layout of a result file; docs/results.md describes it. */
 #include "stats/json_writer.h"
+#include "stats/profile.h"
 #include "stats/state.h"
 #include "stats/totals.h"
 #include "topology/netlist.h"
@@ -207,6 +208,8 @@ static void write_host(struct rung_json_writer *writer, const struct rung_result
     rung_json_member(writer, "build_seconds", rung_json_real(outcome->build_seconds));
     rung_json_member(writer, "run_seconds", rung_json_real(outcome->run_seconds));
     rung_json_member(writer, "peak_rss_bytes", rung_json_natural(outcome->peak_rss_bytes));
+    if (result->facts.profile)
+        rung_profile_write(writer, result->facts.profile, result->facts.topology);
     rung_json_close(writer);
 }
 

@@ -4,6 +4,7 @@ kernel_sources += files(
   'histogram.c',
   'json.c',
   'json_writer.c',
+  'profile.c',
   'result.c',
   'state.c',
 )

@@ -3,3 +3,4 @@ parallel_suites += [
   ['cli-interrupt', files('interrupt.c')],
   ['cli-run', files('run.c')],
 ]
+parallel_suites += [['cli-profile', files('profile.c')]]

@@ -42,4 +42,25 @@ RUNG_API uint32_t rung_bench_cpus(void);
 RUNG_API bool rung_bench_barriers(struct rung_barrier_row *rows, size_t count, double seconds,
                                   uint32_t repeats, struct rung_error *error);
 
+struct rung_scaling_row {
+    uint32_t threads; /* what to measure */
+
+    /* Real runs, if the host has a CPU for each thread; else zeros. */
+    struct rung_spread seconds, speedup;
+
+    /* A projection, from a rehearsal on one thread and from the cost of a meeting on this host. */
+    double projected_seconds, projected_speedup;
+    double meeting_seconds, imbalance;
+    uint64_t windows;
+    uint32_t cut_links;
+};
+
+/*
+ * Runs the topology for each row in turn, and does so `repeats` times. The first row must have one
+ * thread. Fails if two runs give different results.
+ */
+RUNG_API bool rung_bench_scaling(const struct rung_topology *topology,
+                                 const struct rung_options *options, struct rung_scaling_row *rows,
+                                 size_t count, uint32_t repeats, struct rung_error *error);
+
 #endif

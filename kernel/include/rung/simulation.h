@@ -35,6 +35,9 @@ struct rung_options {
     enum rung_scheduler scheduler;
     enum rung_partition partition;
     bool lockstep; /* meet in every cycle and run every unit */
+    bool profile;  /* see profile.h; `threads` 0 then means one for each CPU */
+    bool rehearse; /* the caller's thread plays each worker in turn, to profile a larger host */
+    const double *weights; /* each unit's cost, for the partition; must outlive the simulation */
     struct rung_observer *observer; /* see observer.h; it must outlive the simulation */
 };
 

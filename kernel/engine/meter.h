@@ -1,0 +1,55 @@
+/*
+ * Measures a profile. Each phase is timed. Timing each unit would slow small ones several times
+ * over, so that is done in a sample of the cycles, and scaled to the whole.
+ */
+#ifndef RUNG_ENGINE_METER_H
+#define RUNG_ENGINE_METER_H
+
+#include "base/stopwatch.h"
+#include "engine/cluster.h"
+
+#include <rung/profile.h>
+#include <rung/random.h>
+
+/* One worker's. Only that worker writes it during a step. */
+struct rung_meter {
+    _Alignas(128) double work_seconds, transfer_seconds;
+    double step_seconds; /* of the current step */
+    double engine_sample;
+    double *unit_samples; /* everyone's, by unit */
+    double clock_seconds; /* what timing nothing gives */
+};
+
+struct rung_meters {
+    struct rung_meter *workers; /* NULL if no profile was asked for */
+    double *unit_samples;
+    uint64_t windows;
+    double critical_seconds;
+    double run_seconds; /* since this crew took the run over */
+};
+
+bool rung_meters_init(struct rung_meters *meters, const struct rung_plan *plan);
+void rung_meters_finish(struct rung_meters *meters);
+
+/* The scheduler's part, after each step. */
+void rung_meters_read(struct rung_meters *meters, uint32_t workers, bool was_window);
+
+/* One block, for free(); NULL if memory ran out. */
+struct rung_profile *rung_meters_report(const struct rung_meters *meters,
+                                        const struct rung_plan *plan);
+
+/* The time from `*since` until now, without the clock's own share. Moves `*since` on. */
+static inline double rung_meter_lap(const struct rung_meter *meter, double *since)
+{
+    double start = *since;
+    *since = rung_seconds();
+    return *since - start > meter->clock_seconds ? *since - start - meter->clock_seconds : 0;
+}
+
+/* At random, since models have rhythms. */
+static inline bool rung_meter_samples(rung_cycle cycle)
+{
+    return rung_mix(cycle + 1) % 16 == 0;
+}
+
+#endif
