@@ -1,7 +1,7 @@
 /*
  * A resolved topology in binary. It names each type, parameter, choice and port, so that it loads
- * again after a unit's table has changed. Flat YAML would do the same, but for a large model it
- * takes some twenty times as long.
+ * again after a unit's table has changed. Flat YAML would do the same, but a large model
+ * takes about ten times as long to load from it.
  *
  *     file, overrides, clock, stop_delay, params
  *     types:  name, and each row's role and name
