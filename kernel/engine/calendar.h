@@ -7,7 +7,11 @@
 
 #include "engine/heap.h"
 
-enum rung_tray_kind { RUNG_ARRIVALS, RUNG_CREDITS, RUNG_TRAY_KINDS };
+enum rung_tray_kind {
+    RUNG_ARRIVALS,
+    RUNG_CREDITS,
+    RUNG_TRAY_KINDS
+};
 
 struct rung_entry {
     uint32_t due;    /* the cycle's low half, which is enough: no entry waits 2^31 cycles */
@@ -16,14 +20,18 @@ struct rung_entry {
     uint32_t receiver;
 };
 
-enum { RUNG_PAGE_ENTRIES = 63 };
+enum {
+    RUNG_PAGE_ENTRIES = 63
+};
 
 struct rung_page {
     struct rung_page *next;
     struct rung_entry entries[RUNG_PAGE_ENTRIES];
 };
 
-enum { RUNG_PAGE_WORDS = sizeof(struct rung_page) / 8 };
+enum {
+    RUNG_PAGE_WORDS = sizeof(struct rung_page) / 8
+};
 
 /* Every page but the last is full. */
 struct rung_tray {
@@ -74,7 +82,8 @@ static inline void rung_inlet_append(struct rung_core *core, uint32_t inlet, uin
 /* Hands over what is due now, and wakes whom it concerns. */
 void rung_calendar_deliver(struct rung_cluster *cluster);
 
-/* Shows a link's entries of one cycle in their order. Stops, and says so, if `visit` returns false. */
+/* Shows a link's entries of one cycle in their order. Stops, and says so, if `visit` returns false.
+ */
 typedef bool rung_entry_visitor(void *context, enum rung_tray_kind kind, struct rung_entry entry);
 bool rung_calendar_visit(const struct rung_calendar *calendar, rung_entry_visitor *visit,
                          void *context);

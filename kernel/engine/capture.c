@@ -40,7 +40,8 @@ static bool capture_entry(void *context, enum rung_tray_kind kind, struct rung_e
     struct rung_core *core = &capture->cluster->core;
     rung_cycle due = capture->now + (entry.due - (uint32_t)capture->now);
     if (kind == RUNG_CREDITS) {
-        add(capture, rung_link_of_outlet(capture->plan, rung_core_at(core, entry.target)), due, NULL);
+        add(capture, rung_link_of_outlet(capture->plan, rung_core_at(core, entry.target)), due,
+            NULL);
         return true;
     }
     uint32_t link = rung_link_of_inlet(capture->cluster, entry.receiver, entry.target);
@@ -99,7 +100,8 @@ bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *
 {
     *traffic = (struct rung_traffic){0};
     uint32_t links = plan->topology->link_count;
-    struct capture capture = {traffic, plan, now, .reminded_at = calloc((size_t)links + 1, sizeof now)};
+    struct capture capture = {traffic, plan, now,
+                              .reminded_at = calloc((size_t)links + 1, sizeof now)};
     if (!capture.reminded_at)
         return false;
     for (uint32_t i = 0; i < plan->cluster_count; i++) {

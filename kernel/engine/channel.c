@@ -4,7 +4,10 @@
 #include <string.h>
 
 /* Two parcels must not share a cache line, nor the pair of lines that a host fetches together. */
-enum { PARCEL_ALIGNMENT = 128, PARCEL_BYTES_MIN = 1024 };
+enum {
+    PARCEL_ALIGNMENT = 128,
+    PARCEL_BYTES_MIN = 1024
+};
 
 struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, struct rung_parcel **parcel,
                                       size_t words)

@@ -18,7 +18,9 @@ struct rung_channel {
     struct rung_parcel *parcels[2];
 };
 
-enum { RUNG_ENTRY_WORDS = sizeof(struct rung_entry) / 8 };
+enum {
+    RUNG_ENTRY_WORDS = sizeof(struct rung_entry) / 8
+};
 
 struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, struct rung_parcel **parcel,
                                       size_t words);

@@ -5,7 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { LINES_MAX = 20 };
+enum {
+    LINES_MAX = 20
+};
 
 struct search {
     const struct rung_plan *plan;

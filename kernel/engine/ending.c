@@ -41,7 +41,8 @@ bool rung_simulation_end_quietly(struct rung_simulation *simulation)
         return rung_error_no_memory(&simulation->failure);
     simulation->now = rung_plan_active_until(&simulation->crew->plan);
 
-    /* A warm-up that outlasts the run clears everything, whether or not idle timers got that far. */
+    /* A warm-up that outlasts the run clears everything, whether or not idle timers got that far.
+     */
     if (simulation->reset_count)
         simulation->measured_from = simulation->resets[0];
     bool clears = simulation->measured_from && simulation->measured_from >= simulation->now;

@@ -21,8 +21,8 @@ struct rung_governor {
     uint32_t lookahead;    /* the most that a window could be */
     uint64_t windows;
     uint64_t windows_per_look; /* a power of two */
-    double seconds;    /* of running, up to `resumed_at` */
-    double resumed_at; /* on the host's clock */
+    double seconds;            /* of running, up to `resumed_at` */
+    double resumed_at;         /* on the host's clock */
     double looked_at;
     double move_seconds; /* what the last move took */
     double rest_until;   /* no trial before this */

@@ -11,7 +11,9 @@ struct rung_spares {
     size_t cut; /* so far, spare or not */
 };
 
-enum { RUNG_LINE_WORDS = 8 };
+enum {
+    RUNG_LINE_WORDS = 8
+};
 
 /* What a piece takes up, so that it lies in as few cache lines as it can. */
 static inline uint32_t rung_piece_words(uint32_t words)

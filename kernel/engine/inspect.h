@@ -30,8 +30,9 @@ uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link);
 bool rung_link_is_waiting(const struct rung_plan *plan, uint32_t link, rung_cycle now);
 
 /*
- * Marks the oldest message of a link that is waiting, at no cost to sends and takes. The second call
- * tells whether the message that was marked in cycle `since` is still there. A move drops the marks.
+ * Marks the oldest message of a link that is waiting, at no cost to sends and takes. The second
+ * call tells whether the message that was marked in cycle `since` is still there. A move drops the
+ * marks.
  */
 void rung_link_mark_head(const struct rung_plan *plan, uint32_t link);
 bool rung_link_head_is_marked(const struct rung_plan *plan, uint32_t link, rung_cycle since);

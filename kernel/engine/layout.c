@@ -1,4 +1,5 @@
-/* Lays a cluster out in one mapping. Its own worker does this, so the pages lie near that worker. */
+/* Lays a cluster out in one mapping. Its own worker does this, so the pages lie near that worker.
+ */
 #include "engine/calendar.h"
 #include "engine/catalog.h"
 
@@ -98,7 +99,8 @@ static void survey_mail(struct survey *survey, uint32_t cluster)
     survey->calendar_size = 8;
     while (survey->calendar_size < longest_wait && survey->calendar_size < CALENDAR_SIZE_MAX)
         survey->calendar_size *= 2;
-    survey->mail_words += RUNG_TRAY_KINDS * ((uint64_t)survey->calendar_size + 2) * 2 * RUNG_PAGE_WORDS;
+    survey->mail_words +=
+        RUNG_TRAY_KINDS * ((uint64_t)survey->calendar_size + 2) * 2 * RUNG_PAGE_WORDS;
     for (uint32_t i = 0; i < plan->channel_count; i++)
         survey->neighbours += plan->channels[i].from == cluster;
 }
@@ -193,10 +195,11 @@ static void carve_model(struct carver *carver, const struct survey *survey,
     cluster->array_outlets = carve(carver, survey->array_outlets, sizeof(struct rung_outlet));
     cluster->rings = carve(carver, survey->ring_words, sizeof(uint64_t));
     cluster->rings_end = carve_aligned(carver, 0, 8);
-    cluster->prefetches = (carver->used - start) * survey->plan->clusters_per_worker > NEAR_CACHE_BYTES;
+    cluster->prefetches =
+        (carver->used - start) * survey->plan->clusters_per_worker > NEAR_CACHE_BYTES;
 }
 
-static uint64_t carve_cluster(char *base, const struct survey *survey, struct rung_cluster *cluster)
+static uint64_t carve_cluster(void *base, const struct survey *survey, struct rung_cluster *cluster)
 {
     struct carver carver = {base, sizeof *cluster};
     carve_tables(&carver, survey, cluster);
@@ -248,6 +251,7 @@ static void seat_members(struct rung_cluster *cluster, const struct survey *surv
         cluster->unit_of_local[local] = unit;
         survey->plan->seats[unit].local = local;
         survey->plan->states[unit] = state;
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): only the dry run carves NULL */
         ((struct rung_cluster **)(void *)state)[-1] = cluster;
     }
 }

@@ -169,7 +169,8 @@ bool rung_port_send_bytes(struct rung_port *port, const void *message, size_t si
     /* Refused on mail too, or the outcome would depend on the partition. */
     struct rung_cluster *cluster = rung_cluster_from(port->core);
     if (port->slot || cluster->routes[rung_port_outlet(port)->route].is_plain) {
-        rung_cluster_fail(cluster, port, "rung_send_bytes() needs a port of rung_any or with .extra");
+        rung_cluster_fail(cluster, port,
+                          "rung_send_bytes() needs a port of rung_any or with .extra");
         return false;
     }
     return send_bytes(port->core, rung_port_outlet(port), port, message, size);

@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 8 };
+enum {
+    FIRST_CAPACITY = 8
+};
 
 /* It precedes a unit's items. */
 struct block {
@@ -35,9 +37,8 @@ void *rung_cluster_reserve(struct rung_cluster *cluster, void *items, size_t *ca
 
 void rung_cluster_hold(struct rung_cluster *cluster, struct rung_holding holding)
 {
-    cluster->holdings =
-        rung_cluster_reserve(cluster, cluster->holdings, &cluster->holding_capacity,
-                             cluster->holding_count + 1, sizeof *cluster->holdings);
+    cluster->holdings = rung_cluster_reserve(cluster, cluster->holdings, &cluster->holding_capacity,
+                                             cluster->holding_count + 1, sizeof *cluster->holdings);
     cluster->holdings[cluster->holding_count++] = holding;
 }
 
@@ -105,7 +106,8 @@ void rung_memory_init(void *unit, void *member, size_t count, size_t size)
         rung_cluster_fail(cluster, unit, "set up an array, queue or pool twice");
         return;
     }
-    rung_cluster_hold(cluster, (struct rung_holding){member, rung_cluster_unit_at(cluster, unit), true});
+    rung_cluster_hold(cluster,
+                      (struct rung_holding){member, rung_cluster_unit_at(cluster, unit), true});
     struct block *block = calloc(1, sizeof *block + bytes);
     if (!block)
         rung_cluster_exhausted(cluster);

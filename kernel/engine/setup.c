@@ -47,8 +47,8 @@ static void refuse(const struct rung_topology *topology, uint32_t unit, const ch
                    struct rung_error *error, const char *format, va_list arguments)
 {
     uint32_t row = find_row(topology, unit, RUNG_ROW_PARAM, param);
-    rung_error_at(error, rung_netlist_place(topology, unit, row), "%s: ",
-                  topology->units[unit].path);
+    rung_error_at(error, rung_netlist_place(topology, unit, row),
+                  "%s: ", topology->units[unit].path);
     rung_error_append_list(error, format, arguments);
 }
 

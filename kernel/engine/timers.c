@@ -1,7 +1,9 @@
 #include "engine/timers.h"
 
 /* These turns of the wheel are in use anyway. */
-enum { NEAR_CYCLES = 8 };
+enum {
+    NEAR_CYCLES = 8
+};
 
 static void push(struct rung_cluster *cluster, struct rung_timer timer)
 {

@@ -3,7 +3,8 @@
  *
  *   1. frees the ports, and buffer space, of the packets that have left,
  *   2. admits a packet on each input that has space, routes it and starts it down the pipeline,
- *   3. lets each free output, in rotating order, send its oldest waiting packet whose input is free,
+ *   3. lets each free output, in rotating order, send its oldest waiting packet whose input is
+ * free,
  *   4. sends each packet that leaves the pipeline, or queues it if it cannot go.
  *
  * An output's queue holds the packets of all its virtual output queues, by age. With FIFO inputs it
@@ -11,9 +12,14 @@
  */
 #include "routes.h"
 
-enum queueing { QUEUEING_VOQ, QUEUEING_FIFO };
+enum queueing {
+    QUEUEING_VOQ,
+    QUEUEING_FIFO
+};
 
-enum { NO_PORT = UINT16_MAX };
+enum {
+    NO_PORT = UINT16_MAX
+};
 
 struct transit {
     struct packet packet; /* as it will leave */
@@ -25,7 +31,8 @@ struct transit {
     uint32_t input_cycles;
 };
 
-/* The end of a transmission of several cycles. Where the two ports' rates differ, each has its own. */
+/* The end of a transmission of several cycles. Where the two ports' rates differ, each has its own.
+ */
 struct release {
     rung_cycle at;
     uint16_t input, output;
@@ -35,7 +42,7 @@ struct release {
 struct bank {
     uint64_t input_busy, output_busy;
     uint64_t input_brief, output_brief; /* busy only for the cycle of the latest call */
-    uint64_t input_blocked; /* a FIFO input whose head waits */
+    uint64_t input_blocked;             /* a FIFO input whose head waits */
     uint64_t output_queued;
     uint16_t buffered[64];
 };
@@ -189,9 +196,9 @@ static bool admit(struct net_switch *sw, switch_side *side, uint32_t index, uint
 static bool admit_all(struct net_switch *sw, rung_cycle now)
 {
     bool has_admitted_all = true;
-    rung_for_each_ready(index, &sw->down.in)
+    rung_for_each_ready (index, &sw->down.in)
         has_admitted_all &= admit(sw, &sw->down, index, index, now);
-    rung_for_each_ready(index, &sw->up.in)
+    rung_for_each_ready (index, &sw->up.in)
         has_admitted_all &= admit(sw, &sw->up, index, sw->rule.down_count + index, now);
     return has_admitted_all;
 }
@@ -207,7 +214,8 @@ static void plan_release(struct net_switch *sw, struct release release)
     *place = release;
 }
 
-static inline void occupy_ports(struct net_switch *sw, const struct transit *transit, rung_cycle now)
+static inline void occupy_ports(struct net_switch *sw, const struct transit *transit,
+                                rung_cycle now)
 {
     uint16_t input = transit->input;
     uint16_t output = transit->output;

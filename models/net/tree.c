@@ -3,7 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum role { OTHER, HOST, SWITCH };
+enum role {
+    OTHER,
+    HOST,
+    SWITCH
+};
 
 struct reader {
     struct tree *tree;

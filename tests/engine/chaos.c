@@ -44,7 +44,8 @@ static void create(struct chaos_state *node, const struct chaos_ports *ports, vo
 {
     while (node->parcels && node->outputs && now >= node->next_parcel_at) {
         uint64_t value = rung_mix(node->key + node->parcels);
-        if (!ports->send(self, pick_output(node, value), &(struct parcel){value, (uint32_t)(value >> 61)}))
+        if (!ports->send(self, pick_output(node, value),
+                         &(struct parcel){value, (uint32_t)(value >> 61)}))
             return;
         node->sent++;
         node->parcels--;
@@ -83,7 +84,7 @@ static const struct parcel *peek(void *self, uint32_t port)
     struct chaos *unit = self;
     if (port < CHAOS_PLAIN_PORTS)
         return port ? rung_peek(&unit->in1) : rung_peek(&unit->in0);
-    rung_for_each_ready(index, &unit->ins) {
+    rung_for_each_ready (index, &unit->ins) {
         if (index == port - CHAOS_PLAIN_PORTS)
             return rung_peek_at(&unit->ins, index);
     }

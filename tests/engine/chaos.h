@@ -8,7 +8,11 @@
 #include <rung/unit.h>
 
 /* A node's first two ports of each direction are plain, and the others form an array. */
-enum { CHAOS_PLAIN_PORTS = 2, CHAOS_PORTS = 8, CHAOS_NODES_MAX = 150 };
+enum {
+    CHAOS_PLAIN_PORTS = 2,
+    CHAOS_PORTS = 8,
+    CHAOS_NODES_MAX = 150
+};
 
 struct parcel {
     uint64_t value;

@@ -6,7 +6,17 @@
 
 #include "../../models/basic/token.h"
 
-enum deed { NOTHING, PROGRESS, STOP, RESET, FAIL, HOLD, TAKE_NOTHING, STRAY_INDEX, REFUSE };
+enum deed {
+    NOTHING,
+    PROGRESS,
+    STOP,
+    RESET,
+    FAIL,
+    HOLD,
+    TAKE_NOTHING,
+    STRAY_INDEX,
+    REFUSE
+};
 
 struct actor {
     enum deed deed;
@@ -131,12 +141,11 @@ END_TEST
 
 START_TEST(a_misused_port_fails_the_run)
 {
-    struct rung_error error =
-        run_to_failure("units:\n"
-                       "  a: {type: test.actor, deed: take, at: 2}\n"
-                       "  b: {type: basic.source, count: 1}\n"
-                       "links: [{link: b.out -> a.in, latency: 3}]\n",
-                       modes[_i]);
+    struct rung_error error = run_to_failure("units:\n"
+                                             "  a: {type: test.actor, deed: take, at: 2}\n"
+                                             "  b: {type: basic.source, count: 1}\n"
+                                             "links: [{link: b.out -> a.in, latency: 3}]\n",
+                                             modes[_i]);
     ck_assert_str_eq(error.text, "a, in cycle 2: took from an input that had no message");
     error = run_to_failure("units: {a: {type: test.actor, deed: stray}}", modes[_i]);
     ck_assert_str_eq(error.text, "a, in cycle 0: used port 4 of an array of 0");

@@ -11,7 +11,7 @@ static uint32_t below(struct rung_random *random, uint32_t bound)
     return (uint32_t)rung_random_below(random, bound);
 }
 
-#define ONE_OF(random, ...)                                                                        \
+#define ONE_OF(random, ...) \
     ((const uint32_t[]){__VA_ARGS__})[below(random, sizeof((uint32_t[]){__VA_ARGS__}) / 4)]
 
 static void add_links(struct chaos_graph *graph, struct rung_random *random)

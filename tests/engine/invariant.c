@@ -7,7 +7,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { GRAPHS = 120, MODES_PER_GRAPH = 5, LOCKSTEP_CYCLES_MAX = 3000 };
+enum {
+    GRAPHS = 120,
+    MODES_PER_GRAPH = 5,
+    LOCKSTEP_CYCLES_MAX = 3000
+};
 
 static struct rung_options base_options(const struct chaos_graph *graph)
 {

@@ -17,7 +17,9 @@ struct churn {
     rung_cycle next_at;
 };
 
-enum { CHURN_ITEMS = 3000 };
+enum {
+    CHURN_ITEMS = 3000
+};
 
 static rung_cycle churn_work(struct churn *churn, rung_cycle now)
 {
@@ -126,14 +128,14 @@ RUNG_UNIT(tunnel, "test.tunnel", "Carries any message", tunnel_work,
           RUNG_PORT(frames_out, frame, "Frames", .optional = true, .extra = "payload_bytes"),
           RUNG_INIT(tunnel_init));
 
-#define TUNNEL(bytes)                                                                              \
-    "units:\n"                                                                                     \
-    "  source: {type: basic.source, count: 50}\n"                                                  \
-    "  end[i < 2]: {type: test.tunnel, payload_bytes: " #bytes "}\n"                               \
-    "  sink: {type: basic.sink}\n"                                                                 \
-    "links:\n"                                                                                     \
-    "  - source.out -> end[0].in\n"                                                                \
-    "  - end[0].frames_out -> end[1].frames_in\n"                                                  \
+#define TUNNEL(bytes)                                                \
+    "units:\n"                                                       \
+    "  source: {type: basic.source, count: 50}\n"                    \
+    "  end[i < 2]: {type: test.tunnel, payload_bytes: " #bytes "}\n" \
+    "  sink: {type: basic.sink}\n"                                   \
+    "links:\n"                                                       \
+    "  - source.out -> end[0].in\n"                                  \
+    "  - end[0].frames_out -> end[1].frames_in\n"                    \
     "  - end[1].out -> sink.in\n"
 
 START_TEST(a_frame_carries_another_models_message)

@@ -57,7 +57,8 @@ END_TEST
 START_TEST(a_unit_runs_only_in_cycles_that_its_period_divides)
 {
     /* Sent in 0, 6 and 12; arrived in 1, 7 and 13; taken in 5, 10 and 15. */
-    struct run run = run_pair("count: 3, every: 4, period: 3", "latency: 1", "period: 5", modes[_i]);
+    struct run run =
+        run_pair("count: 3, every: 4, period: 3", "latency: 1", "period: 5", modes[_i]);
     ck_assert_uint_eq(run_outcome(&run)->cycles, 16);
     ck_assert_uint_eq(run_histogram(&run, "b", "latency").sum, 5 + 4 + 3);
     run_finish(&run);
@@ -138,7 +139,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_single_slot_takes_a_round_trip, 0, count);
     tcase_add_loop_test(tests, a_slow_sink_holds_the_source_back, 0, count);
     tcase_add_loop_test(tests, a_unit_runs_only_in_cycles_that_its_period_divides, 0, count);
-    tcase_add_loop_test(tests, a_run_that_ends_between_two_meetings_ends_in_its_own_cycle, 0, count);
+    tcase_add_loop_test(tests, a_run_that_ends_between_two_meetings_ends_in_its_own_cycle, 0,
+                        count);
     tcase_add_loop_test(tests, a_limit_just_past_the_last_take_finds_the_run_drained, 0, count);
     tcase_add_loop_test(tests, a_warm_up_removes_what_came_before_it, 0, count);
     /* Not in lockstep, which would run each of the cycles. */

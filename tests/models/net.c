@@ -30,8 +30,8 @@ START_TEST(zero_load_latency_is_exact)
         {"packet_bytes=65", "host[0,0,0].target=1", 1, 2 * 5 + 4 + 1},
         {"packet_bytes=1500", "host[0,0,0].target=7", 5, 6 * 5 + 5 * 4 + 23},
     };
-    const char *overrides[] = {"pods=2",  "edges=2",   "planes=2",      "cores=2",
-                               "hosts=2", "packets=1", cases[_i].bytes, cases[_i].target, NULL};
+    const char *overrides[] = {"pods=2",    "edges=2",       "planes=2",       "cores=2", "hosts=2",
+                               "packets=1", cases[_i].bytes, cases[_i].target, NULL};
     struct run run = run_shipped("datacenter.yaml", overrides, serial);
     ck_assert_uint_eq(run_counter(&run, "net.host", "packets_received"), 1);
     ck_assert_uint_eq(run_histogram(&run, "net.host", "hops").sum, cases[_i].hops);
@@ -70,7 +70,8 @@ static double throughput(uint32_t hosts, const char *host, const char *hub)
 /* Karol, Hluchyj and Morgan: head-of-line blocking limits a large switch to 2 - sqrt(2). */
 START_TEST(fifo_inputs_saturate_at_58_6_percent)
 {
-    ck_assert_double_eq_tol(throughput(128, "packets: 1e6, load: 1", "queueing: fifo"), 0.586, 0.015);
+    ck_assert_double_eq_tol(throughput(128, "packets: 1e6, load: 1", "queueing: fifo"), 0.586,
+                            0.015);
 }
 END_TEST
 
@@ -171,11 +172,11 @@ START_TEST(an_irregular_tree_routes_around_a_missing_link)
 }
 END_TEST
 
-#define TWO_SWITCHES                                                                               \
-    "units:\n"                                                                                     \
-    "  h[i < 2]: {type: net.host}\n"                                                               \
-    "  s[i < 2]: {type: net.switch, ports: 2}\n"                                                   \
-    "links:\n"                                                                                     \
+#define TWO_SWITCHES                             \
+    "units:\n"                                   \
+    "  h[i < 2]: {type: net.host}\n"             \
+    "  s[i < 2]: {type: net.switch, ports: 2}\n" \
+    "links:\n"                                   \
     "  - h[i].port <-> s[i].down[0]\n"
 
 START_TEST(bad_wiring_is_refused_with_its_cause)

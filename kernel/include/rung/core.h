@@ -84,7 +84,8 @@ RUNG_API void rung_ring_take_slowly(struct rung_port *port);
 RUNG_API void rung_mail_too_soon(struct rung_core *core, const struct rung_outlet *outlet);
 /* Returns where the message's `size` bytes go. Any bytes of the link beyond them are zero. */
 RUNG_API void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t size);
-RUNG_API void rung_mail_expect(struct rung_core *core, const struct rung_outlet *outlet, rung_cycle cycle);
+RUNG_API void rung_mail_expect(struct rung_core *core, const struct rung_outlet *outlet,
+                               rung_cycle cycle);
 RUNG_API void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port);
 
 RUNG_INLINE void *rung_core_at(struct rung_core *core, uint32_t spot)

@@ -28,17 +28,17 @@ RUNG_INLINE uint64_t rung_batch_note(const struct rung_batch *batch, uint32_t la
 }
 
 /* Defines `name`, a type's `run`. It returns the units that want their next cycle. */
-#define RUNG_DISPATCHER_(name, work)                                                               \
-    static uint64_t name(const struct rung_batch *batch)                                           \
-    {                                                                                              \
-        const rung_cycle now = batch->core->now;                                                   \
-        uint64_t again = 0;                                                                        \
-        for (uint64_t awake = batch->awake; awake; awake &= awake - 1) {                           \
-            uint32_t lane = (uint32_t)__builtin_ctzll(awake);                                      \
-            void *state = batch->states + lane * batch->stride;                                    \
-            again |= rung_batch_note(batch, lane, now, (work)(state, now));                        \
-        }                                                                                          \
-        return again;                                                                              \
+#define RUNG_DISPATCHER_(name, work)                                        \
+    static uint64_t name(const struct rung_batch *batch)                    \
+    {                                                                       \
+        const rung_cycle now = batch->core->now;                            \
+        uint64_t again = 0;                                                 \
+        for (uint64_t awake = batch->awake; awake; awake &= awake - 1) {    \
+            uint32_t lane = (uint32_t)__builtin_ctzll(awake);               \
+            void *state = batch->states + lane * batch->stride;             \
+            again |= rung_batch_note(batch, lane, now, (work)(state, now)); \
+        }                                                                   \
+        return again;                                                       \
     }
 
 #endif

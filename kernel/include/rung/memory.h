@@ -11,7 +11,7 @@
 /* Sets the pointer at `member` to `count` zeroed items. */
 RUNG_API void rung_memory_init(void *unit, void *member, size_t count, size_t size);
 
-#define rung_array_init(unit, member, count)                                                       \
+#define rung_array_init(unit, member, count) \
     rung_memory_init(unit, (void *)(member), count, sizeof **(member))
 
 /* A queue that grows as needed. Pushing moves the items. */

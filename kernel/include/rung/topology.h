@@ -7,7 +7,8 @@
 
 struct rung_topology;
 
-/* `overrides` are `PATH=VALUE` texts, ended by NULL, or NULL. The registry must outlive the result. */
+/* `overrides` are `PATH=VALUE` texts, ended by NULL, or NULL. The registry must outlive the result.
+ */
 RUNG_API struct rung_topology *rung_topology_load(const struct rung_registry *registry,
                                                   const char *path, const char *const *overrides,
                                                   struct rung_error *error);

@@ -68,12 +68,12 @@ struct rung_row {
     /* Parameters */
     enum rung_storage storage;
     bool required;
-    bool is_file;         /* a string that names a file, resolved against the topology's folder */
-    bool is_output;       /* the unit writes that file, so checkpoints let it change */
-    double preset;        /* the default of a number, a bool or a choice */
-    const char *text;     /* the default of a string */
-    double min, max;      /* inclusive; max 0 means the storage's limit, min 0 too if signed */
-    const char *choices;  /* words with spaces between; the member holds the word's position */
+    bool is_file;        /* a string that names a file, resolved against the topology's folder */
+    bool is_output;      /* the unit writes that file, so checkpoints let it change */
+    double preset;       /* the default of a number, a bool or a choice */
+    const char *text;    /* the default of a string */
+    double min, max;     /* inclusive; max 0 means the storage's limit, min 0 too if signed */
+    const char *choices; /* words with spaces between; the member holds the word's position */
 
     /* Ports */
     const struct rung_message *(*message)(void);
