@@ -3,16 +3,23 @@ project(
   'c',
   version: '0.1.0',
   meson_version: '>=1.0.1',
-  default_options: ['c_std=c17', 'buildtype=release', 'warning_level=3'],
+  default_options: [
+    'c_std=c17',
+    'buildtype=release',
+    'warning_level=3',
+    'pkgconfig.relocatable=true',
+  ],
 )
 
 cc = meson.get_compiler('c')
 
+# A fused multiply-add rounds differently, and results must not depend on the compiler.
+exact_arithmetic = '-ffp-contract=off'
+
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-DRUNG_VERSION="@0@"'.format(meson.project_version()),
-  # A fused multiply-add rounds differently, and results must not depend on the compiler.
-  '-ffp-contract=off',
+  exact_arithmetic,
   cc.get_supported_arguments(
     '-Wconversion',
     '-Wformat=2',
@@ -26,29 +33,62 @@ add_project_arguments(
   language: 'c',
 )
 
+topologies_folder = get_option('datadir') / 'rung' / 'topologies'
+
 subdir('kernel')
 subdir('workloads')
 subdir('models')
+subdir('models/include/rung')
 
-library_static = static_library(
-  'rung',
+library_dependencies = kernel_dependencies + workload_dependencies
+
+kernel = static_library(
+  'rung-kernel',
   kernel_sources,
-  objects: models.extract_all_objects(recursive: true),
   include_directories: [public_headers, kernel_headers],
-  dependencies: [kernel_dependencies, workload_dependencies],
+  dependencies: kernel_dependencies,
   gnu_symbol_visibility: 'hidden',
 )
 
-# Whole, since nothing but a linker section refers to a shipped unit type.
+# Both libraries are this one object. Nothing but a linker section refers to a shipped unit type,
+# and only plug-ins call much of the API, so a linker would leave them in an archive of many.
+whole = custom_target(
+  input: [kernel, models],
+  output: 'rung.o',
+  command: [
+    cc.cmd_array(),
+    ['-r', '-nostdlib', '-o', '@OUTPUT@'],
+    ['-Wl,--whole-archive', '@INPUT@', '-Wl,--no-whole-archive'],
+  ],
+)
+library_static = static_library('rung', whole, link_language: 'c', install: true)
+exports = meson.current_source_dir() / 'packaging' / 'exports.map'
+library_shared = shared_library(
+  'rung',
+  whole,
+  link_language: 'c',
+  dependencies: library_dependencies,
+  link_args: ['-Wl,-Bsymbolic-functions', '-Wl,--version-script=' + exports],
+  link_depends: exports,
+  version: meson.project_version(),
+  soversion: 0,
+  install: true,
+)
+
+# The static library. It exports the API, so that plug-ins call this copy of the kernel.
 rung_dep = declare_dependency(
-  link_whole: library_static,
+  link_with: library_static,
+  link_args: '-rdynamic',
+  compile_args: exact_arithmetic,
   include_directories: public_headers,
-  dependencies: [kernel_dependencies, workload_dependencies],
+  dependencies: library_dependencies,
 )
 
 subdir('cli')
-# It exports the API, so that plug-ins call this copy of the kernel.
-rung_command = executable('rung', cli_sources, dependencies: rung_dep, export_dynamic: true)
+rung_command = executable('rung', cli_sources, dependencies: rung_dep, install: true)
 
-subdir('bench')
-subdir('tests')
+subdir('packaging')
+if not meson.is_subproject()
+  subdir('bench')
+  subdir('tests')
+endif

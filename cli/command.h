@@ -70,6 +70,7 @@ struct command {
 extern const struct command root_command;
 extern const struct command resume_command;
 extern const struct command run_command, check_command, describe_command, expand_command;
+extern const struct command graph_command, topologies_command, new_command;
 extern const struct command bench_command, help_command;
 
 /* Reads `words`, which end with NULL, from `root` down. Call arguments_finish() in any case. */
@@ -79,6 +80,10 @@ void arguments_finish(struct arguments *arguments);
 
 /* Prints the help of the command that `arguments` name. */
 void print_help(const struct arguments *arguments, FILE *file);
+
+/* The manual page, and the script that completes commands in bash, from every command's table. */
+void print_man_page(void);
+void print_bash_completion(void);
 
 /* Sets an input error that starts with the command's title. Returns false. */
 bool usage_error(const struct arguments *arguments, struct rung_error *error, const char *format,

@@ -67,7 +67,17 @@ void print_help(const struct arguments *arguments, FILE *file)
         (void)fprintf(file, "\n'%s COMMAND --help' lists a command's options.\n", arguments->title);
 }
 
-static enum status help(const struct arguments *arguments)
+enum {
+    MAN,
+    BASH
+};
+
+static const struct option_row options[] = {
+    [MAN] = {"--man", OPTION_FLAG, .doc = "Write the whole manual page, for man"},
+    [BASH] = {"--bash", OPTION_FLAG, .doc = "Write the script that completes commands in bash"},
+};
+
+static enum status explain(const struct arguments *arguments)
 {
     const char *words[DEPTH_MAX + 2] = {0};
     memcpy(words, arguments->operands, arguments->operand_count * sizeof words[0]);
@@ -82,10 +92,29 @@ static enum status help(const struct arguments *arguments)
     return found ? STATUS_DONE : report_error(&error);
 }
 
+static enum status help(const struct arguments *arguments)
+{
+    bool man = arguments->values[MAN].given, bash = arguments->values[BASH].given;
+    if (man + bash + (arguments->operand_count > 0) > 1) {
+        struct rung_error error;
+        usage_error(arguments, &error, "give only one of COMMAND, --man and --bash");
+        return report_error(&error);
+    }
+    if (man)
+        print_man_page();
+    else if (bash)
+        print_bash_completion();
+    else
+        return explain(arguments);
+    return STATUS_DONE;
+}
+
 const struct command help_command = {
     .name = "help",
     .doc = "Explain a command",
     .operands = "[COMMAND]",
     .operands_max = DEPTH_MAX,
+    .options = options,
+    .option_count = COUNT_OF(options),
     .run = help,
 };

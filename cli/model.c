@@ -5,7 +5,7 @@
 /* The values of a list, or NULL if it was not given or the command has no such option. */
 static const char *const *list_named(const struct arguments *arguments, const char *name)
 {
-    for (size_t i = 0; arguments && i < arguments->command->option_count; i++) {
+    for (size_t i = 0; i < arguments->command->option_count; i++) {
         if (strcmp(arguments->command->options[i].name, name) == 0)
             return arguments->values[i].list;
     }
@@ -30,15 +30,6 @@ bool model_open(struct model *model, const struct arguments *arguments, struct r
     if (model->registry)
         model->topology = rung_topology_load(model->registry, arguments->operands[0],
                                              list_named(arguments, "--set"), error);
-    return model->topology != NULL;
-}
-
-bool model_load(struct model *model, const char *path, const char *const *overrides,
-                struct rung_error *error)
-{
-    *model = (struct model){.registry = load_types(NULL, error)};
-    if (model->registry)
-        model->topology = rung_topology_load(model->registry, path, overrides, error);
     return model->topology != NULL;
 }
 

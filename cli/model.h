@@ -24,10 +24,6 @@ struct rung_registry *load_types(const struct arguments *arguments, struct rung_
 /* Loads the first operand, with any SET_OPTION and PLUGIN_OPTION. Call model_finish() in any case.
  */
 bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error);
-
-/* Call model_finish() in any case. */
-bool model_load(struct model *model, const char *path, const char *const *overrides,
-                struct rung_error *error);
 void model_finish(struct model *model);
 
 #endif

@@ -7,7 +7,7 @@ endif
 suites = []
 parallel_suites = []
 test_plugins = [] # shared modules that the suites load
-foreach folder : ['topology', 'plugin', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'cli']
+foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'cli']
   subdir(folder)
 endforeach
 
@@ -31,7 +31,6 @@ foreach label, group : {'serial': suites, 'parallel': parallel_suites}
         include_directories: test_headers,
         link_with: test_support,
         dependencies: [check, rung_dep],
-        export_dynamic: true,
       ),
       suite: label,
       depends: [rung_command, test_plugins],

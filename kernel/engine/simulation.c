@@ -118,6 +118,9 @@ struct rung_simulation *rung_simulation_create(const struct rung_topology *topol
                                                struct rung_error *error)
 {
     double start = rung_seconds();
+    static const struct rung_options defaults = {0};
+    if (!options)
+        options = &defaults;
     if (!check_options(options, error))
         return NULL;
     struct rung_simulation *simulation = calloc(1, sizeof *simulation);
@@ -207,6 +210,12 @@ enum rung_ending rung_simulation_ending(const struct rung_simulation *simulation
 const char *rung_simulation_deadlock(const struct rung_simulation *simulation)
 {
     return simulation->deadlock;
+}
+
+void *rung_simulation_unit(struct rung_simulation *simulation, uint32_t unit)
+{
+    const struct rung_plan *plan = &simulation->crew->plan;
+    return unit < plan->topology->unit_count ? plan->states[unit] : NULL;
 }
 
 struct rung_result *rung_simulation_result(struct rung_simulation *simulation,

@@ -4,6 +4,8 @@ kernel_sources += files(
   'datum.c',
   'declaration.c',
   'document.c',
+  'draft.c',
+  'escape.c',
   'evaluate.c',
   'expression.c',
   'hierarchy.c',
@@ -23,6 +25,7 @@ kernel_sources += files(
   'row.c',
   'scope.c',
   'settings.c',
+  'shipped.c',
   'table.c',
   'topology.c',
   'units.c',
@@ -31,3 +34,10 @@ kernel_sources += files(
 )
 
 kernel_dependencies += [dependency('yaml-0.1'), dependency('dl')]
+
+install_folders = configuration_data()
+install_folders.set_quoted('RUNG_PREFIX', get_option('prefix'))
+install_folders.set_quoted('RUNG_BIN_FOLDER', get_option('bindir'))
+install_folders.set_quoted('RUNG_LIB_FOLDER', get_option('libdir'))
+install_folders.set_quoted('RUNG_TOPOLOGIES_FOLDER', topologies_folder)
+configure_file(output: 'folders.h', configuration: install_folders)

@@ -1,5 +1,7 @@
 #include "topology/outline.h"
 
+#include "topology/shipped.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -72,9 +74,11 @@ static struct rung_map_entry *state_of(struct rung_load *load, struct rung_outli
 static void include(struct rung_load *load, struct rung_outline *outline, const char *includer,
                     const struct rung_node *path, uint32_t depth)
 {
-    const char *name = rung_node_scalar(load, path, "include")->text;
+    const char *written = rung_node_scalar(load, path, "include")->text;
+    const char *name = written;
     if (name[0] != '/')
         name = rung_load_format(load, "%.*s%s", rung_folder_length(includer), includer, name);
+    name = rung_shipped_unless(load, written, name);
     const struct rung_map_entry *state = state_of(load, outline, name);
     if (state && state->number == READ)
         return;
@@ -87,8 +91,11 @@ static void include(struct rung_load *load, struct rung_outline *outline, const 
     if (stat(name, &status) == 0 && !S_ISREG(status.st_mode))
         rung_load_fail(load, path->position, "cannot include '%s': it is not a plain file", name);
     FILE *file = fopen(name, "rbe");
-    if (!file)
-        rung_load_fail(load, path->position, "cannot include '%s': %s", name, strerror(errno));
+    if (!file) {
+        const char *cause = strerror(errno);
+        rung_load_fail(load, path->position, "cannot include '%s': %s%s", name, cause,
+                       rung_shipped_hint(load, written));
+    }
     read_file(load, outline, name, file, depth);
 }
 
@@ -151,11 +158,14 @@ static void declare_params(struct rung_load *load, struct rung_outline *outline)
 void rung_outline_read(struct rung_load *load, struct rung_outline *outline, const char *name,
                        const char *yaml)
 {
+    if (!yaml)
+        name = rung_shipped_unless(load, name, name);
     FILE *file =
         yaml ? rung_load_need(load, fmemopen((char *)yaml, strlen(yaml), "r")) : fopen(name, "rbe");
     if (!file) {
         rung_error_at(load->error, (struct rung_place){.file = name}, "cannot open: %s",
                       strerror(errno));
+        rung_error_append(load->error, "%s", rung_shipped_hint(load, name));
         rung_load_escape(load);
     }
     read_file(load, outline, name, file, 0);

@@ -263,6 +263,15 @@ const struct rung_type *rung_topology_unit_type(const struct rung_topology *topo
     return topology->types[topology->units[unit].type].type;
 }
 
+uint32_t rung_topology_find(const struct rung_topology *topology, const char *path)
+{
+    for (uint32_t unit = 0; unit < topology->unit_count; unit++) {
+        if (strcmp(topology->units[unit].path, path) == 0)
+            return unit;
+    }
+    return RUNG_NONE;
+}
+
 struct rung_place rung_netlist_place(const struct rung_topology *topology, uint32_t unit,
                                      uint32_t row)
 {

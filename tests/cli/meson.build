@@ -4,3 +4,8 @@ parallel_suites += [
   ['cli-run', files('run.c')],
 ]
 parallel_suites += [['cli-profile', files('profile.c')]]
+suites += [
+  ['cli-graph', files('graph.c')],
+  ['cli-new', files('new.c')],
+  ['cli-shipped', files('shipped.c')],
+]

@@ -1,5 +1,4 @@
-#include "support/command.h"
-#include "support/suite.h"
+#include "cli/samples.h"
 
 #include <limits.h>
 #include <rung/registry.h>
@@ -16,13 +15,6 @@ static void set_up(void)
     (void)snprintf(built, sizeof built, "%s/tests/plugin", getenv("RUNG_BUILD"));
     ck_assert_int_eq(symlink(built, "lib"), 0);
     write_file("scaler.yaml", SCALER);
-}
-
-static void assert_prints(struct process process, const char *part)
-{
-    ck_assert_msg(process.status == 0, "%s", process.err);
-    assert_contains(process.out, part);
-    process_finish(&process);
 }
 
 static void assert_fails_with(struct process process, const char *start, const char *cause)

@@ -52,7 +52,10 @@ enum rung_ending {
 
 struct rung_simulation;
 
-/* Places the units, starts the workers and runs each init. The topology must outlive the result. */
+/*
+ * Places the units, starts the workers and runs each init. The topology must outlive the result.
+ * `options` may be NULL, for all zero.
+ */
 RUNG_API struct rung_simulation *rung_simulation_create(const struct rung_topology *topology,
                                                         const struct rung_options *options,
                                                         struct rung_error *error);
@@ -83,6 +86,12 @@ RUNG_API enum rung_ending rung_simulation_ending(const struct rung_simulation *s
 
 /* After a deadlock: lines that say who waits for whom, on which ports. Otherwise NULL. */
 RUNG_API const char *rung_simulation_deadlock(const struct rung_simulation *simulation);
+
+/*
+ * Between two runs: the struct of a unit, by its number in the topology, or NULL if there is none.
+ * Valid until the simulation runs again or changes its threads. A change to it wakes nobody.
+ */
+RUNG_API void *rung_simulation_unit(struct rung_simulation *simulation, uint32_t unit);
 
 struct rung_result;
 

@@ -5,6 +5,7 @@
 #ifndef RUNG_TABLE_H
 #define RUNG_TABLE_H
 
+#include <assert.h>
 #include <rung/dispatch.h>
 #include <rung/port.h>
 #include <rung/random.h>
@@ -20,10 +21,30 @@
 #define RUNG_OFFSET_(member, type) \
     _Generic(&RUNG_MEMBER_(member), __typeof__(type) *: (uint32_t)offsetof(rung_self_, member))
 
+/* Units are written in C, but a C++ program may include the headers of their messages. */
+#ifdef __cplusplus
+extern "C++" {
+constexpr rung_storage rung_storage_(bool *) { return RUNG_BOOL; }
+constexpr rung_storage rung_storage_(uint8_t *) { return RUNG_U8; }
+constexpr rung_storage rung_storage_(uint16_t *) { return RUNG_U16; }
+constexpr rung_storage rung_storage_(uint32_t *) { return RUNG_U32; }
+constexpr rung_storage rung_storage_(uint64_t *) { return RUNG_U64; }
+constexpr rung_storage rung_storage_(int32_t *) { return RUNG_I32; }
+constexpr rung_storage rung_storage_(int64_t *) { return RUNG_I64; }
+constexpr rung_storage rung_storage_(double *) { return RUNG_DOUBLE; }
+template <typename Enum> constexpr rung_storage rung_storage_(Enum *)
+{
+    static_assert(__is_enum(Enum) && sizeof(Enum) == 4, "a field must be a number or an enum");
+    return RUNG_U32;
+}
+}
+#define RUNG_STORAGE_(member) rung_storage_(decltype(&RUNG_MEMBER_(member))())
+#else
 #define RUNG_STORAGE_(member) \
     _Generic(RUNG_MEMBER_(member), bool: RUNG_BOOL, uint8_t: RUNG_U8, uint16_t: RUNG_U16, \
              uint32_t: RUNG_U32, uint64_t: RUNG_U64, int32_t: RUNG_I32, int64_t: RUNG_I64, \
              double: RUNG_DOUBLE)
+#endif
 
 /* Describes `struct tag` as a message, with a RUNG_FIELD for each member. Put it in a header. */
 #define RUNG_MESSAGE(tag, ...) \
@@ -35,7 +56,7 @@
             #tag, sizeof(struct tag), RUNG_COUNT_(fields), fields}; \
         return &message; \
     } \
-    _Static_assert(_Alignof(struct tag) <= 8, "a message may be aligned to 8 bytes at most")
+    static_assert(__alignof__(struct tag) <= 8, "a message may be aligned to 8 bytes at most")
 
 #define RUNG_FIELD(member) {#member, offsetof(rung_self_, member), RUNG_STORAGE_(member)}
 

@@ -7,7 +7,9 @@
 
 struct rung_topology;
 
-/* `overrides` are `PATH=VALUE` texts, ended by NULL, or NULL. The registry must outlive the result.
+/*
+ * `path` is a file, or else a shipped topology's name. `overrides` are `PATH=VALUE` texts, ended by
+ * NULL, or NULL. The registry must outlive the result. A topology's `plugins` run their code.
  */
 RUNG_API struct rung_topology *rung_topology_load(const struct rung_registry *registry,
                                                   const char *path, const char *const *overrides,
@@ -18,6 +20,9 @@ RUNG_API struct rung_topology *rung_topology_parse(const struct rung_registry *r
                                                    const char *name, const char *yaml,
                                                    const char *const *overrides,
                                                    struct rung_error *error);
+
+/* Puts the folder of the shipped topologies in `folder`. False if there is none that fits. */
+RUNG_API bool rung_shipped_folder(char *folder, size_t size);
 
 RUNG_API void rung_topology_destroy(struct rung_topology *topology);
 
@@ -35,5 +40,8 @@ RUNG_API uint32_t rung_topology_link_count(const struct rung_topology *topology)
 RUNG_API const char *rung_topology_unit_path(const struct rung_topology *topology, uint32_t unit);
 RUNG_API const struct rung_type *rung_topology_unit_type(const struct rung_topology *topology,
                                                          uint32_t unit);
+
+/* The unit with this path, such as "mid[2,0].l1", or RUNG_NONE. It looks at each in turn. */
+RUNG_API uint32_t rung_topology_find(const struct rung_topology *topology, const char *path);
 
 #endif

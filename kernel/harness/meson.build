@@ -1,0 +1,1 @@
+kernel_sources += files('assemble.c', 'probe.c', 'rig.c')

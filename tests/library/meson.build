@@ -1,0 +1,4 @@
+suites += [
+  ['draft', files('draft.c')],
+  ['harness', files('harness.c')],
+]
