@@ -1,5 +1,24 @@
-model_sources += files('contents.c', 'fixed.c', 'outbox.c')
-model_sources += files('crossing.c')
+model_sources += files(
+  'below.c',
+  'bus.c',
+  'cache.c',
+  'contents.c',
+  'controller.c',
+  'crossbar.c',
+  'crossing.c',
+  'directory.c',
+  'fixed.c',
+  'gateway.c',
+  'hierarchy.c',
+  'levels.c',
+  'mesi.c',
+  'outbox.c',
+  'prefetchers.c',
+  'replacement.c',
+  'sharers.c',
+  'tags.c',
+  'tester.c',
+)
 
 subdir('clients')
 subdir('dram')

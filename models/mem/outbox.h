@@ -14,6 +14,7 @@ struct chain {
 
 struct chained {
     uint32_t next;
+    uint32_t port; /* for the use of whoever owns the chain */
     struct rung_access access;
 };
 
@@ -43,6 +44,17 @@ static inline void chain_pop(chain_pool *pool, struct chain *chain)
     uint32_t number = chain->first;
     chain->first = rung_pool_at(pool, number)->next;
     rung_pool_remove(pool, number);
+}
+
+/* Moves all of `front` to the front of `chain`. */
+static inline void chain_prepend(chain_pool *pool, struct chain *chain, struct chain front)
+{
+    if (!front.first)
+        return;
+    rung_pool_at(pool, front.last)->next = chain->first;
+    if (!chain->first)
+        chain->last = front.last;
+    chain->first = front.first;
 }
 
 typedef RUNG_DUPLEXES(rung_access, rung_access) access_ports;
