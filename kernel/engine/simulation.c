@@ -1,6 +1,7 @@
 /* A simulation's life, from its creation to its result. */
 #include "engine/simulation.h"
 
+#include "base/reserved.h"
 #include "base/stopwatch.h"
 #include "engine/inspect.h"
 #include "stats/collect.h"
@@ -17,6 +18,9 @@ bool rung_simulation_is_sound(const struct rung_simulation *simulation, struct r
 
 static bool check_options(const struct rung_options *options, struct rung_error *error)
 {
+    if (RUNG_USES_RESERVE(options))
+        return rung_error_set(error, RUNG_ERROR_INPUT,
+                              "the options are not initialised, or need a later release of Rung");
     if (options->threads > RUNG_THREADS_MAX)
         return rung_error_set(error, RUNG_ERROR_INPUT, "%u threads are more than the limit of %d",
                               options->threads, RUNG_THREADS_MAX);

@@ -15,8 +15,11 @@ const struct rung_outcome *rung_result_outcome(const struct rung_result *result)
 static struct rung_tally tally_of_total(const struct rung_result *result, size_t position)
 {
     const struct rung_total *total = &result->totals[position];
-    return (struct rung_tally){total->name, total->type, total->unit_count,
-                               result->outcome.measured_cycles, total->state};
+    return (struct rung_tally){.name = total->name,
+                               .type = total->type,
+                               .unit_count = total->unit_count,
+                               .measured_cycles = result->outcome.measured_cycles,
+                               .state_ = total->state};
 }
 
 struct rung_tally rung_result_type_at(const struct rung_result *result, size_t position)
@@ -39,8 +42,11 @@ struct rung_tally rung_result_unit_at(const struct rung_result *result, size_t p
     if (position >= topology->unit_count)
         return (struct rung_tally){0};
     const struct rung_netlist_unit *unit = &topology->units[position];
-    return (struct rung_tally){unit->path, topology->types[unit->type].type, 1,
-                               result->outcome.measured_cycles, result->facts.states[position]};
+    return (struct rung_tally){.name = unit->path,
+                               .type = topology->types[unit->type].type,
+                               .unit_count = 1,
+                               .measured_cycles = result->outcome.measured_cycles,
+                               .state_ = result->facts.states[position]};
 }
 
 static struct rung_tally find(const struct rung_result *result, const char *name,

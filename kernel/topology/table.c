@@ -1,5 +1,6 @@
 #include "topology/table.h"
 
+#include "base/reserved.h"
 #include "topology/row.h"
 
 #include <math.h>
@@ -130,6 +131,8 @@ static const char *statistic_fault(const struct rung_type *type, const struct ru
 
 static const char *row_fault(const struct rung_type *type, const struct rung_row *row)
 {
+    if (RUNG_USES_RESERVE(row))
+        return "needs a later release of Rung";
     if (row->kind > RUNG_ROW_HOOK)
         return "is of an unknown kind";
     if (row->offset >= type->size)
@@ -155,6 +158,9 @@ bool rung_table_check(const struct rung_type *type, struct rung_error *error)
         return rung_error_set(error, RUNG_ERROR_INPUT,
                               "'%s' cannot name a unit type; use a name such as 'family.name'",
                               type->name ? type->name : "");
+    if (RUNG_USES_RESERVE(type))
+        return rung_error_set(error, RUNG_ERROR_INPUT,
+                              "unit type '%s' needs a later release of Rung", type->name);
     bool is_sound = type->row_count < UINT16_MAX;
     for (uint32_t i = 0; is_sound && i < type->row_count; i++)
         is_sound = type->rows[i].name != NULL;

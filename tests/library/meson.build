@@ -1,4 +1,5 @@
 suites += [
   ['draft', files('draft.c')],
+  ['growth', files('growth.c')],
   ['harness', files('harness.c')],
 ]

@@ -16,6 +16,12 @@
 #define RUNG_PRINTF(text, first) __attribute__((format(printf, text, first)))
 #define RUNG_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
+/*
+ * Ends a struct whose size a built program knows. A later release takes its new members out of this
+ * space, with zero as their default, so an initialiser must leave it zero.
+ */
+#define RUNG_RESERVED_(words) uint64_t reserved_[words]
+
 /* A count of base-clock cycles. */
 typedef uint64_t rung_cycle;
 

@@ -30,6 +30,7 @@ struct rung_barrier_row {
     bool oversubscribed;            /* more threads than rung_bench_cpus() */
     struct rung_spread nanoseconds; /* a phase */
     struct rung_spread over_bare;   /* the ratio to the bare row in the same repeat, or zeros */
+    RUNG_RESERVED_(4);
 };
 
 /* The CPUs that this process may use, by its affinity and its control group's quota. */
@@ -53,6 +54,7 @@ struct rung_scaling_row {
     double meeting_seconds, imbalance;
     uint64_t windows;
     uint32_t cut_links;
+    RUNG_RESERVED_(4);
 };
 
 /*

@@ -29,7 +29,7 @@ struct rung_manifest {
     const char *(*version)(void); /* rung_version(), which shows whose kernel it calls */
     const rung_type_getter *types, *types_end;
     const struct rung_extension *const *extensions, *const *extensions_end;
-    uint64_t reserved_[4];
+    RUNG_RESERVED_(4);
 };
 
 /* The linker defines these bounds, separately in each program and shared library. */

@@ -15,7 +15,7 @@ struct rung_any {
 
 static inline const struct rung_message *rung_message_rung_any(void)
 {
-    static const struct rung_message message = {"rung_any", 0, 0, NULL};
+    static const struct rung_message message = {"rung_any", 0, 0, NULL, {0}};
     return &message;
 }
 

@@ -9,11 +9,13 @@ struct rung_worker_profile {
     double wait_seconds; /* the rest of the run */
     uint32_t units;
     uint32_t neighbours; /* the other workers that it has a link with */
+    RUNG_RESERVED_(4);
 };
 
 struct rung_type_profile {
     const char *name; /* NULL stands for the engine: delivering messages and waking units */
     double seconds;   /* its part of all workers' `work_seconds` */
+    RUNG_RESERVED_(2);
 };
 
 struct rung_profile {

@@ -30,6 +30,7 @@ struct rung_tally {
     uint32_t unit_count;
     rung_cycle measured_cycles;
     const void *state_;
+    RUNG_RESERVED_(2);
 };
 
 /* A histogram in brief. All zero if it is empty. */
@@ -37,6 +38,7 @@ struct rung_distribution {
     uint64_t count, sum, min, max;
     double mean;
     uint64_t p50, p90, p99, p999;
+    RUNG_RESERVED_(4);
 };
 
 struct rung_statistic {
@@ -44,11 +46,13 @@ struct rung_statistic {
     uint64_t value;             /* a counter or a peak */
     double ratio;               /* 0 if the denominator is */
     struct rung_distribution histogram;
+    RUNG_RESERVED_(2);
 };
 
 struct rung_json_options {
     bool per_unit;
     double load_seconds; /* what loading the topology took, for `host` */
+    RUNG_RESERVED_(4);
 };
 
 /* Accepts NULL, and may come before or after the simulation's destruction. */

@@ -19,7 +19,7 @@ struct rung_wire {
     uint32_t latency, width, capacity;
     bool open;                                   /* leave an optional port unwired */
     const struct rung_message *(*message)(void); /* for a rung_any port: rung_message_TAG */
-    uint64_t reserved_[2];
+    RUNG_RESERVED_(2);
 };
 
 struct rung_rig_setup {
@@ -29,7 +29,7 @@ struct rung_rig_setup {
     uint64_t seed;
     bool lockstep;       /* call `work` in every cycle, which must change nothing */
     rung_cycle patience; /* the longest wait for a message or the end; RUNG_RIG_PATIENCE if 0 */
-    uint64_t reserved_[4];
+    RUNG_RESERVED_(4);
 };
 
 struct rung_rig;

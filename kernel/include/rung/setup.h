@@ -42,6 +42,7 @@ struct rung_peer {
     const char *port;
     uint32_t index;
     uint32_t latency, width, capacity, message_size;
+    RUNG_RESERVED_(2);
 };
 
 /* The length of a port array; 1 for a plain port; 0 for no such port. */

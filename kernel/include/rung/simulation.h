@@ -39,6 +39,7 @@ struct rung_options {
     bool rehearse; /* the caller's thread plays each worker in turn, to profile a larger host */
     const double *weights; /* each unit's cost, for the partition; must outlive the simulation */
     struct rung_observer *observer; /* see observer.h; it must outlive the simulation */
+    RUNG_RESERVED_(8);
 };
 
 enum rung_ending {

@@ -53,7 +53,7 @@ template <typename Enum> constexpr rung_storage rung_storage_(Enum *)
         typedef struct tag rung_self_; \
         static const struct rung_message_field fields[] = {__VA_ARGS__}; \
         static const struct rung_message message = { \
-            #tag, sizeof(struct tag), RUNG_COUNT_(fields), fields}; \
+            #tag, sizeof(struct tag), RUNG_COUNT_(fields), fields, {0}}; \
         return &message; \
     } \
     static_assert(__alignof__(struct tag) <= 8, "a message may be aligned to 8 bytes at most")

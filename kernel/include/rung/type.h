@@ -32,6 +32,7 @@ struct rung_message {
     uint32_t size;
     uint32_t field_count;
     const struct rung_message_field *fields;
+    RUNG_RESERVED_(2);
 };
 
 enum rung_row_kind {
@@ -93,6 +94,7 @@ struct rung_row {
 
     /* Transient members */
     uint32_t size;
+    RUNG_RESERVED_(4);
 };
 
 struct rung_batch;
@@ -101,7 +103,7 @@ struct rung_batch;
 
 struct rung_type {
     uint32_t abi;
-    uint32_t row_size; /* lets a later release read a table with shorter rows */
+    uint32_t row_size; /* lets a later release read a table whose rows outgrew their reserve */
     const char *name;  /* family.name */
     const char *doc;
     uint32_t size;
@@ -110,6 +112,7 @@ struct rung_type {
     const struct rung_row *rows;
     uint64_t (*run)(const struct rung_batch *batch); /* see dispatch.h */
     void (*call)(void (*hook)(void), void *unit);
+    RUNG_RESERVED_(4);
 };
 
 /* Puts a variable in a section that only the linker's bounds refer to, and keeps it there. */

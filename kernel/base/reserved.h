@@ -1,0 +1,17 @@
+/* Tells whether a caller set a member that only a later release has. See RUNG_RESERVED_. */
+#ifndef RUNG_BASE_RESERVED_H
+#define RUNG_BASE_RESERVED_H
+
+#include <rung/base.h>
+
+static inline bool rung_any_is_set(const uint64_t *words, size_t count)
+{
+    while (count && !words[count - 1])
+        count--;
+    return count != 0;
+}
+
+#define RUNG_USES_RESERVE(holder) \
+    rung_any_is_set((holder)->reserved_, sizeof(holder)->reserved_ / sizeof(uint64_t))
+
+#endif
