@@ -9,7 +9,7 @@
 
 #define CROSSING_HZ_MAX 1e12
 
-/* So many ticks take as long as so many cycles. */
+/* So many ticks take as long as so many cycles, in lowest terms. */
 struct crossing {
     uint64_t ticks, cycles;
 };
@@ -21,9 +21,10 @@ struct crossing rung_crossing(double tick_hz, double cycle_hz);
 static inline uint64_t crossing_scale(uint64_t value, uint64_t factor, uint64_t bias,
                                       uint64_t divisor)
 {
+    if (factor == divisor)
+        return rung_earlier(value + bias, RUNG_CYCLE_MAX);
     __uint128_t scaled = (__uint128_t)value * factor + bias;
-    if (divisor > 1)
-        scaled = scaled >> 64 ? scaled / divisor : (uint64_t)scaled / divisor;
+    scaled = scaled >> 64 ? scaled / divisor : (uint64_t)scaled / divisor;
     return scaled < RUNG_CYCLE_MAX ? (uint64_t)scaled : RUNG_CYCLE_MAX;
 }
 

@@ -94,8 +94,12 @@ static inline void client_send(struct client *client, enum rung_access_kind kind
 /* What `work` returns while it has a request that it could not send. */
 static inline rung_cycle client_retry(struct client *client, rung_cycle now)
 {
-    bool waits_for_gap = client->free_at > now && client->in_flight < client->outstanding;
-    return waits_for_gap ? client->free_at : RUNG_IDLE;
+    if (client->free_at <= now || client->in_flight == client->outstanding)
+        return RUNG_IDLE;
+    /* A full link wakes the unit by itself, and no sooner than in the next cycle. */
+    if (client->free_at == now + 1 && !rung_has_room(&client->port.out))
+        return RUNG_IDLE;
+    return client->free_at;
 }
 
 #endif

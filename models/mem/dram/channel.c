@@ -52,7 +52,7 @@ static void issue(struct dram *dram, struct channel *channel, struct choice choi
 
 static void choose(const struct dram *dram, struct channel *channel, dram_tick from)
 {
-    channel->choice = rung_dram_choose(channel, from);
+    channel->choice = rung_dram_choose(dram, channel, from);
     channel->is_choice_stale = false;
     if (channel->refreshing == RUNG_NONE)
         return;
@@ -64,6 +64,8 @@ static void choose(const struct dram *dram, struct channel *channel, dram_tick f
 static void step(struct dram *dram, struct channel *channel)
 {
     dram_tick now = channel->next;
+    if (now - channel->epoch > EPOCH_TICKS)
+        rung_dram_move_epoch(dram, channel, now);
     if (now >= channel->refresh_at) {
         rung_dram_begin_refresh(dram, channel);
         choose(dram, channel, now);

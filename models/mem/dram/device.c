@@ -1,14 +1,10 @@
 /* The devices' timing rules: each command pushes back the first legal tick of others. */
 #include "dram.h"
 
-static void delay(dram_tick *ready, dram_tick until)
+static const near_tick *gaps_after(const struct dram *dram, const struct bank *bank,
+                                   enum command first, enum command second)
 {
-    *ready = rung_later(*ready, until);
-}
-
-static dram_tick *gates_of(struct channel *channel, uint32_t group)
-{
-    return channel->gates + (size_t)group * BANK_COMMANDS;
+    return dram->gap_lanes[first][second] + bank->group * lane_count(dram);
 }
 
 void rung_dram_activate(const struct dram *dram, struct channel *channel, struct bank *bank,
@@ -23,34 +19,32 @@ void rung_dram_activate(const struct dram *dram, struct channel *channel, struct
     struct rank *rank = &channel->ranks[bank->rank];
     rank->window[rank->oldest] = now + dram->tFAW;
     rank->oldest = (rank->oldest + 1) % 4;
-    dram_tick next = rung_later(now + dram->tRRD_S, rank->window[rank->oldest]);
-    uint32_t first = bank->rank * dram->bank_groups;
-    for (uint32_t group = first; group < first + dram->bank_groups; group++)
-        delay(&gates_of(channel, group)[ACTIVATE], next);
-    delay(&gates_of(channel, bank->group)[ACTIVATE], now + dram->tRRD_L);
+    near_tick tick = to_near(channel, now);
+    near_tick window = to_near(channel, rank->window[rank->oldest]);
+    const near_tick *gaps = gaps_after(dram, bank, ACTIVATE, ACTIVATE);
+    near_tick *restrict gates = channel->gates[ACTIVATE];
+    for (size_t lane = 0; lane < lane_count(dram); lane++) {
+        /* Only the banks of the same rank have a gap, and they share the window. */
+        near_tick next = near_later((near_tick)(tick + gaps[lane]), window);
+        gates[lane] = near_later(gates[lane], (near_tick)(gaps[lane] ? next : 0));
+    }
 }
 
-static void delay_accesses(dram_tick *gates, uint32_t groups, const uint32_t gap[DIRECTIONS],
-                           dram_tick now)
+static void delay_lanes(near_tick *restrict gates, const near_tick *restrict gaps, size_t lanes,
+                        near_tick now)
 {
-    dram_tick read = now + gap[READ], write = now + gap[WRITE];
-    for (; groups > 0; groups--, gates += BANK_COMMANDS) {
-        delay(&gates[READ], read);
-        delay(&gates[WRITE], write);
-    }
+    for (size_t lane = 0; lane < lanes; lane++)
+        gates[lane] = near_later(gates[lane], (near_tick)(now + gaps[lane]));
 }
 
 void rung_dram_access(const struct dram *dram, struct channel *channel, struct bank *bank,
                       enum command direction, dram_tick now)
 {
     bank->accesses++;
-    delay(&bank->ready[PRECHARGE], now + dram->recovery[direction]);
-    for (uint32_t rank = 0; rank < dram->ranks; rank++) {
-        enum distance distance = rank == bank->rank ? SAME_RANK : OTHER_RANK;
-        delay_accesses(gates_of(channel, rank * dram->bank_groups), dram->bank_groups,
-                       dram->column_gap[direction][distance], now);
-    }
-    delay_accesses(gates_of(channel, bank->group), 1, dram->column_gap[direction][SAME_GROUP], now);
+    bank->ready[PRECHARGE] = rung_later(bank->ready[PRECHARGE], now + dram->recovery[direction]);
+    for (enum command second = READ; second <= WRITE; second++)
+        delay_lanes(channel->gates[second], gaps_after(dram, bank, direction, second),
+                    lane_count(dram), to_near(channel, now));
 }
 
 void rung_dram_precharge(const struct dram *dram, struct channel *channel, struct bank *bank,

@@ -22,8 +22,23 @@
 typedef uint64_t dram_tick;
 
 #define NEVER UINT64_MAX
-#define BANKS_MAX 4096 /* in a channel */
+#define BANKS_MAX 1024 /* in a channel */
 #define QUEUE_MAX 4096
+
+/*
+ * What the scheduler compares lies in arrays with a lane for each bank, and counts ticks from a
+ * recent epoch. At 16 bits the compiler handles eight banks at a time on any 64-bit host, which
+ * takes half the instructions of a walk over the busy banks.
+ */
+typedef int16_t near_tick;
+
+#define LANE_STEP 8 /* the arrays are padded to a multiple of this */
+#define NEAR_NEVER INT16_MAX
+#define EPOCH_TICKS 8000
+#define TIMING_MAX 4000
+#define REFRESH_MAX 16000
+
+_Static_assert(EPOCH_TICKS + REFRESH_MAX + 2 * TIMING_MAX < NEAR_NEVER, "a wait must fit a lane");
 
 /* READ and WRITE come first, since they also index what there is one of for each direction. */
 enum command {
@@ -36,6 +51,7 @@ enum command {
 
 enum {
     DIRECTIONS = WRITE + 1,
+    GATED_COMMANDS = ACTIVATE + 1,
     BANK_COMMANDS = PRECHARGE + 1
 };
 
@@ -58,7 +74,7 @@ enum scheduler {
 };
 
 struct answer {
-    dram_tick due;
+    rung_cycle due;
     uint64_t port;
     struct rung_access access;
 };
@@ -69,7 +85,7 @@ struct request {
     uint32_t next_in_bucket;
     uint32_t next_merged; /* a later read of the same line, which this one's data will answer */
     uint32_t held_write;  /* a later write of the same line, which waits for this read */
-    uint32_t bank, row, column;
+    uint32_t bank, row;
     uint32_t direction;
     uint32_t bursts_left;
     uint64_t block;
@@ -96,22 +112,16 @@ struct bank {
     dram_tick ready[BANK_COMMANDS]; /* as far as this bank's own past commands go */
     uint32_t row;                   /* RUNG_NONE while it is closed */
     uint32_t accesses;              /* since the row was opened */
-    uint32_t queued;
-    uint32_t waiting[DIRECTIONS];    /* entries for it in the read queue and the write buffer */
-    uint16_t offered[BANK_COMMANDS]; /* positions in `offers`, or 0 */
-    uint16_t rank, group;            /* the group counts through all ranks */
+    uint32_t queued, queued_writes;
+    uint32_t waiting[DIRECTIONS];  /* entries for it in the read queue and the write buffer */
+    uint32_t position[DIRECTIONS]; /* in its queue, of the read and the write that it offers */
+    near_tick lead;                /* the least time from the first of its offers to an access */
+    uint16_t rank, group;          /* the group counts through all ranks */
 };
 
 struct rank {
     dram_tick window[4]; /* when each of the last four activations leaves tFAW */
     uint32_t oldest;
-};
-
-/* A command that a bank wants next. */
-struct offer {
-    dram_tick ready; /* for the bank itself */
-    uint32_t gate;
-    uint32_t ticket; /* see scheduler.c */
 };
 
 struct choice {
@@ -136,9 +146,11 @@ struct channel {
 
     /* scheduler.c */
     struct entry *bank_queues;
-    struct offer *offers; /* from position 1 */
-    uint32_t offer_count;
-    uint32_t turn;              /* the bank that wins a tie */
+    dram_tick epoch;
+    near_tick *offers[BANK_COMMANDS]; /* when the bank allows it; NEAR_NEVER unless it is wanted */
+    near_tick *first;                 /* when the first of a bank's offers is legal */
+    near_tick *lead;                  /* a bank's own, if its queue is full; else NEAR_NEVER */
+    uint32_t turn;                    /* the bank that wins a tie */
     RUNG_QUEUE(uint32_t) order; /* for FCFS: the banks of the queued requests, the oldest first */
     struct choice choice;
     bool is_choice_stale;
@@ -146,7 +158,7 @@ struct channel {
     /* device.c */
     struct bank *banks;
     struct rank *ranks;
-    dram_tick *gates; /* by group and command: its first tick, as far as other banks go */
+    near_tick *gates[GATED_COMMANDS]; /* when the past commands of other banks allow it */
     uint32_t open_banks;
 
     /* refresh.c */
@@ -161,6 +173,7 @@ struct dram {
     struct rung_contents contents;
     struct channel *channel;
     answer_queue quick_answers; /* to writes, and to reads that the write buffer serves */
+    rung_cycle alarm;           /* until then no answer is due, and no full queue gets room */
     uint32_t next_port;
     uint32_t unserved;    /* requests that still need commands */
     dram_tick writes_end; /* of the last write's data, until that has passed; then 0 */
@@ -170,11 +183,11 @@ struct dram {
     /* Derived by setup.c */
     struct crossing clock;
     struct mapping map;
-    uint64_t blocks; /* the capacity, in what one request moves */
     uint32_t block_bits, block_bursts, burst_bytes, burst_ticks;
-    uint32_t rank_banks, bucket_mask;
-    uint32_t column_gap[DIRECTIONS][DISTANCES][DIRECTIONS]; /* first, where, second */
-    uint32_t recovery[DIRECTIONS];                          /* from an access to a precharge */
+    uint32_t rank_banks, lanes, bucket_mask;
+    uint32_t gap[GATED_COMMANDS][DISTANCES][GATED_COMMANDS]; /* first command, where, second */
+    near_tick *gap_lanes[GATED_COMMANDS][GATED_COMMANDS];    /* by the first's group, then lane */
+    uint32_t recovery[DIRECTIONS];                           /* from an access to a precharge */
 
     /* Parameters */
     double frequency;
@@ -199,6 +212,33 @@ static inline struct entry *bank_queue(const struct dram *dram, const struct cha
     return channel->bank_queues + (size_t)bank * dram->bank_queue;
 }
 
+static inline near_tick near_later(near_tick one, near_tick other)
+{
+    return (near_tick)(one > other ? one : other);
+}
+
+static inline near_tick near_earlier(near_tick one, near_tick other)
+{
+    return (near_tick)(one < other ? one : other);
+}
+
+static inline near_tick to_near(const struct channel *channel, dram_tick tick)
+{
+    return (near_tick)(rung_later(tick, channel->epoch) - channel->epoch);
+}
+
+/* Spelt so that the compiler sees that no lanes are left over. */
+static inline size_t lane_count(const struct dram *dram)
+{
+    return (size_t)(dram->lanes / LANE_STEP) * LANE_STEP;
+}
+
+static inline void note_room(const struct dram *dram, struct channel *channel, uint32_t number)
+{
+    const struct bank *bank = &channel->banks[number];
+    channel->lead[number] = (near_tick)(bank->queued == dram->bank_queue ? bank->lead : NEAR_NEVER);
+}
+
 static inline bool channel_has_room(const struct dram *dram, const struct channel *channel,
                                     enum command direction)
 {
@@ -214,15 +254,19 @@ bool rung_dram_set_up(struct dram *dram);
 void rung_dram_run(struct dram *dram, dram_tick until);
 
 /* queues.c */
-void rung_dram_admit(struct dram *dram, struct channel *channel, const struct request *request);
+void rung_dram_admit(struct dram *dram, struct channel *channel, enum command direction,
+                     const struct answer *answer, dram_tick now);
 dram_tick rung_dram_dispatch_time(const struct dram *dram, const struct channel *channel,
                                   dram_tick from);
+dram_tick rung_dram_room_time(const struct dram *dram, const struct channel *channel);
 void rung_dram_dispatch(struct dram *dram, struct channel *channel);
 void rung_dram_retire(struct dram *dram, struct channel *channel, struct choice choice);
 
 /* scheduler.c: renews a bank's offers after any change to it; picks the channel's next command. */
 void rung_dram_plan(const struct dram *dram, struct channel *channel, uint32_t number);
-struct choice rung_dram_choose(const struct channel *channel, dram_tick from);
+struct choice rung_dram_choose(const struct dram *dram, struct channel *channel, dram_tick from);
+dram_tick rung_dram_full_bank_time(const struct dram *dram, const struct channel *channel);
+void rung_dram_move_epoch(const struct dram *dram, struct channel *channel, dram_tick now);
 
 /* device.c: what each command does to banks and buses. */
 void rung_dram_activate(const struct dram *dram, struct channel *channel, struct bank *bank,

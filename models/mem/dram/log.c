@@ -31,8 +31,9 @@ void rung_dram_log(const struct dram *dram, const struct channel *channel, struc
         fprintf(file, " %u %u", bank->group % dram->bank_groups, choice.bank % dram->banks);
     if (is_access || choice.command == ACTIVATE)
         fprintf(file, " %u", request->row);
-    if (is_access)
-        fprintf(file, " %u",
-                ((request->column + 1) * dram->block_bursts - request->bursts_left) * dram->BL);
+    if (is_access) {
+        uint32_t column = mapping_field(&dram->map, request->block, FIELD_COLUMN);
+        fprintf(file, " %u", ((column + 1) * dram->block_bursts - request->bursts_left) * dram->BL);
+    }
     fputc('\n', file);
 }

@@ -13,17 +13,19 @@ static enum field field_named(const char *letters)
 
 bool rung_dram_read_mapping(struct mapping *mapping, const char *text, const uint32_t sizes[FIELDS])
 {
-    bool is_named[FIELDS] = {false};
-    for (size_t position = FIELDS; position-- > 0; text += 2) {
-        enum field field = field_named(text);
-        if (field == FIELDS || is_named[field])
+    if (strlen(text) != 2 * FIELDS)
+        return false;
+    *mapping = (struct mapping){0};
+    uint64_t weight = 1;
+    for (size_t position = FIELDS; position-- > 0;) {
+        enum field field = field_named(text + 2 * position);
+        if (field == FIELDS || mapping->digits[field].size > 0)
             return false;
-        is_named[field] = true;
-        struct digit *digit = &mapping->digits[position];
-        digit->size = sizes[field];
-        digit->field = (uint8_t)field;
-        digit->bits = (uint8_t)__builtin_ctz(sizes[field]);
-        digit->is_binary = is_power_of_two(sizes[field]);
+        mapping->digits[field] =
+            (struct digit){weight, sizes[field], (uint32_t)__builtin_ctzll(weight)};
+        weight *= sizes[field];
     }
-    return *text == '\0';
+    mapping->blocks = weight;
+    mapping->is_binary = is_power_of_two(weight);
+    return true;
 }

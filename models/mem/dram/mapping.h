@@ -14,18 +14,14 @@ enum field {
     FIELDS
 };
 
-struct location {
-    uint32_t at[FIELDS];
-};
-
 /* An address is a number with one digit for each field, so no size has to be a power of two. */
 struct mapping {
+    bool is_binary; /* but if all are, shifts and masks replace divisions */
     struct digit {
-        uint32_t size;
-        uint8_t field;
-        uint8_t bits;
-        bool is_binary;
-    } digits[FIELDS]; /* the lowest first */
+        uint64_t weight;
+        uint32_t size, shift;
+    } digits[FIELDS];
+    uint64_t blocks; /* the capacity */
 };
 
 /* `text` names each field once, the highest first, as in "rochrababgco". False if it does not. */
@@ -33,15 +29,13 @@ bool rung_dram_read_mapping(struct mapping *mapping, const char *text,
                             const uint32_t sizes[FIELDS]);
 
 /* `block` counts what one request moves. Digits above the highest field are dropped. */
-static inline struct location mapping_locate(const struct mapping *mapping, uint64_t block)
+static inline uint32_t mapping_field(const struct mapping *mapping, uint64_t block,
+                                     enum field field)
 {
-    struct location location = {0};
-    for (const struct digit *digit = mapping->digits; digit < mapping->digits + FIELDS; digit++) {
-        uint64_t rest = digit->is_binary ? block >> digit->bits : block / digit->size;
-        location.at[digit->field] = (uint32_t)(block - rest * digit->size);
-        block = rest;
-    }
-    return location;
+    const struct digit *digit = &mapping->digits[field];
+    if (mapping->is_binary)
+        return (uint32_t)(block >> digit->shift) & (digit->size - 1);
+    return (uint32_t)(block / digit->weight % digit->size);
 }
 
 #endif

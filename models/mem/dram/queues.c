@@ -44,15 +44,25 @@ static void start_waiting(const struct dram *dram, struct channel *channel, uint
     bank->waiting[request->direction]++;
 }
 
-static void serve_from_buffer(struct dram *dram, const struct request *request)
+static void serve_from_buffer(struct dram *dram, enum command direction,
+                              const struct answer *answer)
 {
-    if (request->direction == WRITE) {
+    if (direction == WRITE) {
         dram->merged++;
         return;
     }
-    *rung_queue_push(&dram->quick_answers) = request->answer;
-    rung_record(&dram->read_latency, request->answer.due - request->arrived);
+    *rung_queue_push(&dram->quick_answers) = *answer;
+    rung_record(&dram->read_latency, 1);
     dram->forwarded++;
+}
+
+static void locate(const struct dram *dram, struct request *request)
+{
+    const struct mapping *map = &dram->map;
+    uint32_t rank = mapping_field(map, request->block, FIELD_RANK);
+    uint32_t group = rank * dram->bank_groups + mapping_field(map, request->block, FIELD_GROUP);
+    request->bank = group * dram->banks + mapping_field(map, request->block, FIELD_BANK);
+    request->row = mapping_field(map, request->block, FIELD_ROW);
 }
 
 static void merge_read(struct dram *dram, struct channel *channel, uint32_t last, uint32_t number)
@@ -63,21 +73,32 @@ static void merge_read(struct dram *dram, struct channel *channel, uint32_t last
     dram->merged++;
 }
 
-void rung_dram_admit(struct dram *dram, struct channel *channel, const struct request *request)
+/* `answer` is due in the next tick, in case the write buffer can give it. */
+void rung_dram_admit(struct dram *dram, struct channel *channel, enum command direction,
+                     const struct answer *answer, dram_tick now)
 {
-    uint32_t *bucket = bucket_of(dram, channel, request->block);
-    uint32_t earlier = find(channel, *bucket, request->block);
+    uint64_t block = answer->access.address >> dram->block_bits;
+    uint32_t *bucket = bucket_of(dram, channel, block);
+    uint32_t earlier = find(channel, *bucket, block);
     if (earlier && request_at(channel, earlier)->direction == WRITE) {
-        serve_from_buffer(dram, request);
+        serve_from_buffer(dram, direction, answer);
         return;
     }
     uint32_t number = rung_pool_add(&channel->requests);
-    *request_at(channel, number) = *request;
-    if (earlier && request->direction == READ) {
+    struct request *request = request_at(channel, number);
+    *request = (struct request){
+        .direction = direction,
+        .bursts_left = dram->block_bursts,
+        .block = block,
+        .arrived = now,
+        .answer = *answer,
+    };
+    if (earlier && direction == READ) {
         merge_read(dram, channel, earlier, number);
         return;
     }
-    request_at(channel, number)->next_in_bucket = *bucket;
+    locate(dram, request);
+    request->next_in_bucket = *bucket;
     *bucket = number;
     if (earlier) {
         request_at(channel, earlier)->held_write = number;
@@ -86,8 +107,8 @@ void rung_dram_admit(struct dram *dram, struct channel *channel, const struct re
         start_waiting(dram, channel, number);
     }
     dram->unserved++;
-    channel->last_arrival = request->arrived;
-    channel->dispatch_at = rung_dram_dispatch_time(dram, channel, request->arrived);
+    channel->last_arrival = now;
+    channel->dispatch_at = rung_dram_dispatch_time(dram, channel, now);
     channel->next = rung_earlier(channel->next, channel->dispatch_at);
 }
 
@@ -122,6 +143,18 @@ dram_tick rung_dram_dispatch_time(const struct dram *dram, const struct channel 
     return NEVER;
 }
 
+/* No request leaves the read queue or the write buffer before this, unless another arrives. */
+dram_tick rung_dram_room_time(const struct dram *dram, const struct channel *channel)
+{
+    if (channel->choice.command <= WRITE && channel->lead[channel->choice.bank] == 0)
+        return channel->next;
+    /* Usually the only way on is through a full bank, and every such bank has an offer. */
+    bool is_usual = channel->dispatch_at == NEVER && channel->waiting[WRITE].held == 0 &&
+                    channel->refreshing == RUNG_NONE && dram->scheduler == FR_FCFS;
+    dram_tick access = is_usual ? rung_dram_full_bank_time(dram, channel) : NEVER;
+    return access == NEVER ? channel->next : rung_later(access, channel->next);
+}
+
 static struct entry take_oldest_fitting(const struct dram *dram, struct channel *channel,
                                         enum command direction)
 {
@@ -141,15 +174,18 @@ static void enter_bank(const struct dram *dram, struct channel *channel, struct 
 {
     struct bank *bank = &channel->banks[entry.bank];
     bank_queue(dram, channel, entry.bank)[bank->queued++] = entry;
+    bank->queued_writes += entry.direction == WRITE;
     channel->queued++;
     if (bank->queued == dram->bank_queue) {
+        note_room(dram, channel, entry.bank);
         channel->waiting[READ].fitting -= bank->waiting[READ];
         channel->waiting[WRITE].fitting -= bank->waiting[WRITE];
     }
     if (dram->scheduler == FCFS)
         *rung_queue_push(&channel->order) = entry.bank;
     /* Behind another request, only the first row hit of its direction changes the offers. */
-    if (bank->queued == 1 || (entry.row == bank->row && !bank->offered[entry.direction]))
+    bool is_offered = channel->offers[entry.direction][entry.bank] != NEAR_NEVER;
+    if (bank->queued == 1 || (entry.row == bank->row && !is_offered))
         rung_dram_plan(dram, channel, entry.bank);
 }
 
@@ -180,6 +216,7 @@ static uint32_t leave_bank(const struct dram *dram, struct channel *channel, str
     struct entry *entry = bank_queue(dram, channel, choice.bank) + choice.position;
     uint32_t number = entry->request;
     bank->queued--;
+    bank->queued_writes -= entry->direction == WRITE;
     channel->queued--;
     memmove(entry, entry + 1, (bank->queued - choice.position) * sizeof *entry);
     if (dram->scheduler == FCFS) {
@@ -199,7 +236,7 @@ static void finish_read(struct dram *dram, struct channel *channel, uint32_t num
     }
     while (number) {
         struct request *read = request_at(channel, number);
-        read->answer.due = end;
+        read->answer.due = crossing_cycle_from(dram->clock, end);
         *rung_queue_push(&channel->answers) = read->answer;
         rung_record(&dram->read_latency, end - read->arrived);
         uint32_t next = read->next_merged;

@@ -1,97 +1,161 @@
 /*
- * Which command goes next. An offer's ticket holds, from the top, its bank, its request's position
- * in that bank's queue, and its command. Less the ticket of the bank whose turn it is, that orders
- * the offers that are legal in one tick: banks in turn, and within a bank the oldest request.
+ * Which command goes next: the first that is legal. Among those of one tick the banks take turns,
+ * and within a bank the oldest request wins.
  */
 #include "dram.h"
 
-enum {
-    POSITION_SHIFT = 2,
-    BANK_SHIFT = 16
-};
+static void offer(struct channel *channel, uint32_t number, enum command command)
+{
+    channel->offers[command][number] = to_near(channel, channel->banks[number].ready[command]);
+}
 
-_Static_assert(QUEUE_MAX << POSITION_SHIFT <= 1 << BANK_SHIFT, "a position must fit a ticket");
-_Static_assert(BANKS_MAX *BANK_COMMANDS <= UINT16_MAX, "a bank must be able to find its offers");
-
-static void offer(struct channel *channel, uint32_t number, enum command command, uint32_t position)
+static bool offer_first_hit(struct channel *channel, uint32_t number, const struct entry *queue,
+                            enum command direction)
 {
     struct bank *bank = &channel->banks[number];
-    bank->offered[command] = (uint16_t)++channel->offer_count;
-    channel->offers[channel->offer_count] = (struct offer){
-        .ready = bank->ready[command],
-        .gate = bank->group * (uint32_t)BANK_COMMANDS + command,
-        .ticket = number << BANK_SHIFT | position << POSITION_SHIFT | command,
-    };
+    for (uint32_t position = 0; position < bank->queued; position++) {
+        if (queue[position].row == bank->row && queue[position].direction == direction) {
+            bank->position[direction] = position;
+            offer(channel, number, direction);
+            return true;
+        }
+    }
+    return false;
 }
 
-static void withdraw(struct channel *channel, struct bank *bank, enum command command)
-{
-    uint16_t place = bank->offered[command];
-    if (!place)
-        return;
-    struct offer last = channel->offers[channel->offer_count--];
-    channel->offers[place] = last;
-    channel->banks[last.ticket >> BANK_SHIFT].offered[last.ticket % BANK_COMMANDS] = place;
-    bank->offered[command] = 0;
-}
-
-/* Row hits may pass the oldest request, which closes the row once they have had their share. */
-static void plan_hits_first(const struct dram *dram, struct channel *channel, uint32_t number)
+/*
+ * Row hits may pass the oldest request, which closes the row once they have had their share.
+ * Returns whether there is a hit.
+ */
+static bool offer_hits_first(const struct dram *dram, struct channel *channel, uint32_t number)
 {
     const struct bank *bank = &channel->banks[number];
     const struct entry *queue = bank_queue(dram, channel, number);
-    uint32_t first_hit[DIRECTIONS] = {RUNG_NONE, RUNG_NONE};
-    for (uint32_t position = bank->queued; position-- > 0;) {
-        uint32_t *first = &first_hit[queue[position].direction];
-        *first = queue[position].row == bank->row ? position : *first;
-    }
-    for (enum command direction = READ; direction <= WRITE; direction++) {
-        if (first_hit[direction] != RUNG_NONE)
-            offer(channel, number, direction, first_hit[direction]);
-    }
-    bool has_hit = first_hit[READ] != RUNG_NONE || first_hit[WRITE] != RUNG_NONE;
+    bool has_hit = false;
+    if (bank->queued_writes < bank->queued)
+        has_hit |= offer_first_hit(channel, number, queue, READ);
+    if (bank->queued_writes > 0)
+        has_hit |= offer_first_hit(channel, number, queue, WRITE);
     if (queue->row != bank->row && (!has_hit || bank->accesses >= dram->hit_limit))
-        offer(channel, number, PRECHARGE, 0);
+        offer(channel, number, PRECHARGE);
+    return has_hit;
+}
+
+/* Returns the least time from the first of the offers to an access. */
+static uint32_t make_offers(const struct dram *dram, struct channel *channel, uint32_t number)
+{
+    const struct bank *bank = &channel->banks[number];
+    const struct entry *oldest = bank_queue(dram, channel, number);
+    if (bank->row == RUNG_NONE) {
+        offer(channel, number, ACTIVATE);
+        return dram->tRCD;
+    }
+    if (dram->scheduler == FR_FCFS && dram->page == OPEN_PAGE)
+        return offer_hits_first(dram, channel, number) ? 0 : dram->tRP + dram->tRCD;
+    if (bank->row != oldest->row) {
+        offer(channel, number, PRECHARGE);
+        return dram->tRP + dram->tRCD;
+    }
+    if (dram->scheduler == FR_FCFS || *rung_queue_at(&channel->order, 0) == number)
+        offer(channel, number, oldest->direction);
+    return 0;
 }
 
 void rung_dram_plan(const struct dram *dram, struct channel *channel, uint32_t number)
 {
     struct bank *bank = &channel->banks[number];
     for (enum command command = READ; command <= PRECHARGE; command++)
-        withdraw(channel, bank, command);
+        channel->offers[command][number] = NEAR_NEVER;
+    if (bank->queued > 0 && bank->rank != channel->refreshing)
+        bank->lead = (near_tick)make_offers(dram, channel, number);
+    note_room(dram, channel, number);
     channel->is_choice_stale = true;
-    if (bank->queued == 0 || bank->rank == channel->refreshing)
-        return;
-
-    const struct entry *oldest = bank_queue(dram, channel, number);
-    if (bank->row == RUNG_NONE)
-        offer(channel, number, ACTIVATE, 0);
-    else if (dram->scheduler == FR_FCFS && dram->page == OPEN_PAGE)
-        plan_hits_first(dram, channel, number);
-    else if (bank->row != oldest->row)
-        offer(channel, number, PRECHARGE, 0);
-    else if (dram->scheduler == FR_FCFS || *rung_queue_at(&channel->order, 0) == number)
-        offer(channel, number, oldest->direction, 0);
 }
 
-struct choice rung_dram_choose(const struct channel *channel, dram_tick from)
+static near_tick legal_at(const struct channel *channel, enum command command, size_t lane)
 {
-    if (channel->offer_count == 0)
-        return (struct choice){.tick = NEVER};
+    near_tick offer = channel->offers[command][lane];
+    return command == PRECHARGE ? offer : near_later(offer, channel->gates[command][lane]);
+}
 
-    /* The wait goes above the ticket, so that one minimum, without a branch, finds both. */
-    uint32_t turn = channel->turn << BANK_SHIFT;
-    uint64_t best = UINT64_MAX;
-    for (uint32_t place = 1; place <= channel->offer_count; place++) {
-        const struct offer *offer = &channel->offers[place];
-        dram_tick tick = rung_later(rung_later(offer->ready, from), channel->gates[offer->gate]);
-        best = rung_earlier(best, (tick - from) << 32 | (offer->ticket - turn));
+/* Fills `first`, and returns its minimum. */
+static near_tick find_first_ticks(const struct channel *channel, near_tick *restrict first,
+                                  size_t lanes)
+{
+    near_tick best = NEAR_NEVER;
+    for (size_t lane = 0; lane < lanes; lane++) {
+        near_tick access =
+            near_earlier(legal_at(channel, READ, lane), legal_at(channel, WRITE, lane));
+        near_tick row =
+            near_earlier(legal_at(channel, ACTIVATE, lane), legal_at(channel, PRECHARGE, lane));
+        first[lane] = near_earlier(access, row);
+        best = near_earlier(best, first[lane]);
     }
-    uint32_t ticket = (uint32_t)best + turn;
-    return (struct choice){
-        .tick = from + (best >> 32),
-        .command = ticket % BANK_COMMANDS,
-        .bank = ticket >> BANK_SHIFT,
-        .position = (ticket % (1 << BANK_SHIFT)) >> POSITION_SHIFT,
-    };
+    return best;
+}
+
+/* The first bank from `turn` on, going round, that has a legal command in `tick`. */
+static uint32_t find_bank(const near_tick *first, size_t lanes, uint32_t turn, near_tick tick)
+{
+    int16_t nearest = INT16_MAX;
+    int16_t distance = (int16_t)(BANKS_MAX - turn);
+    for (size_t lane = 0; lane < lanes; lane++, distance++) {
+        int16_t penalty = first[lane] > tick ? BANKS_MAX : 0;
+        nearest = near_earlier(nearest, (int16_t)((distance & (BANKS_MAX - 1)) | penalty));
+    }
+    return (turn + (uint16_t)nearest) % BANKS_MAX;
+}
+
+struct choice rung_dram_choose(const struct dram *dram, struct channel *channel, dram_tick from)
+{
+    near_tick tick = find_first_ticks(channel, channel->first, lane_count(dram));
+    if (tick == NEAR_NEVER)
+        return (struct choice){.tick = NEVER};
+    tick = near_later(tick, to_near(channel, from));
+    uint32_t number = find_bank(channel->first, lane_count(dram), channel->turn, tick);
+
+    /* A row command is always for the oldest request. */
+    const struct bank *bank = &channel->banks[number];
+    struct choice choice = {channel->epoch + (dram_tick)tick, ACTIVATE, number, 0};
+    if (bank->row == RUNG_NONE)
+        return choice;
+    choice.command = PRECHARGE;
+    if (legal_at(channel, PRECHARGE, number) <= tick)
+        return choice;
+    uint32_t read = legal_at(channel, READ, number) <= tick ? bank->position[READ] : RUNG_NONE;
+    uint32_t write = legal_at(channel, WRITE, number) <= tick ? bank->position[WRITE] : RUNG_NONE;
+    choice.command = read < write ? READ : WRITE;
+    choice.position = read < write ? read : write;
+    return choice;
+}
+
+/* No bank whose queue is full reads or writes before this. NEVER if there is none. */
+dram_tick rung_dram_full_bank_time(const struct dram *dram, const struct channel *channel)
+{
+    near_tick best = NEAR_NEVER;
+    for (size_t lane = 0; lane < lane_count(dram); lane++) {
+        near_tick lead = channel->lead[lane];
+        near_tick first = near_earlier(channel->first[lane], (near_tick)(NEAR_NEVER - lead));
+        best = near_earlier(best, (near_tick)(first + lead));
+    }
+    return best == NEAR_NEVER ? NEVER : channel->epoch + (dram_tick)best;
+}
+
+static void shift_lanes(near_tick *ticks, size_t lanes, near_tick by)
+{
+    for (size_t lane = 0; lane < lanes; lane++) {
+        if (ticks[lane] != NEAR_NEVER)
+            ticks[lane] = near_later((near_tick)(ticks[lane] - by), 0);
+    }
+}
+
+void rung_dram_move_epoch(const struct dram *dram, struct channel *channel, dram_tick now)
+{
+    near_tick by = (near_tick)rung_earlier(now - channel->epoch, NEAR_NEVER);
+    for (enum command command = READ; command <= PRECHARGE; command++)
+        shift_lanes(channel->offers[command], lane_count(dram), by);
+    for (enum command command = READ; command <= ACTIVATE; command++)
+        shift_lanes(channel->gates[command], lane_count(dram), by);
+    channel->epoch = now;
+    channel->is_choice_stale = true;
 }

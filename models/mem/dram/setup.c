@@ -42,9 +42,6 @@ static bool set_up_mapping(struct dram *dram)
         [FIELD_ROW] = dram->rows,
         [FIELD_COLUMN] = dram->columns / (dram->block_bursts * dram->BL),
     };
-    dram->blocks = 1;
-    for (size_t field = 0; field < FIELDS; field++)
-        dram->blocks *= sizes[field];
     if (rung_dram_read_mapping(&dram->map, dram->mapping, sizes))
         return true;
     rung_refuse(dram, "mapping",
@@ -96,14 +93,16 @@ static void derive_gaps(struct dram *dram)
     const uint32_t write_to_read[DISTANCES] = {write_end + dram->tWTR_L, write_end + dram->tWTR_S,
                                                turnaround(dram, dram->CWL, dram->CL)};
     for (enum distance distance = SAME_GROUP; distance < DISTANCES; distance++) {
-        uint32_t *after_read = dram->column_gap[READ][distance];
-        uint32_t *after_write = dram->column_gap[WRITE][distance];
+        uint32_t *after_read = dram->gap[READ][distance];
+        uint32_t *after_write = dram->gap[WRITE][distance];
         /* Between reads of two ranks the bus changes its driver; between writes it does not. */
         after_read[READ] = larger(tCCD[distance], burst + (distance == OTHER_RANK) * dram->tRTRS);
         after_read[WRITE] = larger(tCCD[distance], turnaround(dram, dram->CL, dram->CWL));
         after_write[READ] = larger(tCCD[distance], write_to_read[distance]);
         after_write[WRITE] = larger(tCCD[distance], burst);
     }
+    dram->gap[ACTIVATE][SAME_GROUP][ACTIVATE] = dram->tRRD_L;
+    dram->gap[ACTIVATE][SAME_RANK][ACTIVATE] = dram->tRRD_S;
     dram->recovery[READ] = dram->tRTP;
     dram->recovery[WRITE] = write_end + dram->tWR;
 }
@@ -113,9 +112,9 @@ static bool check_refresh(struct dram *dram)
 {
     uint32_t closing = larger(dram->tRAS, larger(dram->recovery[READ], dram->recovery[WRITE])) +
                        dram->rank_banks + dram->tRP;
-    uint32_t access = larger(dram->tFAW, dram->tRRD_L) + dram->tRCD +
-                      larger(dram->column_gap[WRITE][SAME_GROUP][READ],
-                             dram->column_gap[READ][SAME_GROUP][WRITE]);
+    uint32_t access =
+        larger(dram->tFAW, dram->tRRD_L) + dram->tRCD +
+        larger(dram->gap[WRITE][SAME_GROUP][READ], dram->gap[READ][SAME_GROUP][WRITE]);
     uint32_t least = larger(dram->ranks * closing, dram->tRFC + closing + access) + dram->ranks;
     if (dram->tREFI == 0 || dram->tREFI >= least)
         return true;
@@ -124,6 +123,31 @@ static bool check_refresh(struct dram *dram)
                 "least %u, or 0 for no refresh",
                 dram->tREFI, least);
     return false;
+}
+
+static enum distance distance_to(const struct dram *dram, uint32_t group, uint32_t bank)
+{
+    if (bank / dram->banks == group)
+        return SAME_GROUP;
+    return bank / dram->rank_banks == group / dram->bank_groups ? SAME_RANK : OTHER_RANK;
+}
+
+static void spread_gaps(struct dram *dram, enum command first, enum command second)
+{
+    uint32_t groups = dram->ranks * dram->bank_groups;
+    rung_array_init(dram, &dram->gap_lanes[first][second], groups * dram->lanes);
+    near_tick *gap = dram->gap_lanes[first][second];
+    for (uint32_t group = 0; group < groups; group++) {
+        for (uint32_t bank = 0; bank < dram->lanes; bank++)
+            *gap++ = (near_tick)dram->gap[first][distance_to(dram, group, bank)][second];
+    }
+}
+
+static void set_up_lanes(struct dram *dram, near_tick **lanes, near_tick value)
+{
+    rung_array_init(dram, lanes, dram->lanes);
+    for (uint32_t lane = 0; lane < dram->lanes; lane++)
+        (*lanes)[lane] = value;
 }
 
 static void set_up_channel(struct dram *dram, struct channel *channel)
@@ -135,11 +159,15 @@ static void set_up_channel(struct dram *dram, struct channel *channel)
     rung_array_init(dram, &channel->waiting[READ].entries, dram->read_queue);
     rung_array_init(dram, &channel->waiting[WRITE].entries, dram->write_buffer);
     rung_array_init(dram, &channel->bank_queues, banks * dram->bank_queue);
-    rung_array_init(dram, &channel->offers, banks * BANK_COMMANDS + 1);
     rung_queue_init(dram, &channel->order);
     rung_array_init(dram, &channel->banks, banks);
     rung_array_init(dram, &channel->ranks, dram->ranks);
-    rung_array_init(dram, &channel->gates, dram->ranks * dram->bank_groups * BANK_COMMANDS);
+    for (enum command command = READ; command <= PRECHARGE; command++)
+        set_up_lanes(dram, &channel->offers[command], NEAR_NEVER);
+    for (enum command command = READ; command <= ACTIVATE; command++)
+        set_up_lanes(dram, &channel->gates[command], 0);
+    set_up_lanes(dram, &channel->first, NEAR_NEVER);
+    set_up_lanes(dram, &channel->lead, NEAR_NEVER);
     for (uint32_t number = 0; number < banks; number++) {
         struct bank *bank = &channel->banks[number];
         bank->row = RUNG_NONE;
@@ -174,6 +202,12 @@ bool rung_dram_set_up(struct dram *dram)
         return false;
     dram->clock = rung_crossing(dram->frequency, rung_topology_clock_hz(rung_topology_of(dram)));
     dram->bucket_mask = bucket_count(dram) - 1;
+    dram->lanes = (dram->ranks * dram->rank_banks + LANE_STEP - 1) / LANE_STEP * LANE_STEP;
+    for (enum command first = READ; first <= WRITE; first++) {
+        spread_gaps(dram, first, READ);
+        spread_gaps(dram, first, WRITE);
+    }
+    spread_gaps(dram, ACTIVATE, ACTIVATE);
     rung_outbox_init(dram, &dram->outbox, &dram->up);
     rung_queue_init(dram, &dram->quick_answers);
     rung_array_init(dram, &dram->channel, dram->channels);

@@ -10,11 +10,11 @@ static bool is_servable(struct dram *dram, const struct rung_access *access, dra
 {
     if (access->kind >= RUNG_ACCESS_KINDS)
         rung_fail(dram, "got a request of the unknown kind %u", access->kind);
-    else if (!dram->wrap && access->address >> dram->block_bits >= dram->blocks)
+    else if (!dram->wrap && access->address >> dram->block_bits >= dram->map.blocks)
         rung_fail(dram,
                   "no bank serves the address 0x%" PRIx64 ": the last is 0x%" PRIx64
                   "; set 'wrap' to fold addresses into that range",
-                  access->address, (dram->blocks << dram->block_bits) - 1);
+                  access->address, (dram->map.blocks << dram->block_bits) - 1);
     else if (now > ARRIVAL_MAX)
         rung_fail(dram, "its clock has run out: a request came after tick 2^61");
     else
@@ -28,81 +28,73 @@ static bool needs(const struct rung_access *access, enum command direction)
     return access->kind == RUNG_ATOMIC || rung_access_writes(access) == (direction == WRITE);
 }
 
-static bool fits(const struct dram *dram, const struct channel *channel,
-                 const struct rung_access *access)
-{
-    return (!needs(access, READ) || channel_has_room(dram, channel, READ)) &&
-           (!needs(access, WRITE) || channel_has_room(dram, channel, WRITE));
-}
-
 static struct channel *channel_of(const struct dram *dram, const struct rung_access *access)
 {
     if (dram->channels == 1)
         return dram->channel;
     uint64_t block = access->address >> dram->block_bits;
-    return &dram->channel[mapping_locate(&dram->map, block).at[FIELD_CHANNEL]];
+    return &dram->channel[mapping_field(&dram->map, block, FIELD_CHANNEL)];
 }
 
-static void accept_request(struct dram *dram, struct channel *channel, uint32_t port,
-                           const struct rung_access *access, dram_tick now)
+static inline bool fits(const struct dram *dram, const struct rung_access *access)
 {
-    uint64_t block = access->address >> dram->block_bits;
-    struct location location = mapping_locate(&dram->map, block);
-    uint32_t group = location.at[FIELD_RANK] * dram->bank_groups + location.at[FIELD_GROUP];
-    struct request request = {
-        .bank = group * dram->banks + location.at[FIELD_BANK],
-        .row = location.at[FIELD_ROW],
-        .column = location.at[FIELD_COLUMN],
-        .direction = READ,
-        .bursts_left = dram->block_bursts,
-        .block = block,
-        .arrived = now,
-        .answer = {now + 1, port, *access},
-    };
-    rung_contents_serve(&dram->contents, &request.answer.access);
+    const struct channel *channel = channel_of(dram, access);
+    return (!needs(access, READ) || channel_has_room(dram, channel, READ)) &&
+           (!needs(access, WRITE) || channel_has_room(dram, channel, WRITE));
+}
+
+static void accept_request(struct dram *dram, uint32_t port, const struct rung_access *access,
+                           dram_tick now)
+{
+    struct channel *channel = channel_of(dram, access);
+    struct answer answer = {crossing_cycle_from(dram->clock, now + 1), port, *access};
+    rung_contents_serve(&dram->contents, &answer.access);
     if (needs(access, READ)) {
-        rung_dram_admit(dram, channel, &request);
+        rung_dram_admit(dram, channel, READ, &answer, now);
         dram->reads++;
     } else {
-        *rung_queue_push(&dram->quick_answers) = request.answer;
+        *rung_queue_push(&dram->quick_answers) = answer;
     }
     if (needs(access, WRITE)) {
-        request.direction = WRITE;
-        rung_dram_admit(dram, channel, &request);
+        rung_dram_admit(dram, channel, WRITE, &answer, now);
         dram->writes++;
     }
 }
 
-/* Takes requests from the ports in turn. Returns whether one is left that found no room. */
-static bool accept_requests(struct dram *dram, dram_tick now)
+/* The first port from `from` on whose request has room, or RUNG_NONE. */
+static inline uint32_t first_fitting(const struct dram *dram, uint32_t from)
 {
-    uint32_t first_refused = RUNG_NONE;
-    uint32_t port = next_in_turn(&dram->up, dram->next_port);
-    for (; port != RUNG_NONE && port != first_refused; port = next_in_turn(&dram->up, port + 1)) {
+    const struct rung_ports *ports = &dram->up.in.ins_;
+    uint32_t port = rung_ports_next_ready(ports, from);
+    while (port != RUNG_NONE && !fits(dram, rung_peek_at(&dram->up.in, port)))
+        port = rung_ports_next_ready(ports, port + 1);
+    return port;
+}
+
+/* Takes requests from the ports in turn. */
+static void accept_requests(struct dram *dram, dram_tick now)
+{
+    for (;;) {
+        uint32_t port = first_fitting(dram, dram->next_port);
+        if (port == RUNG_NONE && dram->next_port > 0)
+            port = first_fitting(dram, 0);
+        if (port == RUNG_NONE)
+            return;
         const struct rung_access *access = rung_peek_at(&dram->up.in, port);
-        struct channel *channel = channel_of(dram, access);
-        if (!fits(dram, channel, access)) {
-            if (first_refused == RUNG_NONE)
-                first_refused = port;
-            continue;
-        }
         if (!is_servable(dram, access, now))
-            return false;
-        accept_request(dram, channel, port, access, now);
+            return;
+        accept_request(dram, port, access, now);
         rung_take_at(&dram->up.in, port);
-        first_refused = RUNG_NONE;
-        dram->next_port = port + 1;
+        dram->next_port = port + 1 < rung_count(&dram->up.in) ? port + 1 : 0;
     }
-    return port != RUNG_NONE;
 }
 
 /* Returns the cycle of the next answer. */
-static rung_cycle send_answers(struct dram *dram, answer_queue *answers, rung_cycle now)
+static inline rung_cycle send_answers(struct dram *dram, answer_queue *answers, rung_cycle now)
 {
     for (const struct answer *answer; (answer = rung_queue_front(answers));) {
-        rung_cycle due = crossing_cycle_from(dram->clock, answer->due);
-        if (due > now)
-            return due;
+        if (answer->due > now)
+            return answer->due;
         outbox_send(&dram->outbox, &dram->up, (uint32_t)answer->port, &answer->access);
         rung_queue_pop(answers);
     }
@@ -122,35 +114,42 @@ static rung_cycle await_writes(struct dram *dram, rung_cycle now)
     return RUNG_IDLE;
 }
 
-/* The first cycle in which what the channels have yet to do could show at a port. */
-static rung_cycle horizon(const struct dram *dram, bool is_blocked)
+/* The first cycle in which what a channel has yet to do could show at a port. */
+static rung_cycle horizon(const struct dram *dram, const struct channel *channel)
 {
-    if (dram->unserved == 0)
+    if (dram->unserved == 0 || channel->next == NEVER)
         return RUNG_IDLE;
-    dram_tick next = NEVER;
-    for (uint32_t number = 0; number < dram->channels; number++)
-        next = rung_earlier(next, dram->channel[number].next);
-    if (is_blocked)
-        return crossing_cycle_after(dram->clock, next);
-    dram_tick data_end = next + rung_earlier(dram->CL, dram->CWL) + dram->burst_ticks;
-    return crossing_cycle_from(dram->clock, data_end);
+    dram_tick data_end = channel->next + rung_earlier(dram->CL, dram->CWL) + dram->burst_ticks;
+    bool is_full =
+        !channel_has_room(dram, channel, READ) || !channel_has_room(dram, channel, WRITE);
+    dram_tick room = is_full ? rung_dram_room_time(dram, channel) : NEVER;
+    return room < data_end ? crossing_cycle_after(dram->clock, room)
+                           : crossing_cycle_from(dram->clock, data_end);
+}
+
+static rung_cycle serve(struct dram *dram, rung_cycle now)
+{
+    /* An idle controller stands still: this cycle may lie beyond the end of the run. */
+    if (dram->unserved > 0 || first_fitting(dram, 0) != RUNG_NONE) {
+        dram_tick tick = crossing_tick_from(dram->clock, now);
+        rung_dram_run(dram, tick);
+        accept_requests(dram, tick);
+    }
+    rung_cycle alarm = send_answers(dram, &dram->quick_answers, now);
+    for (uint32_t number = 0; number < dram->channels; number++) {
+        struct channel *channel = &dram->channel[number];
+        alarm = rung_earlier(alarm, send_answers(dram, &channel->answers, now));
+        alarm = rung_earlier(alarm, horizon(dram, channel));
+    }
+    return rung_earlier(alarm, await_writes(dram, now));
 }
 
 static rung_cycle work(struct dram *dram, rung_cycle now)
 {
     outbox_flush(&dram->outbox, &dram->up);
-    bool is_blocked = false;
-    /* An idle controller stands still: this cycle may lie beyond the end of the run. */
-    if (dram->unserved > 0 || next_in_turn(&dram->up, 0) != RUNG_NONE) {
-        dram_tick tick = crossing_tick_from(dram->clock, now);
-        rung_dram_run(dram, tick);
-        is_blocked = accept_requests(dram, tick);
-    }
-    rung_cycle next = send_answers(dram, &dram->quick_answers, now);
-    for (uint32_t number = 0; number < dram->channels; number++)
-        next = rung_earlier(next, send_answers(dram, &dram->channel[number].answers, now));
-    next = rung_earlier(next, await_writes(dram, now));
-    return rung_earlier(next, horizon(dram, is_blocked));
+    if (now >= dram->alarm || first_fitting(dram, 0) != RUNG_NONE)
+        dram->alarm = serve(dram, now);
+    return dram->alarm;
 }
 
 static void init(struct dram *dram)
@@ -197,7 +196,7 @@ static void release(struct dram *dram)
 }
 
 #define TIMING(name, preset, least, doc) \
-    RUNG_PARAM(name, preset, "ticks", doc, .min = (least), .max = 1e6)
+    RUNG_PARAM(name, preset, "ticks", doc, .min = (least), .max = TIMING_MAX)
 
 RUNG_UNIT(dram, "mem.dram", "A memory controller with DDR devices; DDR4-2400 by default", work,
           RUNG_PARAM(frequency, 1.2e9, "Hz", "Of its own clock, whose cycles are called ticks",
@@ -240,8 +239,8 @@ RUNG_UNIT(dram, "mem.dram", "A memory controller with DDR devices; DDR4-2400 by 
           TIMING(tWTR_L, 9, 0, "From the end of a write's data to a read of that bank group"),
           TIMING(tFAW, 26, 0, "Holds at most four activations of a rank"),
           TIMING(tRTRS, 1, 0, "Pause on the data bus when its driver changes"),
-          TIMING(tRFC, 420, 1, "Length of a refresh"),
-          TIMING(tREFI, 9360, 0, "Between refreshes of a rank; 0 for none"),
+          RUNG_PARAM(tRFC, 420, "ticks", "Length of a refresh", .min = 1, .max = REFRESH_MAX),
+          RUNG_PARAM(tREFI, 9360, "ticks", "Between refreshes of a rank; 0 for none"),
           RUNG_FILE(log, "A file to list every command in", .is_output = true),
           RUNG_TWO_WAY(up, rung_access, rung_access, "To caches, buses, cores or workloads"),
           RUNG_COUNTER(reads, "requests", "Loads, fetches and atomics"),
