@@ -1,14 +1,13 @@
 #include "checkpointing.h"
 
+#include "destination.h"
 #include "number.h"
 
 #include <inttypes.h>
-#include <limits.h>
 #include <rung/checkpoint.h>
 #include <rung/output.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 struct checkpointing checkpointing_from(const struct option_value *values)
 {
@@ -41,38 +40,10 @@ bool checkpointing_check(const struct checkpointing *plan, const struct argument
     return true;
 }
 
-static bool is_same_inode(const char *one, const char *other, mode_t kind)
-{
-    struct stat first;
-    struct stat second;
-    return stat(one, &first) == 0 && stat(other, &second) == 0 &&
-           (first.st_mode & S_IFMT) == kind && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
-/* Returns the last name in the path. */
-static const char *split(const char *path, char folder[PATH_MAX])
-{
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    (void)snprintf(folder, PATH_MAX, "%.*s.", (int)(name - path), path);
-    return name;
-}
-
-/* Neither need exist yet. */
-static bool is_same_file(const char *one, const char *other)
-{
-    if (access(one, F_OK) == 0)
-        return is_same_inode(one, other, S_IFREG);
-    char folders[2][PATH_MAX];
-    return strcmp(split(one, folders[0]), split(other, folders[1])) == 0 &&
-           is_same_inode(folders[0], folders[1], S_IFDIR);
-}
-
 bool checkpointing_spares(const struct checkpointing *plan, const char *path, const char *role,
                           const struct arguments *arguments, struct rung_error *error)
 {
-    if (!plan->path || !path || !is_same_file(plan->path, path))
+    if (!plan->path || !path || !is_same_destination(plan->path, path))
         return true;
     return usage_error(arguments, error, "'%s' is %s; name another file for the checkpoint",
                        plan->path, role);

@@ -5,6 +5,7 @@ static const struct command *const commands[] = {
     &run_command,
     &resume_command,
     &check_command,
+    &verify_command,
     &describe_command,
     &expand_command,
     &graph_command,

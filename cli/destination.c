@@ -1,5 +1,6 @@
 #include "destination.h"
 
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -10,12 +11,39 @@ static bool is_file_at(const struct stat *file, const char *path)
     return stat(path, &other) == 0 && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
 }
 
+static bool is_standard_output(const char *path)
+{
+    struct stat file;
+    return strcmp(path, "-") == 0 || (fstat(STDOUT_FILENO, &file) == 0 && is_file_at(&file, path));
+}
+
+/* Returns the file's own name. */
+static const char *split_path(const char *path, char folder[PATH_MAX])
+{
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
+    (void)snprintf(folder, PATH_MAX, "%.*s.", (int)(name - path), path);
+    return name;
+}
+
+bool is_same_destination(const char *one, const char *other)
+{
+    if (is_standard_output(one) && is_standard_output(other))
+        return true;
+    struct stat file;
+    if (stat(one, &file) == 0)
+        return S_ISREG(file.st_mode) && is_file_at(&file, other);
+    char folders[2][PATH_MAX];
+    return strcmp(split_path(one, folders[0]), split_path(other, folders[1])) == 0 &&
+           stat(folders[0], &file) == 0 && is_file_at(&file, folders[1]);
+}
+
 bool destination_open(struct destination *destination, const char *path,
                       const struct arguments *arguments, struct rung_error *error)
 {
     *destination = (struct destination){.path = path};
     struct stat file;
-    if (strcmp(path, "-") == 0 || (fstat(STDOUT_FILENO, &file) == 0 && is_file_at(&file, path))) {
+    if (is_standard_output(path)) {
         destination->stream = stdout;
         return true;
     }

@@ -16,6 +16,9 @@ struct destination {
 bool destination_open(struct destination *destination, const char *path,
                       const struct arguments *arguments, struct rung_error *error);
 
+/* Whether two paths lead to standard output or to one regular file, which need not exist yet. */
+bool is_same_destination(const char *one, const char *other);
+
 /* Commits the file if `written`; otherwise adds the file's name to the writer's error. */
 bool destination_complete(struct destination *destination, bool written, struct rung_error *error);
 

@@ -5,6 +5,24 @@
 #include <stdlib.h>
 #include <string.h>
 
+_Static_assert(1 + OBSERVING_FILES <= WATCHER_OUTPUTS_MAX, "the watcher guards every output");
+
+static bool start_observing(struct job *job, struct rung_error *error)
+{
+    struct observing *observing = &job->observing;
+    bool done =
+        observing_check(observing, job->arguments, job->json_path, job->settings.cycles, error);
+    for (size_t file = 0; done && file < OBSERVING_FILES; file++)
+        done = checkpointing_spares(&job->checkpointing, observing_path(observing, file),
+                                    "also another output", job->arguments, error);
+    done = done && observing_start(observing, job->arguments, job->model.topology,
+                                   job->checkpointing.resumed_at, error);
+    for (size_t file = 0; file < OBSERVING_FILES; file++)
+        watcher_guard(&job->watcher, observing->files[file].file);
+    job->settings.observer = observing->observer;
+    return done;
+}
+
 static bool prepare(struct job *job, struct rung_error *error)
 {
     double start = seconds_now();
@@ -17,7 +35,7 @@ static bool prepare(struct job *job, struct rung_error *error)
     if (job->json_path && !destination_open(&job->json, job->json_path, job->arguments, error))
         return false;
     watcher_guard(&job->watcher, job->json.file);
-    return job->build(job, error) &&
+    return start_observing(job, error) && job->build(job, error) &&
            checkpointing_start(&job->checkpointing, job->simulation, error);
 }
 
@@ -47,7 +65,10 @@ static bool run_to_end(struct job *job, struct rung_error *error)
 
 static bool simulate(struct job *job, struct rung_error *error)
 {
-    if (!run_to_end(job, error))
+    bool has_run = run_to_end(job, error);
+    struct rung_error second_error;
+    if (!observing_complete(&job->observing, job->simulation, has_run ? error : &second_error) ||
+        !has_run)
         return false;
     job->result = rung_simulation_result(job->simulation, error);
     return job->result != NULL;
@@ -101,6 +122,7 @@ enum status job_run(struct job *job)
     rung_result_destroy(job->result);
     rung_simulation_destroy(job->simulation);
     watcher_stop(&job->watcher);
+    observing_finish(&job->observing);
     destination_finish(&job->json);
     free(job->weights);
     model_finish(&job->model);

@@ -5,6 +5,7 @@
 #include "checkpointing.h"
 #include "destination.h"
 #include "model.h"
+#include "observing.h"
 #include "watcher.h"
 
 #include <rung/result.h>
@@ -25,6 +26,7 @@ struct job {
     const char *json_path; /* or NULL */
     bool per_unit;
     struct checkpointing checkpointing;
+    struct observing observing;
     bool (*load)(struct job *job, struct rung_error *error);  /* sets `model` */
     bool (*build)(struct job *job, struct rung_error *error); /* sets `simulation` */
     void *context;

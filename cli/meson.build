@@ -22,10 +22,12 @@ cli_sources = files(
   'new.c',
   'new_files.c',
   'number.c',
+  'observing.c',
   'profile.c',
   'resume.c',
   'run.c',
   'summary.c',
   'topologies.c',
+  'verify.c',
   'watcher.c',
 )

@@ -1,5 +1,6 @@
 #include "model.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 /* The values of a list, or NULL if it was not given or the command has no such option. */
@@ -37,4 +38,15 @@ void model_finish(struct model *model)
 {
     rung_topology_destroy(model->topology);
     rung_registry_destroy(model->registry);
+}
+
+bool check_warmup(const struct arguments *arguments, const struct rung_options *settings,
+                  struct rung_error *error)
+{
+    if (!settings->cycles || settings->warmup < settings->cycles)
+        return true;
+    return usage_error(arguments, error,
+                       "--warmup %" PRIu64 " must be below --cycles %" PRIu64
+                       ", which includes the warm-up",
+                       settings->warmup, settings->cycles);
 }

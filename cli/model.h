@@ -4,13 +4,22 @@
 
 #include "command.h"
 
-#include <rung/topology.h>
+#include <rung/simulation.h>
 
 #define DEFAULT_SEED 1
 
 /* clang-format off */
 #define SET_OPTION {"--set", OPTION_LIST, "PATH=VALUE", .doc = "Override a parameter"}
 #define PLUGIN_OPTION {"--plugin", OPTION_LIST, "LIB.so", .doc = "Load a library of unit types"}
+#define CYCLES_OPTION \
+    {"--cycles", OPTION_NUMBER, "N", "Run cycles 0 to N - 1 at most", .min = 1, \
+     .max = RUNG_CYCLE_MAX}
+#define WARMUP_OPTION \
+    {"--warmup", OPTION_NUMBER, "N", "Clear statistics at the start of cycle N", \
+     .max = RUNG_CYCLE_MAX}
+#define SEED_OPTION \
+    {"--seed", OPTION_NUMBER, "N", "Seed the units' random streams", .max = UINT64_MAX, \
+     .preset = DEFAULT_SEED}
 /* clang-format on */
 
 struct model {
@@ -25,5 +34,9 @@ struct rung_registry *load_types(const struct arguments *arguments, struct rung_
  */
 bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error);
 void model_finish(struct model *model);
+
+/* Refuses a warm-up that would take the whole run. */
+bool check_warmup(const struct arguments *arguments, const struct rung_options *settings,
+                  struct rung_error *error);
 
 #endif

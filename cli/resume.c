@@ -11,7 +11,8 @@ enum {
     PER_UNIT,
     CHECKPOINT,
     CHECKPOINT_AT,
-    CHECKPOINT_EVERY
+    CHECKPOINT_EVERY,
+    OBSERVING
 };
 
 static const struct option_row options[] = {
@@ -23,6 +24,7 @@ static const struct option_row options[] = {
     [CHECKPOINT] = CHECKPOINT_OPTION,
     [CHECKPOINT_AT] = CHECKPOINT_AT_OPTION,
     [CHECKPOINT_EVERY] = CHECKPOINT_EVERY_OPTION,
+    [OBSERVING] = OBSERVING_OPTIONS,
 };
 
 static bool load(struct job *job, struct rung_error *error)
@@ -65,6 +67,7 @@ static enum status resume(const struct arguments *arguments)
         .json_path = arguments->values[JSON].text,
         .per_unit = arguments->values[PER_UNIT].given,
         .checkpointing = checkpointing_from(&arguments->values[CHECKPOINT]),
+        .observing.values = &arguments->values[OBSERVING],
         .load = load,
         .build = build,
     };

@@ -1,7 +1,6 @@
 /* `rung run`: load, simulate, report. */
 #include "job.h"
 
-#include <inttypes.h>
 #include <rung/profile.h>
 
 enum {
@@ -21,19 +20,17 @@ enum {
     PER_UNIT,
     CHECKPOINT,
     CHECKPOINT_AT,
-    CHECKPOINT_EVERY
+    CHECKPOINT_EVERY,
+    OBSERVING
 };
 
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
     [PLUGIN] = PLUGIN_OPTION,
     [THREADS] = THREADS_OPTION,
-    [CYCLES] = {"--cycles", OPTION_NUMBER, "N", "Run cycles 0 to N - 1 at most", .min = 1,
-                .max = RUNG_CYCLE_MAX},
-    [WARMUP] = {"--warmup", OPTION_NUMBER, "N", "Clear statistics at the start of cycle N",
-                .max = RUNG_CYCLE_MAX},
-    [SEED] = {"--seed", OPTION_NUMBER, "N", "Seed the units' random streams", .max = UINT64_MAX,
-              .preset = DEFAULT_SEED},
+    [CYCLES] = CYCLES_OPTION,
+    [WARMUP] = WARMUP_OPTION,
+    [SEED] = SEED_OPTION,
     [SYNC] = {"--sync", OPTION_CHOICE, "METHOD", "How workers wait for each other",
               .choice = rung_sync_name},
     [SCHEDULER] = {"--scheduler", OPTION_CHOICE, "FORM",
@@ -49,6 +46,7 @@ static const struct option_row options[] = {
     [CHECKPOINT] = CHECKPOINT_OPTION,
     [CHECKPOINT_AT] = CHECKPOINT_AT_OPTION,
     [CHECKPOINT_EVERY] = CHECKPOINT_EVERY_OPTION,
+    [OBSERVING] = OBSERVING_OPTIONS,
 };
 
 static bool read_settings(struct job *job, struct rung_error *error)
@@ -65,12 +63,7 @@ static bool read_settings(struct job *job, struct rung_error *error)
         .lockstep = values[LOCKSTEP].given,
         .profile = values[PROFILE].given,
     };
-    if (values[CYCLES].given && values[WARMUP].number >= values[CYCLES].number)
-        return usage_error(job->arguments, error,
-                           "--warmup %" PRIu64 " must be below --cycles %" PRIu64
-                           ", which includes the warm-up",
-                           values[WARMUP].number, values[CYCLES].number);
-    return true;
+    return check_warmup(job->arguments, &job->settings, error);
 }
 
 static bool load(struct job *job, struct rung_error *error)
@@ -101,6 +94,7 @@ static enum status run(const struct arguments *arguments)
         .json_path = arguments->values[JSON].text,
         .per_unit = arguments->values[PER_UNIT].given,
         .checkpointing = checkpointing_from(&arguments->values[CHECKPOINT]),
+        .observing.values = &arguments->values[OBSERVING],
         .load = load,
         .build = build,
     };

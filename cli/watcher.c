@@ -68,7 +68,8 @@ static void answer_signal(struct watcher *watcher)
     if (watcher->signalled) {
         if (seconds_now() - watcher->signalled_at < echo_seconds)
             return;
-        rung_output_abandon(watcher->output);
+        for (size_t i = 0; i < watcher->output_count; i++)
+            rung_output_abandon(watcher->outputs[i]);
         _exit(STATUS_INTERRUPTED);
     }
     watcher->signalled = true;
@@ -118,7 +119,7 @@ void watcher_stop(struct watcher *watcher)
 void watcher_guard(struct watcher *watcher, const struct rung_output *output)
 {
     pthread_mutex_lock(&watcher->lock);
-    watcher->output = output;
+    watcher->outputs[watcher->output_count++] = output;
     pthread_mutex_unlock(&watcher->lock);
 }
 

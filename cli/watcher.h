@@ -9,11 +9,16 @@
 #include <rung/output.h>
 #include <rung/simulation.h>
 
+enum {
+    WATCHER_OUTPUTS_MAX = 4
+};
+
 struct watcher {
     pthread_t thread;
     pthread_mutex_t lock; /* over all that follows */
     struct rung_simulation *simulation;
-    const struct rung_output *output;
+    const struct rung_output *outputs[WATCHER_OUTPUTS_MAX];
+    size_t output_count;
     rung_cycle first_cycle, cycle_limit;
     double started_at, signalled_at;
     bool signalled, has_line, stopping;
@@ -26,7 +31,7 @@ double seconds_now(void);
 bool watcher_start(struct watcher *watcher, struct rung_error *error);
 void watcher_stop(struct watcher *watcher);
 
-/* The file to abandon on a second signal, or NULL. */
+/* Adds a file to abandon on a second signal. Accepts NULL. */
 void watcher_guard(struct watcher *watcher, const struct rung_output *output);
 
 /* The simulation to draw the progress of and to pause, or NULL. */

@@ -7,3 +7,5 @@ kernel_dependencies = [dependency('threads'), cc.find_library('m')]
 foreach folder : ['base', 'topology', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'bench', 'harness']
   subdir(folder)
 endforeach
+subdir('observe')
+subdir('verify')

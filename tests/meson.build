@@ -10,6 +10,7 @@ test_plugins = [] # shared modules that the suites load
 foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'cli']
   subdir(folder)
 endforeach
+subdir('observe')
 
 test_headers = [kernel_headers, workload_headers, include_directories('.')]
 test_support = static_library(

@@ -1,0 +1,7 @@
+kernel_sources += files(
+  'account.c',
+  'compare.c',
+  'explain.c',
+  'trials.c',
+  'witness.c',
+)
