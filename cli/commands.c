@@ -11,6 +11,8 @@ static const struct command *const commands[] = {
     &graph_command,
     &topologies_command,
     &new_command,
+    &sweep_command,
+    &generate_command,
     &bench_command,
     &help_command,
     NULL,

@@ -1,0 +1,89 @@
+/*
+ * `rung sweep` simulates a topology at every combination of some values. It plans the points
+ * (sweep_plan.c), takes those that a journal already holds (sweep_journal.c), simulates the rest
+ * side by side (sweep_points.c, sweep_crew.c), finds saturation and writes a table.
+ */
+#ifndef CLI_SWEEP_H
+#define CLI_SWEEP_H
+
+#include "command.h"
+
+#include <jansson.h>
+#include <rung/simulation.h>
+
+enum { SWEEP_POINTS_MAX = 1000000, SWEEP_KEY_SIZE = 33 };
+
+#define SWEEP_NO_AXIS SIZE_MAX
+
+/* The load at which latency counts as that of an empty network. */
+#define SWEEP_LIGHT_LOAD "0.01"
+
+struct axis {
+    char *path;
+    json_t *values; /* strings */
+    size_t count;   /* of those that the user asked for; a light load may follow them */
+    size_t stride;  /* points from one value to the next */
+};
+
+struct point {
+    char key[SWEEP_KEY_SIZE]; /* a hash of all that its result depends on */
+    json_t *figures;          /* by column; NULL until it has been simulated */
+    bool is_saturated;
+};
+
+struct sweep {
+    const struct arguments *arguments;
+    const char *const *overrides; /* common to all points; may be NULL */
+    struct rung_options settings;
+    struct rung_registry *registry;
+
+    struct axis *axes;
+    size_t axis_count, load_axis;
+    struct point *points; /* the first axis changes slowest */
+    size_t point_count;
+
+    char *journal_path;
+    FILE *journal;
+};
+
+/* sweep_plan.c. `texts` are the values of --vary. */
+bool sweep_plan(struct sweep *sweep, const char *const *texts, struct rung_error *error);
+size_t sweep_position(const struct sweep *sweep, size_t point, size_t axis);
+const char *sweep_value(const struct sweep *sweep, size_t point, size_t axis);
+/* False for a point that only measures the latency at light load. */
+bool sweep_is_listed(const struct sweep *sweep, size_t point);
+/* Prints `load=0.1 k=8`, leaving out one axis or SWEEP_NO_AXIS. */
+void sweep_print_label(const struct sweep *sweep, size_t point, size_t left_out, FILE *file);
+
+/* sweep_points.c */
+struct rung_topology *sweep_load(const struct sweep *sweep, size_t point,
+                                 struct rung_options *settings, struct rung_error *error);
+/* Loads every point, so that a bad one stops the sweep before it starts, and sets its key. */
+bool sweep_identify(struct sweep *sweep, struct rung_error *error);
+json_t *sweep_figures(struct rung_simulation *simulation, struct rung_error *error);
+
+/* sweep_journal.c. `table` is the path of the table, or NULL if that is no regular file. */
+bool sweep_open_journal(struct sweep *sweep, const char *table, struct rung_error *error);
+bool sweep_record(struct sweep *sweep, size_t point, struct rung_error *error);
+
+/* sweep_crew.c. Simulates the points without figures, and reports on each, also if it fails. */
+enum status sweep_simulate(struct sweep *sweep, size_t workers);
+
+/* sweep_saturation.c. Marks the points, says where each curve saturates, and returns that too. */
+json_t *sweep_find_saturation(struct sweep *sweep, double factor);
+
+/* sweep_table.c */
+enum table_format { TABLE_CSV, TABLE_JSON };
+
+struct table {
+    enum table_format format;
+    const char *const *patterns; /* of the statistics to show, or NULL for all */
+    json_t *saturation;
+};
+
+bool sweep_write_table(const struct sweep *sweep, struct table table, FILE *file,
+                       struct rung_error *error);
+/* A point's values by path, as numbers where they are; without one axis or SWEEP_NO_AXIS. */
+json_t *sweep_values_as_json(const struct sweep *sweep, size_t point, size_t left_out);
+
+#endif

@@ -1,0 +1,251 @@
+/* One point of a sweep: its topology, its key and its figures. */
+#include "number.h"
+#include "sweep.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <rung/result.h>
+#include <rung/setup.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define XXH_STATIC_LINKING_ONLY
+#include <xxhash.h>
+
+static bool apply_axis(const struct sweep *sweep, size_t point, size_t axis, char **override,
+                       struct rung_options *settings, struct rung_error *error)
+{
+    const char *value = sweep_value(sweep, point, axis);
+    if (strcmp(sweep->axes[axis].path, "seed") == 0)
+        return parse_whole_number(value, &settings->seed) ||
+               usage_error(sweep->arguments, error, "a seed is a whole number, not '%s'", value);
+    if (asprintf(override, "%s=%s", sweep->axes[axis].path, value) >= 0)
+        return true;
+    *override = NULL;
+    return host_error(error, "load a point", ENOMEM);
+}
+
+struct rung_topology *sweep_load(const struct sweep *sweep, size_t point,
+                                 struct rung_options *settings, struct rung_error *error)
+{
+    size_t common = 0;
+    while (sweep->overrides && sweep->overrides[common])
+        common++;
+    char **overrides = calloc(common + sweep->axis_count + 1, sizeof *overrides);
+    if (!overrides) {
+        host_error(error, "load a point", ENOMEM);
+        return NULL;
+    }
+    if (common)
+        memcpy(overrides, sweep->overrides, common * sizeof *overrides);
+    *settings = sweep->settings;
+    size_t count = common;
+    bool done = true;
+    for (size_t axis = 0; done && axis < sweep->axis_count; axis++) {
+        done = apply_axis(sweep, point, axis, &overrides[count], settings, error);
+        count += overrides[count] != NULL;
+    }
+    struct rung_topology *topology = NULL;
+    if (done)
+        topology = rung_topology_load(sweep->registry, sweep->arguments->operands[0],
+                                      (const char *const *)overrides, error);
+    while (count > common)
+        free(overrides[--count]);
+    free(overrides);
+    return topology;
+}
+
+static ssize_t hash_bytes(void *state, const char *bytes, size_t size)
+{
+    XXH3_128bits_update(state, bytes, size);
+    return (ssize_t)size;
+}
+
+/* A file counts as unchanged while its size and time are. */
+static void describe_file(const char *path, FILE *description)
+{
+    struct stat file;
+    if (stat(path, &file) == 0)
+        fprintf(description, "%jd %jd %ld\n", (intmax_t)file.st_size, (intmax_t)file.st_mtim.tv_sec,
+                file.st_mtim.tv_nsec);
+}
+
+/* `outputs` has a member for each file that a point writes. */
+static bool describe_unit_files(const struct sweep *sweep, const struct rung_topology *topology,
+                                uint32_t unit, json_t *outputs, FILE *description,
+                                struct rung_error *error)
+{
+    const struct rung_type *type = rung_topology_unit_type(topology, unit);
+    for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
+        const char *path = row->is_file ? rung_topology_text(topology, unit, row->name) : NULL;
+        if (!path || !*path)
+            continue;
+        if (!row->is_output)
+            describe_file(path, description);
+        else if (json_object_get(outputs, path))
+            return usage_error(sweep->arguments, error,
+                               "two points would write %s; put what varies in its name, as in "
+                               "'%s=run-${load}.csv'",
+                               path, row->name);
+        else
+            json_object_set_new_nocheck(outputs, path, json_true());
+    }
+    return true;
+}
+
+static bool describe_point(const struct sweep *sweep, size_t point, json_t *outputs,
+                           FILE *description, struct rung_error *error)
+{
+    struct rung_options settings;
+    struct rung_topology *topology = sweep_load(sweep, point, &settings, error);
+    if (!topology)
+        return false;
+    fprintf(description, "%s %" PRIu64 " %" PRIu64 " %" PRIu64 "\n", rung_version(), settings.seed,
+            settings.cycles, settings.warmup);
+    describe_file("/proc/self/exe", description);
+    for (size_t i = 0; rung_registry_plugin_at(sweep->registry, i); i++)
+        describe_file(rung_registry_plugin_at(sweep->registry, i), description);
+    bool done = rung_topology_write(topology, description, error);
+    for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++)
+        done = describe_unit_files(sweep, topology, unit, outputs, description, error);
+    rung_topology_destroy(topology);
+    return done;
+}
+
+static bool identify_point(struct sweep *sweep, size_t point, json_t *outputs,
+                           struct rung_error *error)
+{
+    XXH3_state_t state;
+    XXH3_128bits_reset(&state);
+    FILE *description = fopencookie(&state, "w", (cookie_io_functions_t){.write = hash_bytes});
+    if (!description)
+        return host_error(error, "load a point", errno);
+    bool done = describe_point(sweep, point, outputs, description, error);
+    fclose(description);
+    XXH128_hash_t hash = XXH3_128bits_digest(&state);
+    snprintf(sweep->points[point].key, SWEEP_KEY_SIZE, "%016" PRIx64 "%016" PRIx64, hash.high64,
+             hash.low64);
+    return done;
+}
+
+bool sweep_identify(struct sweep *sweep, struct rung_error *error)
+{
+    json_t *outputs = json_object();
+    size_t point = 0;
+    while (point < sweep->point_count && identify_point(sweep, point, outputs, error))
+        point++;
+    json_decref(outputs);
+    if (point == sweep->point_count)
+        return true;
+    size_t used = strlen(error->text);
+    FILE *rest = fmemopen(error->text + used, sizeof error->text - used, "w");
+    if (rest) {
+        fputs(" (at ", rest);
+        sweep_print_label(sweep, point, SWEEP_NO_AXIS, rest);
+        fputs(")", rest);
+        fclose(rest);
+    }
+    return false;
+}
+
+static void add_figure(json_t *figures, struct rung_tally tally, const struct rung_row *row,
+                       const char *part, json_t *figure)
+{
+    json_t *name = json_sprintf("%s.%s%s", tally.name, row->name, part);
+    json_object_set_new(figures, json_string_value(name), figure);
+    json_decref(name);
+}
+
+static json_t *whole(uint64_t number)
+{
+    return number <= INT64_MAX ? json_integer((json_int_t)number) : json_real((double)number);
+}
+
+static void add_histogram(json_t *figures, struct rung_tally tally, const struct rung_row *row,
+                          struct rung_distribution histogram)
+{
+    const struct {
+        const char *part;
+        uint64_t value;
+    } ranks[] = {{".min", histogram.min},
+                 {".p50", histogram.p50},
+                 {".p99", histogram.p99},
+                 {".max", histogram.max}};
+    add_figure(figures, tally, row, ".count", whole(histogram.count));
+    add_figure(figures, tally, row, ".mean",
+               histogram.count ? json_real(histogram.mean) : json_null());
+    for (size_t i = 0; i < COUNT_OF(ranks); i++)
+        add_figure(figures, tally, row, ranks[i].part,
+                   histogram.count ? whole(ranks[i].value) : json_null());
+}
+
+static void add_tally(json_t *figures, struct rung_tally tally)
+{
+    for (uint32_t i = 0; i < tally.type->row_count; i++) {
+        const struct rung_row *row = &tally.type->rows[i];
+        struct rung_statistic statistic;
+        if (!rung_tally_read_row(tally, row, &statistic))
+            continue;
+        if (row->kind == RUNG_ROW_HISTOGRAM)
+            add_histogram(figures, tally, row, statistic.histogram);
+        else
+            add_figure(figures, tally, row, "",
+                       row->kind == RUNG_ROW_RATIO ? json_real(statistic.ratio)
+                                                   : whole(statistic.value));
+    }
+}
+
+static bool has_load(const struct rung_type *type)
+{
+    for (uint32_t i = 0; i < type->row_count; i++) {
+        if (type->rows[i].kind == RUNG_ROW_PARAM && strcmp(type->rows[i].name, "load") == 0)
+            return true;
+    }
+    return false;
+}
+
+/* A network's two headline figures come from the first type that has a load and a latency. */
+static void add_headline(json_t *figures, const struct rung_result *result)
+{
+    struct rung_tally tally;
+    for (size_t i = 0; (tally = rung_result_type_at(result, i)).type; i++) {
+        struct rung_statistic latency;
+        if (!has_load(tally.type) || !rung_tally_read(tally, "latency", &latency))
+            continue;
+        double node_cycles = (double)tally.unit_count * (double)tally.measured_cycles;
+        double packets = (double)latency.histogram.count;
+        json_object_set_new(figures, "latency",
+                            packets > 0 ? json_real(latency.histogram.mean) : json_null());
+        json_object_set_new(figures, "throughput",
+                            json_real(packets > 0 ? packets / node_cycles : 0));
+        return;
+    }
+}
+
+json_t *sweep_figures(struct rung_simulation *simulation, struct rung_error *error)
+{
+    struct rung_result *result = rung_simulation_result(simulation, error);
+    if (!result)
+        return NULL;
+    const struct rung_outcome *outcome = rung_result_outcome(result);
+    json_t *figures = json_pack("{s:s, s:o, s:o}", "ended", rung_ending_name(outcome->ending),
+                                "cycles", whole(outcome->cycles), "measured_cycles",
+                                whole(outcome->measured_cycles));
+    add_headline(figures, result);
+    struct rung_tally tally;
+    for (size_t i = 0; (tally = rung_result_type_at(result, i)).type; i++)
+        add_tally(figures, tally);
+    /* Arrays keep apart the units of one type, such as two levels of cache. */
+    for (size_t i = 0; (tally = rung_result_array_at(result, i)).type; i++) {
+        if (tally.unit_count != rung_result_type(result, tally.type->name).unit_count)
+            add_tally(figures, tally);
+    }
+    if (json_object_set_new(figures, "digest", json_string(outcome->digest)) != 0) {
+        host_error(error, "read a result", ENOMEM);
+        json_decref(figures);
+        figures = NULL;
+    }
+    rung_result_destroy(result);
+    return figures;
+}
