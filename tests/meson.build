@@ -7,7 +7,7 @@ endif
 suites = []
 parallel_suites = []
 test_plugins = [] # shared modules that the suites load
-foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'cli']
+foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'workloads', 'cli']
   subdir(folder)
 endforeach
 subdir('observe')

@@ -1,4 +1,6 @@
 # The data centre of the ScaleSimulator paper: 128,000 hosts under 5,500 switches in three tiers.
+include: modules/traffic.yaml
+
 params:
   pods: 40
   edges: 50          # edge switches in a pod
@@ -14,10 +16,12 @@ params:
   buffer: 16         # packets at each input
   queueing: voq
   all_hosts: pods * edges * hosts
+  nodes: all_hosts
+  endpoint_type: net.host
 
 units:
   host[p < pods, e < edges, h < hosts]:
-    type: net.host
+    type: endpoint
     packets: (packets + all_hosts - 1 - ((p * edges + e) * hosts + h)) // all_hosts
     load: load
     packet_bytes: packet_bytes
@@ -39,3 +43,7 @@ links:
     latency: latency
   - link: agg[p, a].up[c] <-> core[a, c].down[p]
     latency: latency
+  - link: host[p, e, h].control <-> coordinator.node[(p * edges + e) * hosts + h]
+    where: coordinated
+    latency: latency
+    width: 2

@@ -1,4 +1,6 @@
 # Two tiers: every leaf switch has a link to every spine, four times as fast as a host's.
+include: modules/traffic.yaml
+
 params:
   leaves: 16
   spines: 8
@@ -7,10 +9,12 @@ params:
   load: 0.4
   packet_bytes: 1024
   bandwidth: 32      # bytes a cycle, of a host's link
+  nodes: leaves * hosts
+  endpoint_type: net.host
 
 units:
   host[l < leaves, h < hosts]:
-    type: net.host
+    type: endpoint
     packets: packets
     load: load
     packet_bytes: packet_bytes
@@ -23,3 +27,7 @@ links:
     latency: 10
   - link: leaf[l].up[s] <-> spine[s].down[l]
     latency: 50
+  - link: host[l, h].control <-> coordinator.node[l * hosts + h]
+    where: coordinated
+    latency: 10
+    width: 2

@@ -1,54 +1,48 @@
 /* A host creates packets in an open loop: back pressure delays them, but not their creation. */
 #include "packet.h"
 
+/* Sending touches what lies from `port` to the start of `traffic`, so those stay together. */
 struct host {
-    RUNG_DUPLEX(packet, packet) port;
-    rung_cycle created_at; /* of the oldest packet not yet sent, which may lie ahead */
-    rung_cycle free_at;    /* of the link */
-    rung_cycle tail_at;    /* of the packet that is coming in, or 0 */
-    uint64_t packets;
-    uint32_t address, hosts;
-    struct rung_random random;
-    struct rung_chance chance;
-    uint32_t packet_bytes, cycles_per_packet;
-    int32_t target;
-    uint32_t next_flow;
-    uint64_t packets_sent, packets_received;
+    double bandwidth;
+    uint32_t packet_bytes;
+    bool spray;
     struct rung_histogram latency, hops;
-    double load, bandwidth;
+    uint64_t packets_received;
+    rung_cycle tail_at; /* of the packet that is coming in, or 0 */
+    RUNG_DUPLEX(packet, packet) port;
+    rung_cycle free_at; /* of the link */
+    uint64_t packets_sent;
+    struct rung_traffic traffic;
 };
 
-static uint32_t pick_destination(struct host *host)
+static void send_packet(struct host *host, rung_cycle now)
 {
-    if (host->target >= 0)
-        return (uint32_t)host->target;
-    uint32_t other = (uint32_t)rung_random_below(&host->random, host->hosts - 1);
-    return other + (other >= host->address);
+    struct rung_traffic_packet next = rung_traffic_take(&host->traffic, now);
+    uint16_t spray = next.position && host->spray ? (uint16_t)next.position : 0;
+    struct packet packet = {
+        .created = next.created,
+        .source = next.source,
+        .destination = next.destination,
+        .flow = packet_spray(next.flow, spray),
+        .spray = spray,
+        .bytes = next.bytes,
+        .cycles = next.bytes == host->traffic.packet_bytes
+                      ? host->traffic.packet_cycles
+                      : packet_cycles(next.bytes, host->bandwidth),
+    };
+    rung_send(&host->port.out, &packet);
+    host->packets_sent++;
+    host->free_at = now + packet.cycles;
 }
 
 static rung_cycle transmit(struct host *host, rung_cycle now)
 {
-    if (host->packets == 0)
-        return RUNG_IDLE;
-    if (now >= rung_later(host->created_at, host->free_at)) {
+    if (now >= rung_later(rung_traffic_due(&host->traffic, now), host->free_at)) {
         if (!rung_has_room(&host->port.out))
             return RUNG_IDLE;
-        struct packet packet = {
-            .created = host->created_at,
-            .source = host->address,
-            .destination = pick_destination(host),
-            .flow = host->next_flow++,
-            .bytes = host->packet_bytes,
-            .cycles = host->cycles_per_packet,
-        };
-        rung_send(&host->port.out, &packet);
-        host->packets_sent++;
-        host->free_at = now + packet.cycles;
-        if (--host->packets == 0)
-            return RUNG_IDLE;
-        host->created_at += rung_random_trials(&host->random, host->chance);
+        send_packet(host, now);
     }
-    return rung_later(host->created_at, host->free_at);
+    return rung_later(rung_traffic_due(&host->traffic, now), host->free_at);
 }
 
 /* A packet stays on the link until its tail has arrived. */
@@ -61,11 +55,20 @@ static rung_cycle receive(struct host *host, rung_cycle now)
         host->tail_at = now + packet->cycles - 1;
     if (now < host->tail_at)
         return host->tail_at;
-    if (packet->destination != host->address)
+    if (packet->destination != host->traffic.node)
         rung_fail(host, "received a packet for host %u", packet->destination);
     host->packets_received++;
     rung_record(&host->latency, now - packet->created);
     rung_record(&host->hops, packet->hops);
+    struct rung_traffic_packet delivered = {
+        .created = packet->created,
+        .source = packet->source,
+        .destination = packet->destination,
+        .flow = packet_spray(packet->flow, packet->spray),
+        .bytes = packet->bytes,
+        .position = packet->spray,
+    };
+    rung_traffic_deliver(&host->traffic, delivered, packet->hops);
     rung_take(&host->port.in);
     host->tail_at = 0;
     return RUNG_IDLE;
@@ -79,36 +82,20 @@ static rung_cycle work(struct host *host, rung_cycle now)
 
 static void init(struct host *host)
 {
-    const struct rung_topology *topology = rung_topology_of(host);
-    uint32_t self = rung_self(host);
-    host->address = rung_topology_ordinal(topology, self);
-    host->hosts = rung_topology_type_count(topology, self);
-    if (host->target >= (int64_t)host->hosts)
-        rung_refuse(host, "target", "there is no host %d; they are numbered 0 to %u", host->target,
-                    host->hosts - 1);
-    if (host->target == (int64_t)host->address)
-        host->packets = 0;
-    if (host->packets == 0)
-        return;
-    if (host->hosts == 1)
-        rung_refuse(host, "packets", "there is no other host to send to");
-    host->cycles_per_packet = packet_cycles(host->packet_bytes, host->bandwidth);
-    host->chance = rung_chance(host->load / host->cycles_per_packet);
-    host->created_at = rung_random_trials(&host->random, host->chance) - 1;
+    struct rung_traffic_site site = {.packet_bytes = host->packet_bytes,
+                                     .bandwidth = host->bandwidth};
+    rung_traffic_init(host, &host->traffic, site);
 }
 
-RUNG_UNIT(host, "net.host", "Sends packets to random other hosts, and receives theirs", work,
-          RUNG_PARAM(packets, 1000, "packets", "Packets to send"),
-          RUNG_PARAM(load, 0.01, "", "Offered traffic, as a share of the link's rate", .min = 1e-12, .max = 1),
-          RUNG_PARAM(packet_bytes, 64, "bytes", "Size of each packet", .min = 1,
-                     .max = PACKET_BYTES_MAX),
+RUNG_UNIT(host, "net.host", "Sends and receives synthetic or replayed packets", work,
+          RUNG_PARAM(packet_bytes, 64, "bytes", "Size of a synthetic packet", .min = 1,
+                     .max = RUNG_PACKET_BYTES_MAX),
           RUNG_PARAM(bandwidth, 64, "bytes/cycle", "Rate at which it sends", .min = BANDWIDTH_MIN),
-          RUNG_PARAM(target, -1, "", "The host to send all packets to, or -1 for any other",
-                     .min = -1),
+          RUNG_PARAM(spray, false, "", "Let each packet of a flow take a path of its own"),
+          RUNG_TRAFFIC_ROWS(traffic, 1000, 0.01),
           RUNG_TWO_WAY(port, packet, packet, "To a switch or another host"),
           RUNG_COUNTER(packets_sent, "packets", "Packets sent"),
           RUNG_COUNTER(packets_received, "packets", "Packets received"),
           RUNG_HISTOGRAM(latency, "cycles", "From a packet's creation to its tail's arrival"),
           RUNG_HISTOGRAM(hops, "switches", "Switches that a received packet crossed"),
-          RUNG_RANDOM(random),
           RUNG_INIT(init));

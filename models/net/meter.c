@@ -1,7 +1,6 @@
 #include "meter.h"
 
 #include "routes.h"
-#include "traffic/traffic.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -99,14 +98,14 @@ void rung_meter_count(struct meter *meter, const struct traffic_report *delivere
     const struct packet packet = {
         .source = delivered->source,
         .destination = delivered->destination,
-        .flow = delivered->flow,
+        .flow = packet_spray(delivered->flow, (uint16_t)delivered->position),
         .bytes = (uint32_t)delivered->bytes,
     };
     for (uint32_t number = packet.source;;) {
         const struct mapped_link *link = &meter->map->links[number];
         meter->loads[number].packets++;
         meter->loads[number].bytes += packet.bytes;
-        meter->loads[number].busy_cycles += rung_traffic_cycles(packet.bytes, link->bandwidth);
+        meter->loads[number].busy_cycles += packet_cycles(packet.bytes, link->bandwidth);
         if (link->next_switch == RUNG_NONE)
             return;
         const struct route_table *table = &meter->routes->tables[link->next_switch];

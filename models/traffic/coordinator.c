@@ -201,11 +201,14 @@ static void settle(struct coordinator *self)
 
 static void outstanding(struct coordinator *self)
 {
-    if (self->open_index.count)
-        rung_outstanding(self, "%u flows that have not arrived", self->open_index.count);
-    else if (self->schedule.waiting)
-        rung_outstanding(self, "%" PRIu64 " flows that wait for triggers, such as trigger %u",
-                         self->schedule.waiting, rung_schedule_awaited(&self->schedule));
+    uint64_t open = self->open_index.count;
+    uint64_t waiting = self->schedule.waiting;
+    if (open)
+        rung_outstanding(self, "%" PRIu64 " flow%s on the way", open, open == 1 ? "" : "s");
+    else if (waiting)
+        rung_outstanding(self, "%" PRIu64 " flow%s waiting for trigger %u%s", waiting,
+                         waiting == 1 ? "" : "s", rung_schedule_awaited(&self->schedule),
+                         waiting == 1 ? "" : " or others");
 }
 
 static void save(struct coordinator *self)

@@ -191,7 +191,7 @@ START_TEST(bad_wiring_is_refused_with_its_cause)
          "test.yaml:3:39: s[1]: 3 down and 0 up ports are more than its 2 `ports`"},
         {"units:\n  a: {type: net.host, target: 2}\n  b: {type: net.host}\n"
          "links: [a.port <-> b.port]\n",
-         "test.yaml:2:31: a: there is no host 2; they are numbered 0 to 1"},
+         "test.yaml:2:31: a: there is no node 2; they are numbered 0 to 1"},
     };
     struct rung_error error = run_to_failure(cases[_i][0], serial);
     ck_assert_int_eq(error.kind, RUNG_ERROR_INPUT);

@@ -16,9 +16,8 @@ params:
   packet_log: ""
   flow_log: ""
   link_log: ""
-  coordinated: >-
-    flow_bytes > 0 or flow_sizes != "" or replay != "" or generate != ""
-    or packet_log != "" or flow_log != "" or link_log != ""
+  traffic_files: ${flow_sizes}${replay}${generate}${packet_log}${flow_log}${link_log}
+  coordinated: flow_bytes > 0 or traffic_files != ""
 
 modules:
   endpoint:

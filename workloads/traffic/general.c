@@ -55,7 +55,7 @@ static struct rung_traffic_flow take_order(struct rung_traffic *traffic)
     rung_queue_pop(&general->orders);
     const struct traffic_order *next = rung_queue_front(&general->orders);
     traffic->created_at = next ? next->created : RUNG_IDLE;
-    return (struct rung_traffic_flow){order.bytes, order.destination, order.flow};
+    return (struct rung_traffic_flow){order.bytes, order.destination, order.flow, 0};
 }
 
 /* The link always has room: the coordinator checks its shape, and never waits.
@@ -72,7 +72,7 @@ static struct rung_traffic_flow start_flow(struct rung_traffic *traffic)
         return take_order(traffic);
     struct traffic_report news = draw_flow(traffic);
     report(traffic, &news);
-    return (struct rung_traffic_flow){news.bytes, news.destination, news.flow};
+    return (struct rung_traffic_flow){news.bytes, news.destination, news.flow, 0};
 }
 
 rung_cycle rung_traffic_general_due(struct rung_traffic *traffic, rung_cycle now)
@@ -105,11 +105,18 @@ struct rung_traffic_packet rung_traffic_general_take(struct rung_traffic *traffi
         rung_queue_pop(&general->rotation);
     }
     uint32_t bytes = flow.bytes_left < traffic->mtu ? (uint32_t)flow.bytes_left : traffic->mtu;
+    struct rung_traffic_packet packet = {
+        .created = created,
+        .source = traffic->node,
+        .destination = flow.destination,
+        .flow = flow.number,
+        .bytes = bytes,
+        .position = (uint32_t)flow.packets_sent++,
+    };
     flow.bytes_left -= bytes;
     if (flow.bytes_left)
         *rung_queue_push(&general->rotation) = flow;
-    return (struct rung_traffic_packet){created, traffic->node, flow.destination, flow.number,
-                                        bytes};
+    return packet;
 }
 
 void rung_traffic_general_deliver(struct rung_traffic *traffic, struct rung_traffic_packet packet,
@@ -122,6 +129,7 @@ void rung_traffic_general_deliver(struct rung_traffic *traffic, struct rung_traf
         .source = packet.source,
         .destination = packet.destination,
         .flow = packet.flow,
+        .position = packet.position,
         .hops = hops,
     };
     report(traffic, &news);

@@ -16,6 +16,7 @@ enum rung_traffic_role {
 struct rung_traffic_flow {
     uint64_t bytes_left;
     uint32_t destination, number;
+    uint64_t packets_sent;
 };
 
 struct rung_traffic_general {

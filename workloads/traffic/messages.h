@@ -28,12 +28,12 @@ enum {
 struct traffic_report {
     rung_cycle created;
     uint64_t bytes;
-    uint64_t hops; /* of a packet */
+    uint32_t position, hops; /* of a packet */
     enum rung_traffic_event event;
     uint32_t source, destination, flow;
 };
 
 RUNG_MESSAGE(traffic_report, RUNG_FIELD(created), RUNG_FIELD(bytes), RUNG_FIELD(event),
-             RUNG_FIELD(source), RUNG_FIELD(destination), RUNG_FIELD(flow), RUNG_FIELD(hops));
+             RUNG_FIELD(source), RUNG_FIELD(destination), RUNG_FIELD(flow), RUNG_FIELD(position), RUNG_FIELD(hops));
 
 #endif

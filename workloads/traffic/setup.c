@@ -43,7 +43,7 @@ static int32_t choose_aim(const struct rung_traffic *traffic, struct rung_grid g
 static bool is_silent(const struct rung_traffic *traffic, bool sends_to_self)
 {
     bool aims_at_self = traffic->aim == (int64_t)traffic->node;
-    return traffic->load == 0 || traffic->packets == 0 ||
+    return traffic->packets == 0 ||
            (aims_at_self && (!sends_to_self || traffic->traffic == RUNG_PATTERN_INCAST));
 }
 
@@ -119,8 +119,8 @@ static bool start(void *unit, struct rung_traffic *traffic, struct rung_traffic_
         rung_refuse(unit, "packets", "there is no other node to send to");
         return false;
     }
-    if (cycles / traffic->load > MEAN_GAP_MAX) {
-        rung_refuse(unit, "load", "at this load, packets are over 10^15 cycles apart");
+    if (cycles > MEAN_GAP_MAX * traffic->load) {
+        rung_refuse(unit, "load", "at this load packets would never come; for none, set packets to 0");
         return false;
     }
     if (traffic->injection == RUNG_INJECTION_BURSTY)
