@@ -9,14 +9,21 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { SET, PLUGIN, CYCLES, SEED, OUTPUT };
+enum {
+    SET,
+    PLUGIN,
+    CYCLES,
+    SEED,
+    OUTPUT
+};
 
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
     [PLUGIN] = PLUGIN_OPTION,
     [CYCLES] = {"--cycles", OPTION_NUMBER, "N", "Write only what cycles 0 to N - 1 create",
                 .min = 1, .max = RUNG_CYCLE_MAX / 2},
-    [SEED] = {"--seed", OPTION_NUMBER, "N", "The seed of the run to imitate", .max = UINT64_MAX, .preset = DEFAULT_SEED},
+    [SEED] = {"--seed", OPTION_NUMBER, "N", "The seed of the run to imitate", .max = UINT64_MAX,
+              .preset = DEFAULT_SEED},
     [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output",
                 .letter = "-o"},
 };

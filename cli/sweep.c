@@ -9,7 +9,19 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { VARY, SET, PLUGIN, CYCLES, WARMUP, SEED, JOBS, SATURATION, COLUMN, FORMAT, OUTPUT };
+enum {
+    VARY,
+    SET,
+    PLUGIN,
+    CYCLES,
+    WARMUP,
+    SEED,
+    JOBS,
+    SATURATION,
+    COLUMN,
+    FORMAT,
+    OUTPUT
+};
 
 static const char *format_name(unsigned format)
 {
@@ -65,7 +77,8 @@ static bool open_files(struct sweep *sweep, struct destination *destination,
     if (!destination_open(destination, path ? path : "-", sweep->arguments, error))
         return false;
     struct stat file;
-    bool is_regular = path && destination->file && (stat(path, &file) != 0 || S_ISREG(file.st_mode));
+    bool is_regular =
+        path && destination->file && (stat(path, &file) != 0 || S_ISREG(file.st_mode));
     return sweep_open_journal(sweep, is_regular ? path : NULL, error);
 }
 

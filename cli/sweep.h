@@ -11,7 +11,10 @@
 #include <jansson.h>
 #include <rung/simulation.h>
 
-enum { SWEEP_POINTS_MAX = 1000000, SWEEP_KEY_SIZE = 33 };
+enum {
+    SWEEP_POINTS_MAX = 1000000,
+    SWEEP_KEY_SIZE = 33
+};
 
 #define SWEEP_NO_AXIS SIZE_MAX
 
@@ -73,7 +76,10 @@ enum status sweep_simulate(struct sweep *sweep, size_t workers);
 json_t *sweep_find_saturation(struct sweep *sweep, double factor);
 
 /* sweep_table.c */
-enum table_format { TABLE_CSV, TABLE_JSON };
+enum table_format {
+    TABLE_CSV,
+    TABLE_JSON
+};
 
 struct table {
     enum table_format format;

@@ -1,4 +1,5 @@
-/* Workers simulate a point each, on one thread, while the main thread waits for them or a signal. */
+/* Workers simulate a point each, on one thread, while the main thread waits for them or a signal.
+ */
 #include "number.h"
 #include "sweep.h"
 

@@ -13,7 +13,9 @@ struct range {
     bool multiplies;
 };
 
-enum { DECIMALS_MAX = 12 };
+enum {
+    DECIMALS_MAX = 12
+};
 
 static const double RANGE_MAX = 1e15;
 
@@ -64,7 +66,8 @@ static bool add_range(const struct sweep *sweep, struct axis *axis, const char *
                            text);
     bool rises = range.multiplies ? range.from > 0 && range.step > 1 : range.step > 0;
     if (!rises || range.to < range.from)
-        return usage_error(sweep->arguments, error, "the range '%s' does not rise to its end", text);
+        return usage_error(sweep->arguments, error, "the range '%s' does not rise to its end",
+                           text);
     double scale = 1;
     for (int i = 0; i < range.decimals; i++)
         scale *= 10;

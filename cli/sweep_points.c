@@ -229,9 +229,9 @@ json_t *sweep_figures(struct rung_simulation *simulation, struct rung_error *err
     if (!result)
         return NULL;
     const struct rung_outcome *outcome = rung_result_outcome(result);
-    json_t *figures = json_pack("{s:s, s:o, s:o}", "ended", rung_ending_name(outcome->ending),
-                                "cycles", whole(outcome->cycles), "measured_cycles",
-                                whole(outcome->measured_cycles));
+    json_t *figures =
+        json_pack("{s:s, s:o, s:o}", "ended", rung_ending_name(outcome->ending), "cycles",
+                  whole(outcome->cycles), "measured_cycles", whole(outcome->measured_cycles));
     add_headline(figures, result);
     struct rung_tally tally;
     for (size_t i = 0; (tally = rung_result_type_at(result, i)).type; i++)

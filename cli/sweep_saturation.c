@@ -25,8 +25,8 @@ static struct sample sample_of(const struct sweep *sweep, size_t first, size_t p
 }
 
 struct curve {
-    double light_latency;  /* 0 if it is unknown */
-    double last_stable;    /* a load, or -1 */
+    double light_latency;   /* 0 if it is unknown */
+    double last_stable;     /* a load, or -1 */
     double first_saturated; /* a load, or infinity */
 };
 

@@ -5,7 +5,9 @@
 #include <fnmatch.h>
 #include <string.h>
 
-enum { DIGITS = 15 };
+enum {
+    DIGITS = 15
+};
 
 /* A number if the text is one. */
 static json_t *value_as_json(const char *text)
@@ -47,7 +49,8 @@ static json_t *make_row(const struct sweep *sweep, size_t number, const char *co
         json_object_set_new(row, "saturated", json_boolean(point->is_saturated));
     const char *name;
     json_t *figure;
-    json_object_foreach(point->figures, name, figure) {
+    json_object_foreach(point->figures, name, figure)
+    {
         if (is_shown(name, patterns))
             json_object_set(row, name, figure);
     }
@@ -88,7 +91,8 @@ static void write_header(const struct sweep *sweep, json_t *columns, FILE *file)
     }
     const char *name;
     json_t *unused;
-    json_object_foreach(columns, name, unused) {
+    json_object_foreach(columns, name, unused)
+    {
         fputc(',', file);
         write_text(name, file);
     }
@@ -103,7 +107,8 @@ static void write_row(const struct sweep *sweep, const json_t *row, json_t *colu
     }
     const char *name;
     json_t *unused;
-    json_object_foreach(columns, name, unused) {
+    json_object_foreach(columns, name, unused)
+    {
         fputc(',', file);
         write_cell(json_object_get(row, name), file);
     }
@@ -126,8 +131,7 @@ static void warn_of_idle_patterns(const char *const *patterns, json_t *columns)
         bool matches = false;
         const char *name;
         json_t *unused;
-        json_object_foreach(columns, name, unused)
-            matches |= fnmatch(patterns[i], name, 0) == 0;
+        json_object_foreach(columns, name, unused) matches |= fnmatch(patterns[i], name, 0) == 0;
         if (!matches)
             fprintf(stderr, "rung: --column '%s' matches no statistic\n", patterns[i]);
     }
@@ -136,8 +140,8 @@ static void warn_of_idle_patterns(const char *const *patterns, json_t *columns)
 static bool write_json(const struct sweep *sweep, json_t *rows, json_t *saturation, FILE *file)
 {
     json_t *table = json_pack("{s:i, s:s, s:o?, s:O, s:O}", "format", 1, "version", rung_version(),
-                              "topology", json_string(sweep->arguments->operands[0]), "points", rows,
-                              "saturation", saturation);
+                              "topology", json_string(sweep->arguments->operands[0]), "points",
+                              rows, "saturation", saturation);
     bool done = json_dumpf(table, file, JSON_INDENT(2) | JSON_REAL_PRECISION(DIGITS)) == 0;
     fputc('\n', file);
     json_decref(table);

@@ -24,7 +24,9 @@ struct netrace_packet {
     uint32_t waiters[2];
 };
 
-enum { NETRACE_FIRST_PACKET = 72 + 3 + 24 };
+enum {
+    NETRACE_FIRST_PACKET = 72 + 3 + 24
+};
 
 /* A trace of 16 nodes, whose header declares `declared` packets. */
 void write_netrace(const char *path, const struct netrace_packet *packets, size_t count,

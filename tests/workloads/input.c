@@ -10,7 +10,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { RECORD = 24, RECORDS = 25000 };
+enum {
+    RECORD = 24,
+    RECORDS = 25000
+};
 
 static const char *const FILTERS[] = {"gzip", "bzip2", "xz", "zstd", "lz4"};
 
@@ -143,7 +146,9 @@ END_TEST
 /* Lines of three bytes put a CR, an LF and a letter at the end of some block. */
 START_TEST(a_line_ending_may_span_two_blocks)
 {
-    enum { LINES = 100000 };
+    enum {
+        LINES = 100000
+    };
     FILE *file = fopen("text", "w");
     for (int i = 0; i < LINES; i++)
         fputs("x\r\n", file);
@@ -161,7 +166,8 @@ END_TEST
 START_TEST(refuses_what_is_no_text)
 {
     write_bytes("zero", BYTES("abc\nd\0f\n"));
-    ck_assert_str_eq(read_to_failure("zero", 0).text, "zero: byte 5: a zero byte: this is not text");
+    ck_assert_str_eq(read_to_failure("zero", 0).text,
+                     "zero: byte 5: a zero byte: this is not text");
     write_bytes("half", BYTES("\xff\xfex\0y"));
     ck_assert_str_eq(read_to_failure("half", 0).text,
                      "half: byte 4: the file ends inside a UTF-16 character");
@@ -176,7 +182,8 @@ END_TEST
 START_TEST(numbers_are_exact_or_refused)
 {
     static const char *const refused[] = {
-        "", ".", "-1", "1.5", "1e", "1e-1", "0x10", "1 ", "18446744073709551616", "2e19", "1e99999"};
+        "",     ".",      "-1", "1.5", "1e", "1e-1", "0x10", "1 ", "18446744073709551616",
+        "2e19", "1e99999"};
     uint64_t number;
     for (int i = 0; i < LENGTH(refused); i++)
         ck_assert_msg(!rung_read_whole(refused[i], &number), "read '%s'", refused[i]);

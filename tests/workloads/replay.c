@@ -59,7 +59,7 @@ END_TEST
 START_TEST(netrace_packets_wait_for_each_other)
 {
     static const struct netrace_packet packets[] = {
-        {0, 0, 1, 0, 1, 2, {2, 3}}, {7, 1, 1, 2, 1, 1, {2}},   {8, 2, 1, 1, 0, 1, {4}},
+        {0, 0, 1, 0, 1, 2, {2, 3}}, {7, 1, 1, 2, 1, 1, {2}},    {8, 2, 1, 1, 0, 1, {4}},
         {500, 3, 1, 1, 2, 0, {0}},  {500, 4, 1, 0, 3, 1, {99}},
     };
     write_netrace("in", packets, 5, 5);
@@ -70,13 +70,14 @@ END_TEST
 
 START_TEST(htsim_triggers_start_their_flows)
 {
-    write_file("in", "Nodes 16\nConnections 7\nTriggers 3\n"
-                     "0->1 id 1 start 0 size 64 send_done_trigger 1 recv_done_trigger 2\n"
-                     "2->3 id 2 start 100000 size 64 send_done_trigger 1 recv_done_trigger 2\n"
-                     "4->5 id 3 trigger 1 size 64\n5->6 id 4 trigger 1 size 64\n"
-                     "8->9 id 5 trigger 2 size 128 recv_done_trigger 3\n"
-                     "12->13 id 6 trigger 3 size 64\n14->15 id 7 trigger 3 size 64\n"
-                     "trigger id 1 multishot\ntrigger id 2 barrier count 2\ntrigger id 3 oneshot\n");
+    write_file("in",
+               "Nodes 16\nConnections 7\nTriggers 3\n"
+               "0->1 id 1 start 0 size 64 send_done_trigger 1 recv_done_trigger 2\n"
+               "2->3 id 2 start 100000 size 64 send_done_trigger 1 recv_done_trigger 2\n"
+               "4->5 id 3 trigger 1 size 64\n5->6 id 4 trigger 1 size 64\n"
+               "8->9 id 5 trigger 2 size 128 recv_done_trigger 3\n"
+               "12->13 id 6 trigger 3 size 64\n14->15 id 7 trigger 3 size 64\n"
+               "trigger id 1 multishot\ntrigger id 2 barrier count 2\ntrigger id 3 oneshot\n");
     assert_flow_log(FLOW_HEADER "0,0,1,64,0,1,14,14\n24,4,5,64,0,1,38,14\n100,2,3,64,0,1,114,14\n"
                                 "124,5,6,64,0,1,138,14\n124,8,9,128,0,2,139,15\n"
                                 "149,12,13,64,0,1,163,14\n149,14,15,64,0,1,163,14\n");
@@ -100,8 +101,7 @@ START_TEST(sizes_and_cycles_past_32_bits_are_exact)
     struct run run = run_shipped("datacenter.yaml", WORDS(SMALL, "replay=in", "mtu=1MiB"), serial);
     ck_assert_uint_eq(run_counter(&run, "traffic.coordinator", "bytes"), 4294967297);
     ck_assert_uint_eq(run_counter(&run, "net.host", "packets_received"), 4097);
-    ck_assert_uint_eq(run_histogram(&run, "traffic.coordinator", "completion").sum,
-                      (1 << 26) + 14);
+    ck_assert_uint_eq(run_histogram(&run, "traffic.coordinator", "completion").sum, (1 << 26) + 14);
     ck_assert_uint_eq(run_outcome(&run)->cycles, 4294967297 + (1 << 26) + 14 + 5 + 1);
     run_finish(&run);
 }
@@ -199,8 +199,8 @@ START_TEST(a_replay_has_one_result_on_any_threads)
     struct rung_outcome first = {0};
     for (int way = 0; way < LENGTH(ways); way++) {
         const char *log = way ? "packet_log=other.csv" : "packet_log=first.csv";
-        struct run run =
-            run_shipped(NETWORKS[_i][0], WORDS("k=4", NETWORKS[_i][1], "replay=in", log), ways[way]);
+        struct run run = run_shipped(NETWORKS[_i][0],
+                                     WORDS("k=4", NETWORKS[_i][1], "replay=in", log), ways[way]);
         ck_assert_uint_eq(run_counter(&run, "traffic.coordinator", "packets"), 1500);
         ck_assert_uint_eq(run_counter(&run, "traffic.coordinator", "bytes"), bytes);
         first = way ? first : *run_outcome(&run);
@@ -218,7 +218,8 @@ START_TEST(a_replay_and_its_logs_go_through_a_checkpoint)
     assert_succeeds(RUNG("run", shipped("fat-tree.yaml").text, "--set=k=4", "--set=latency=9",
                          "--set=replay=in", "--set=packet_log=arrivals", "--set=link_log=links",
                          "--checkpoint=saved", "--checkpoint-at=400"));
-    ck_assert(rename("arrivals", "unbroken arrivals") == 0 && rename("links", "unbroken links") == 0);
+    ck_assert(rename("arrivals", "unbroken arrivals") == 0 &&
+              rename("links", "unbroken links") == 0);
     assert_succeeds(RUNG("resume", "saved", "--threads=2"));
     assert_same_files("arrivals", "unbroken arrivals");
     assert_same_files("links", "unbroken links");
@@ -246,7 +247,8 @@ START_TEST(the_link_log_agrees_with_every_switch)
         if (strncmp(path, "host", 4) == 0)
             ck_assert_uint_eq(packets_from(log, from), 9 * 8);
         else if (!strstr(path, "coordinator"))
-            ck_assert_uint_eq(packets_from(log, from), run_counter(&run, path, "packets_forwarded"));
+            ck_assert_uint_eq(packets_from(log, from),
+                              run_counter(&run, path, "packets_forwarded"));
     }
     free(log);
     run_finish(&run);

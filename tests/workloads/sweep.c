@@ -39,8 +39,11 @@ START_TEST(tabulates_every_combination_in_order)
     ck_assert_int_eq(run.status, 0);
     static const char *const rows[] = {
         "count,every,ended,cycles,measured_cycles,basic.sink.received,digest\n2,1,drained,3,3,2,",
-        "\n2,5,drained,7,7,2,",   "\n4,1,drained,5,5,4,", "\n4,5,drained,17,17,4,",
-        "\n8,1,drained,9,9,8,", "\n8,5,drained,37,37,8,"};
+        "\n2,5,drained,7,7,2,",
+        "\n4,1,drained,5,5,4,",
+        "\n4,5,drained,17,17,4,",
+        "\n8,1,drained,9,9,8,",
+        "\n8,5,drained,37,37,8,"};
     const char *rest = run.out;
     for (int i = 0; i < LENGTH(rows); i++) {
         ck_assert_msg(strncmp(rest, rows[i], strlen(rows[i])) == 0, "%s", rest);
@@ -55,10 +58,10 @@ END_TEST
 START_TEST(a_decimal_range_reaches_its_end_and_text_stays_text)
 {
     write_pair("1");
-    struct process run = RUNG("sweep", "pair.yaml", "--vary=note=0.05:0.35:0.1,=A1,f(\"a\",b),-2",
-                              "--column=none");
-    static const char *const cells[] = {"\n0.05,", "\n0.15,", "\n0.25,", "\n0.35,",
-                                        "\n'=A1,", "\n\"f(\"\"a\"\",b)\",", "\n-2,"};
+    struct process run =
+        RUNG("sweep", "pair.yaml", "--vary=note=0.05:0.35:0.1,=A1,f(\"a\",b),-2", "--column=none");
+    static const char *const cells[] = {
+        "\n0.05,", "\n0.15,", "\n0.25,", "\n0.35,", "\n'=A1,", "\n\"f(\"\"a\"\",b)\",", "\n-2,"};
     for (int i = 0; i < LENGTH(cells); i++)
         assert_contains(run.out, cells[i]);
     assert_contains(run.err, "--column 'none' matches no statistic");
@@ -119,9 +122,9 @@ static size_t lines_in(const char *path)
 /* The third point would never end. */
 static struct process interrupt_after_two_points(int signal)
 {
-    struct process run = start_rung((struct redirection){0}, WORDS("sweep", "pair.yaml", "-j", "2",
-                                                                   "--vary=count=3,4,1e15", "-o",
-                                                                   "table.csv"));
+    struct process run =
+        start_rung((struct redirection){0}, WORDS("sweep", "pair.yaml", "-j", "2",
+                                                  "--vary=count=3,4,1e15", "-o", "table.csv"));
     while (lines_in("table.csv.partial") < 2)
         usleep(1000);
     kill(run.id, signal);

@@ -66,7 +66,8 @@ START_TEST(a_permutation_reaches_every_node_once_and_none_from_itself)
             if (partner >= nodes || partner == source || is_reached[partner])
                 ck_abort_msg("%u of %u sends to %u", source, nodes, partner);
             is_reached[partner] = true;
-            agreements += partner == rung_pattern_partner(RUNG_PATTERN_PERMUTATION, grid, source, 2);
+            agreements +=
+                partner == rung_pattern_partner(RUNG_PATTERN_PERMUTATION, grid, source, 2);
         }
     }
     /* Two independent permutations agree in about one place. */
@@ -88,8 +89,8 @@ static const struct {
 
 START_TEST(random_patterns_have_their_shares)
 {
-    struct workload workload = generate(
-        SHARES[_i].topology, WORDS(SHARES[_i].traffic, SHARES[_i].target, "packets=4000"));
+    struct workload workload =
+        generate(SHARES[_i].topology, WORDS(SHARES[_i].traffic, SHARES[_i].target, "packets=4000"));
     double to_target = 0;
     double to_self = 0;
     for (const struct log_row *row = workload.rows; row < workload.rows + workload.count; row++) {
@@ -196,16 +197,19 @@ END_TEST
 static const struct {
     const char *settings, *sizes, *error;
 } REFUSALS[] = {
-    {"traffic: bitrev", "", "needs a number of nodes that is a power of two, and there are 6 nodes"},
+    {"traffic: bitrev", "",
+     "needs a number of nodes that is a power of two, and there are 6 nodes"},
     {"traffic: transpose", "", "this traffic needs a square grid, and there are 6 nodes"},
     {"traffic: incast, target: 6", "", "there is no node 6; they are numbered 0 to 5"},
     {"traffic: bitcomp, target: 1", "", "only uniform, hotspot and incast traffic have a target"},
     {"load: 0", "", "at this load packets would never come; for none, set packets to 0"},
     {"flow_sizes: s, flow_bytes: 9", "1 1\n", "give flow_bytes or flow_sizes, not both"},
-    {"flow_sizes: s", "10 20\n20 90\n", "s:2:1: the cumulative probability ends at 90, not at 1 or"},
+    {"flow_sizes: s", "10 20\n20 90\n",
+     "s:2:1: the cumulative probability ends at 90, not at 1 or"},
     {"flow_sizes: s", "10 0.5\n5 1\n", "s:2:1: sizes and cumulative probabilities must not fall"},
     {"flow_sizes: s", "10 0.5\n20", "s:2:1: the size has no probability"},
-    {"flow_sizes: s", "10 half\n", "s:1:4: expected a size and a cumulative probability, not 'half'"},
+    {"flow_sizes: s", "10 half\n",
+     "s:1:4: expected a size and a cumulative probability, not 'half'"},
     {"flow_sizes: s", "1e30 1\n", "a flow may have 2^50 bytes at most"},
 };
 

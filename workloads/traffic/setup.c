@@ -120,7 +120,8 @@ static bool start(void *unit, struct rung_traffic *traffic, struct rung_traffic_
         return false;
     }
     if (cycles > MEAN_GAP_MAX * traffic->load) {
-        rung_refuse(unit, "load", "at this load packets would never come; for none, set packets to 0");
+        rung_refuse(unit, "load",
+                    "at this load packets would never come; for none, set packets to 0");
         return false;
     }
     if (traffic->injection == RUNG_INJECTION_BURSTY)

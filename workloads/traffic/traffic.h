@@ -23,8 +23,8 @@
 struct rung_traffic_packet {
     rung_cycle created;
     uint32_t source, destination;
-    uint32_t flow;  /* counts the flows of its source; a lone packet is a flow too */
-    uint32_t bytes; /* 1 to RUNG_PACKET_BYTES_MAX */
+    uint32_t flow;     /* counts the flows of its source; a lone packet is a flow too */
+    uint32_t bytes;    /* 1 to RUNG_PACKET_BYTES_MAX */
     uint32_t position; /* in its flow; to be carried only as far as it decides the path */
 };
 
