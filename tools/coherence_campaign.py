@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs topologies/coherence-test.yaml over many shapes and seeds, 100 million operations in all.
+"""Runs topologies/coherence-test.yaml over many shapes and seeds, over 100 million operations.
 
 Run N takes seed N and a shape drawn from that seed, so a failure can be repeated alone.
 """
@@ -14,7 +14,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 RUNS = 1000
-OPERATIONS = 100_000
 CORES = [2, 3, 4, 4, 6, 8, 8, 12, 16, 16, 32, 33, 64, 65, 129, 256, 257, 1024]
 PROTOCOLS = ["directory", "bus", "directory", "bus", "mixed"]
 NETWORKS = ["links", "links", "crossbar", "crossbar", "crossbar", "light_mesh", "mesh"]
@@ -29,6 +28,8 @@ def shape(seed: int) -> dict[str, object]:
     network = draw.choice(NETWORKS)
     return {
         "cores": cores,
+        # An operation costs up to a snoop for each core.
+        "operations": 170_000 if cores <= 16 else 30_000,
         "levels": levels,
         "protocol": protocol,
         "group": draw.choice(groups),
@@ -42,11 +43,11 @@ def shape(seed: int) -> dict[str, object]:
     }
 
 
-def run(rung: Path, seed: int, operations: int) -> int:
+def run(rung: Path, seed: int) -> int:
     """Returns the operations that were checked. Exits if the run fails."""
     command = [str(rung), "run", str(ROOT / "topologies/coherence-test.yaml")]
     command += ["--seed", str(seed), "--threads", "1"]
-    for name, value in {**shape(seed), "operations": operations}.items():
+    for name, value in shape(seed).items():
         command += ["--set", f"{name}={value}"]
     done = subprocess.run(command + ["--json", "-"], capture_output=True, text=True, check=False)
     if done.returncode != 0:
@@ -60,12 +61,11 @@ def main() -> None:
     parser.add_argument("--rung", type=Path, default=ROOT / "build/rung", help="the command")
     parser.add_argument("--first", type=int, default=0, help="the first run")
     parser.add_argument("--runs", type=int, default=RUNS, help="how many runs")
-    parser.add_argument("--operations", type=int, default=OPERATIONS, help="in each run")
     options = parser.parse_args()
     if not options.rung.is_file():
         parser.error(f"{options.rung} does not exist; build it first")
     seeds = range(options.first, options.first + options.runs)
-    checked = sum(run(options.rung, seed, options.operations) for seed in seeds)
+    checked = sum(run(options.rung, seed) for seed in seeds)
     print(f"{checked} operations passed in {len(seeds)} runs from seed {options.first}")
 
 

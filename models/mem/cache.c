@@ -96,6 +96,18 @@ static void take_from_cpu(struct cache *cache)
     }
 }
 
+/* A lower level's arrays overflow the host's cache, so they are fetched during `latency`. */
+static void expect_look_up(const struct cache *cache, uint64_t address)
+{
+    const struct tags *tags = &cache->tags;
+    uint32_t first = tags_set(tags, address >> cache->line_shift) * tags->ways;
+    for (uint32_t way = 0; way < tags->ways && way < 32; way += 8) {
+        __builtin_prefetch(&tags->tags[first + way]);
+        __builtin_prefetch(&tags->ranks[first + way]);
+        __builtin_prefetch(&cache->lines[first + way]);
+    }
+}
+
 /* Takes from the ports in turn. Returns whether it could take more in the next cycle. */
 static bool take_from_above(struct cache *cache)
 {
@@ -116,6 +128,7 @@ static bool take_from_above(struct cache *cache)
         if (!is_response(&message)) {
             cache->next_port = port + 1;
             left--;
+            expect_look_up(cache, message.address);
         }
         if (is_plain(&message) || message.kind > UNBLOCK)
             enter_from_core(cache, &message);

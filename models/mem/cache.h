@@ -85,6 +85,10 @@ struct cache {
     struct rung_histogram miss_latency;
 };
 
+/* actions.c. Does what the cache table says. `cause` is the message behind the event. */
+void rung_cache_fire(struct cache *cache, uint32_t position, enum cache_event event,
+                     const struct rung_access *cause);
+
 /* controller.c */
 void rung_cache_request(struct cache *cache, struct rung_access *request);
 void rung_cache_probe(struct cache *cache, const struct rung_access *probe);

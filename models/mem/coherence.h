@@ -64,6 +64,11 @@ static inline bool is_response(const struct rung_access *message)
     return message->kind >= GRANT_S;
 }
 
+static inline bool is_for_code(const struct rung_access *request)
+{
+    return request->kind == RUNG_FETCH || request->flags & FOR_CODE;
+}
+
 static inline bool needs_to_write(const struct rung_access *request)
 {
     const unsigned writers =

@@ -11,121 +11,6 @@ static inline uint32_t find(const struct cache *cache, uint64_t address)
     return position == RUNG_NONE ? cache->absent : position;
 }
 
-static void tell_watcher(struct cache *cache, uint32_t position, enum cache_state next)
-{
-    struct rung_access notice = {
-        .kind = NOTICE,
-        .address = address_at(cache, position),
-        .instruction = cache->now,
-        .flags = (uint8_t)permission_in(cache->lines[position].state),
-        .id = permission_in(next),
-        .client = (uint16_t)cache->watcher,
-    };
-    if (notice.flags != notice.id)
-        send_up(cache, &notice);
-}
-
-static void send_request(struct cache *cache, uint32_t position, enum message_kind kind,
-                         const struct rung_access *cause)
-{
-    bool is_code = cause->kind == RUNG_FETCH || cause->flags & FOR_CODE;
-    struct rung_access request = {
-        .kind = (uint8_t)kind,
-        .address = cause->address,
-        .instruction = cause->instruction,
-        .id = position,
-        .flags = is_code ? FOR_CODE : 0,
-    };
-    transaction_of(cache, position)->missed_at = cache->now;
-    cache->mshrs_used++;
-    rung_below_send(&cache->below, &cache->down, request);
-}
-
-static void send_from_line(struct cache *cache, uint32_t position, struct rung_access message)
-{
-    message.version = version_at(cache, position);
-    if (message.flags & DIRTY) {
-        message.flags |= WITH_DATA;
-        cache->write_backs++;
-        cache->bytes += cache->line;
-    }
-    rung_below_send(&cache->below, &cache->down, message);
-}
-
-static void send_put(struct cache *cache, uint32_t position, uint8_t flags)
-{
-    send_from_line(
-        cache, position,
-        (struct rung_access){
-            .kind = PUT, .address = address_at(cache, position), .id = position, .flags = flags});
-}
-
-static void send_ack(struct cache *cache, uint32_t position, const struct rung_access *probe,
-                     uint8_t flags)
-{
-    if (permission_in(cache->lines[position].state) != MAY_NOTHING)
-        flags |= KEEPS;
-    cache->invalidations += probe->kind == INVALIDATE && flags & HAD_COPY;
-    cache->downgrades += probe->kind == DOWNGRADE && flags & WAS_OWNER;
-    send_from_line(
-        cache, position,
-        (struct rung_access){
-            .kind = PROBE_ACK, .address = probe->address, .id = probe->id, .flags = flags});
-}
-
-/* Looks up the cache table and does what it says. `cause` is the message behind the event. */
-static void fire(struct cache *cache, uint32_t position, enum cache_event event,
-                 const struct rung_access *cause)
-{
-    struct line *line = &cache->lines[position];
-    struct transition row = cache->protocol->cache[line->state][event];
-    if (row.action == IMPOSSIBLE) {
-        uint64_t address = position == cache->absent ? cause->address : address_at(cache, position);
-        rung_fail(cache, "the cache table has no row for %s in state %s, at address 0x%llx",
-                  rung_cache_events[event], rung_cache_states[line->state],
-                  (unsigned long long)address);
-        return;
-    }
-    if (cache->watcher != RUNG_NONE)
-        tell_watcher(cache, position, row.next);
-    line->state = row.next;
-    switch (row.action) {
-    case SEND_GET_S:
-        send_request(cache, position, GET_S, cause);
-        break;
-    case SEND_GET_M:
-        send_request(cache, position, GET_M, cause);
-        break;
-    case SEND_UPGRADE:
-        send_request(cache, position, UPGRADE, cause);
-        break;
-    case SEND_PUT:
-        send_put(cache, position, 0);
-        break;
-    case SEND_PUT_DIRTY:
-        send_put(cache, position, DIRTY);
-        break;
-    case TAKE_DATA:
-        if (cache->versions)
-            cache->versions[position] = cause->version;
-        break;
-    case ACK_NO_COPY:
-        send_ack(cache, position, cause, 0);
-        break;
-    case ACK_SHARED:
-        send_ack(cache, position, cause, HAD_COPY);
-        break;
-    case ACK_OWNED:
-        send_ack(cache, position, cause, HAD_COPY | WAS_OWNER);
-        break;
-    case ACK_DIRTY:
-        send_ack(cache, position, cause, HAD_COPY | WAS_OWNER | DIRTY);
-        break;
-    default:
-        break;
-    }
-}
-
 static inline enum cache_event event_of(const struct rung_access *request)
 {
     return needs_to_write(request) ? ON_WRITE : ON_READ;
@@ -188,7 +73,8 @@ static bool answer_probe(struct cache *cache, uint32_t position)
     if (!rung_directory_clear(cache, position, probe.kind == INVALIDATE ? ON_RECALL : ON_SHARE))
         return false;
     transaction->probe = 0;
-    fire(cache, position, probe.kind == INVALIDATE ? ON_INVALIDATE : ON_DOWNGRADE, &probe);
+    rung_cache_fire(cache, position, probe.kind == INVALIDATE ? ON_INVALIDATE : ON_DOWNGRADE,
+                    &probe);
     return true;
 }
 
@@ -202,7 +88,7 @@ static void drain_buffer(struct cache *cache, uint32_t position)
 {
     if (!rung_directory_clear(cache, position, ON_RECALL))
         return;
-    fire(cache, position, eviction_event(cache), &(struct rung_access){0});
+    rung_cache_fire(cache, position, eviction_event(cache), &(struct rung_access){0});
     if (cache->lines[position].state == I)
         finish(cache, position);
 }
@@ -242,7 +128,7 @@ static void evict(struct cache *cache, uint32_t position)
     enum cache_event event = eviction_event(cache);
     cache->evictions++;
     if (line->directory == UNCACHED && cache->protocol->cache[line->state][event].next == I) {
-        fire(cache, position, event, &(struct rung_access){0});
+        rung_cache_fire(cache, position, event, &(struct rung_access){0});
         return;
     }
     uint32_t buffer = cache->first_buffer;
@@ -315,7 +201,7 @@ static bool miss(struct cache *cache, uint32_t position, struct rung_access *req
     }
     request->flags |= COUNTED;
     enqueue(cache, position, request);
-    fire(cache, position, event_of(request), request);
+    rung_cache_fire(cache, position, event_of(request), request);
     return true;
 }
 
@@ -362,7 +248,7 @@ static void prefetch(struct cache *cache, uint64_t address, const struct rung_ac
         find(cache, address) != cache->absent)
         return;
     struct rung_access request = {
-        .kind = cause->kind == RUNG_FETCH || cause->flags & FOR_CODE ? RUNG_FETCH : RUNG_LOAD,
+        .kind = is_for_code(cause) ? RUNG_FETCH : RUNG_LOAD,
         .address = address,
         .instruction = cause->instruction,
     };
@@ -371,7 +257,7 @@ static void prefetch(struct cache *cache, uint64_t address, const struct rung_ac
         return;
     cache->is_prefetched[position] = true;
     cache->prefetches++;
-    fire(cache, position, ON_READ, &request);
+    rung_cache_fire(cache, position, ON_READ, &request);
 }
 
 static void admit_and_prefetch(struct cache *cache, struct rung_access *request)
@@ -408,7 +294,8 @@ void rung_cache_probe(struct cache *cache, const struct rung_access *probe)
 {
     uint32_t position = find(cache, probe->address);
     if (position == cache->absent) {
-        fire(cache, position, probe->kind == INVALIDATE ? ON_INVALIDATE : ON_DOWNGRADE, probe);
+        rung_cache_fire(cache, position, probe->kind == INVALIDATE ? ON_INVALIDATE : ON_DOWNGRADE,
+                        probe);
         return;
     }
     struct transaction *transaction = transaction_of(cache, position);
@@ -422,7 +309,7 @@ void rung_cache_put(struct cache *cache, const struct rung_access *put)
     uint32_t position = find(cache, put->address);
     if (rung_sharers_have(&cache->sharers, cache->lines[position].sharers, put->client)) {
         if (put->flags & DIRTY)
-            fire(cache, position, ON_DIRTY_DATA, put);
+            rung_cache_fire(cache, position, ON_DIRTY_DATA, put);
         if (!(put->flags & KEEPS))
             rung_directory_put(cache, position, put->client);
     }
@@ -450,7 +337,7 @@ static void fill(struct cache *cache, const struct rung_access *grant)
         event = grant->kind == GRANT_S ? ON_DATA_S : ON_DATA_E;
         cache->bytes += cache->line;
     }
-    fire(cache, position, event, grant);
+    rung_cache_fire(cache, position, event, grant);
     below_confirm(&cache->below, &cache->down, grant);
 }
 
@@ -465,10 +352,10 @@ void rung_cache_response(struct cache *cache, const struct rung_access *response
     if (response->kind == GRANT_S || response->kind == GRANT_E) {
         fill(cache, response);
     } else if (response->kind == PUT_ACK) {
-        fire(cache, position, ON_PUT_ACK, response);
+        rung_cache_fire(cache, position, ON_PUT_ACK, response);
     } else {
         if (response->flags & DIRTY)
-            fire(cache, position, ON_DIRTY_DATA, response);
+            rung_cache_fire(cache, position, ON_DIRTY_DATA, response);
         rung_directory_response(cache, response);
     }
     advance(cache, position);

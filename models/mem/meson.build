@@ -1,4 +1,5 @@
 model_sources += files(
+  'actions.c',
   'below.c',
   'bus.c',
   'cache.c',

@@ -1,1 +1,6 @@
 suites += [['net', files('net.c')]]
+suites += [
+  ['cache', files('cache.c', 'cache_script.c')],
+  ['cache-errors', files('cache_errors.c', 'cache_script.c')],
+  ['coherence', files('coherence.c', 'cache_script.c')],
+]
