@@ -7,7 +7,7 @@ endif
 suites = []
 parallel_suites = []
 test_plugins = [] # shared modules that the suites load
-foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'workloads', 'cli']
+foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'dram', 'workloads', 'cli']
   subdir(folder)
 endforeach
 subdir('observe')
