@@ -75,14 +75,14 @@ static bool is_taken(const char *path)
     return !S_ISDIR(status.st_mode);
 }
 
-const char *rung_shipped_unless(struct rung_load *load, const char *name, const char *path)
+const char *rung_shipped_unless(struct rung_load *load, const char *written, const char *path)
 {
     char folder[PATH_MAX];
-    if (!may_be_shipped(name) || is_taken(path) || !rung_shipped_folder(folder, sizeof folder))
+    if (!may_be_shipped(written) || is_taken(path) || !rung_shipped_folder(folder, sizeof folder))
         return path;
     static const char *const endings[] = {"", ENDING};
     for (size_t i = 0; i < RUNG_LENGTH_OF(endings); i++) {
-        const char *file = rung_load_format(load, "%s/%s%s", folder, name, endings[i]);
+        const char *file = rung_load_format(load, "%s/%s%s", folder, written, endings[i]);
         struct stat status;
         if (stat(file, &status) == 0 && S_ISREG(status.st_mode))
             return file;

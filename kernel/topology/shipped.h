@@ -4,9 +4,8 @@
 
 #include "topology/load.h"
 
-/* The shipped file of this name, unless there is none or the user has a file at `path`: then that.
- */
-const char *rung_shipped_unless(struct rung_load *load, const char *name, const char *path);
+/* `path`, where a name as `written` leads; but if no file is there, any shipped one so named. */
+const char *rung_shipped_unless(struct rung_load *load, const char *written, const char *path);
 
 /* "; did you mean the shipped 'x'?", or "". */
 const char *rung_shipped_hint(struct rung_load *load, const char *name);
