@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .hardware import stolen_seconds
+
 # Runs once, checks its work, and returns a cost: lower is better.
 Contestant = Callable[[], float]
 
@@ -63,12 +65,16 @@ class Bench:
         """Every other round runs backwards, so that nobody always follows the same neighbour."""
         self.section(heading)
         costs: dict[str, list[float]] = {name: [] for name in contestants}
+        start, stolen = time.perf_counter(), stolen_seconds()
         for number in range(self.rounds):
             for name in reversed(costs) if number % 2 else costs:
                 costs[name].append(self.take_turn(contestants[name]))
         results = {name: Series(values) for name, values in costs.items()}
         for name, series in results.items():
             self.show(name, series)
+        share = (stolen_seconds() - stolen) / (time.perf_counter() - start)
+        if share > 0.05 and not self.quick:
+            print(f"  (the hypervisor held a CPU back for {share:.0%} of this time)", flush=True)
         return results
 
     def calibrate(self, seconds_for: Callable[[int], float]) -> int:

@@ -12,6 +12,12 @@ def cpu_count() -> int:
     return len(os.sched_getaffinity(0))
 
 
+def stolen_seconds() -> float:
+    """How long a hypervisor has kept this machine's CPUs waiting, all added up."""
+    fields = Path("/proc/stat").read_text().split(maxsplit=9)
+    return int(fields[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def describe(build: Path) -> str:
     model = re.search(r"^model name\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
     processor = model[1] if model else platform.machine()

@@ -149,11 +149,19 @@ static bool has_run_dry(const struct rung_simulation *simulation, rung_cycle hor
 
 static bool heed_governor(struct rung_simulation *simulation)
 {
-    struct rung_governor *governor = &simulation->governor;
-    if (!governor->most_threads || (++governor->windows & (governor->windows_per_look - 1)))
+    if (!rung_governor_is_due(&simulation->governor, ++simulation->windows) ||
+        simulation->next == RUNG_IDLE)
         return true;
-    uint32_t threads = rung_governor_look(governor, &simulation->crew->plan, simulation->now);
-    if (threads == simulation->crew->plan.workers || simulation->next == RUNG_IDLE)
+    const struct rung_plan *plan = &simulation->crew->plan;
+    struct rung_reading reading = {
+        .seconds = simulation->run_seconds + rung_seconds() - simulation->resumed_at,
+        .now = simulation->now,
+        .windows = simulation->windows,
+        .cycles_run = plan->clusters[0]->cycles_run,
+        .threads = plan->workers,
+    };
+    uint32_t threads = rung_governor_look(&simulation->governor, reading);
+    if (threads == plan->workers)
         return true;
     return finish_transfer(simulation) && rung_simulation_regroup(simulation, threads);
 }
@@ -214,13 +222,11 @@ bool rung_simulation_run(struct rung_simulation *simulation, rung_cycle until,
                          struct rung_error *error)
 {
     if (simulation->failure.kind == RUNG_ERROR_NONE && simulation->ending == RUNG_RUNNING) {
-        double start = rung_seconds();
+        simulation->resumed_at = rung_seconds();
         rung_ladder_enter(simulation->crew->ladder);
-        rung_governor_resume(&simulation->governor);
         advance(simulation, until);
-        rung_governor_pause(&simulation->governor);
         rung_ladder_leave(simulation->crew->ladder);
-        double seconds = rung_seconds() - start;
+        double seconds = rung_seconds() - simulation->resumed_at;
         simulation->run_seconds += seconds;
         simulation->crew->meters.run_seconds += seconds;
         atomic_store(&simulation->shown_now, simulation->now);

@@ -35,7 +35,8 @@ static bool build(struct rung_simulation *simulation, const struct rung_topology
 {
     struct rung_options options = simulation->options;
     if (!options.threads)
-        options.threads = rung_governor_init(&simulation->governor, topology, &options);
+        options.threads =
+            rung_governor_init(&simulation->governor, topology, &options, rung_usable_cpus());
     simulation->crew =
         rung_crew_create(topology, &options, &simulation->commons, &simulation->failure);
     if (!simulation->crew)
@@ -112,7 +113,7 @@ bool rung_simulation_take_up(struct rung_simulation *simulation, uint32_t thread
         return false;
     if (!threads)
         threads = rung_governor_init(&simulation->governor, simulation->crew->plan.topology,
-                                     &simulation->options);
+                                     &simulation->options, rung_usable_cpus());
     atomic_store(&simulation->shown_now, simulation->now);
     return change_crew(simulation, threads, traffic);
 }

@@ -28,6 +28,8 @@ struct rung_simulation {
     char *deadlock;
     struct rung_profile *profile; /* of the latest result */
     double build_seconds, run_seconds;
+    double resumed_at; /* on the host's clock, while it runs */
+    uint64_t windows;
 
     /* The part that all of this run's checkpoints share, once one has needed it. */
     void *origin;

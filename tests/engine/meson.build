@@ -8,3 +8,6 @@ parallel_suites += [
   ['state', files('state.c')],
   ['invariant', files('invariant.c') + chaos_sources],
 ]
+
+suites += [['governor', files('governor.c')]]
+parallel_suites += [['clusters', files('clusters.c')]]
