@@ -1,7 +1,7 @@
 # Units outside the tree get these messages as <rung/NAME>. Each must need only public headers.
 foreach name, source : {
   'token.h': 'models/basic/token.h',
-  'packet.h': 'models/net/packet.h',
+  'packet.h': 'models/net/message.h',
   'envelope.h': 'models/noc/envelope.h',
   'flit.h': 'models/noc/flit.h',
   'orders.h': 'workloads/traffic/messages.h',
