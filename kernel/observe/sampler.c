@@ -6,6 +6,7 @@
 #include "observe/text.h"
 #include "stats/state.h"
 #include "stats/totals.h"
+#include "topology/number.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -71,7 +72,7 @@ static void write_values(FILE *file, struct rung_tally tally, const struct rung_
                       histogram->count, histogram->sum, histogram->p50, histogram->p99,
                       histogram->max);
     else if (row->kind == RUNG_ROW_RATIO)
-        (void)fprintf(file, ",%s", rung_real_text(statistic.ratio).text);
+        (void)fprintf(file, ",%s", rung_number_format(statistic.ratio).text);
     else
         (void)fprintf(file, ",%" PRIu64, statistic.value);
 }

@@ -1,9 +1,9 @@
 #include "observe/text.h"
 
+#include "topology/number.h"
+
 #include <errno.h>
-#include <float.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 struct rung_words rung_port_name(const struct rung_topology *topology, struct rung_netlist_end end)
@@ -15,20 +15,6 @@ struct rung_words rung_port_name(const struct rung_topology *topology, struct ru
     else
         (void)snprintf(name.text, sizeof name.text, "%.100s", row->name);
     return name;
-}
-
-struct rung_words rung_real_text(double value)
-{
-    struct rung_words words;
-    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        (void)snprintf(words.text, sizeof words.text, "%.*g", digits, value);
-        if (strtod(words.text, NULL) == value)
-            break;
-    }
-    char *comma = strchr(words.text, ',');
-    if (comma)
-        *comma = '.';
-    return words;
 }
 
 size_t rung_field_size(const struct rung_message_field *field)
@@ -60,10 +46,10 @@ union rung_value rung_field_read(const struct rung_message_field *field, const v
 
 struct rung_words rung_field_text(const struct rung_message_field *field, union rung_value value)
 {
-    if (field->storage == RUNG_DOUBLE)
-        return rung_real_text(value.real);
     struct rung_words words;
-    if (field->storage == RUNG_I32 || field->storage == RUNG_I64)
+    if (field->storage == RUNG_DOUBLE)
+        (void)snprintf(words.text, sizeof words.text, "%s", rung_number_format(value.real).text);
+    else if (field->storage == RUNG_I32 || field->storage == RUNG_I64)
         (void)snprintf(words.text, sizeof words.text, "%" PRId64, value.integer);
     else
         (void)snprintf(words.text, sizeof words.text, "%" PRIu64, value.natural);

@@ -12,9 +12,6 @@ struct rung_words {
 /* Such as `in` or `up[3]`. */
 struct rung_words rung_port_name(const struct rung_topology *topology, struct rung_netlist_end end);
 
-/* The shortest digits that give the number back, with a point in any locale. */
-struct rung_words rung_real_text(double value);
-
 static inline const struct rung_message *rung_link_message(const struct rung_topology *topology,
                                                            uint32_t link)
 {

@@ -245,7 +245,7 @@ static void write_port(struct vcd *vcd, struct port *port)
         const struct rung_message_field *field = &message->fields[i];
         union rung_value value = rung_field_read(field, port->last + 1);
         if (field->storage == RUNG_DOUBLE) {
-            (void)fprintf(vcd->file, "r%s", rung_real_text(value.real).text);
+            (void)fprintf(vcd->file, "r%s", rung_field_text(field, value).text);
             end_change(vcd->file, port->pulse + 1 + i);
         } else {
             write_number(vcd->file, port->pulse + 1 + i,

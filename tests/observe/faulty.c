@@ -19,6 +19,7 @@ enum fault {
     READS_HOST,
     CRASHES_IF_IDLE,
     COUNTS_SETTLES,
+    SPINS_IF_IDLE,
 };
 
 struct faulty {
@@ -54,7 +55,7 @@ static rung_cycle work(struct faulty *unit, rung_cycle now)
     if (!rung_peek(&unit->in)) {
         if (fault == CRASHES_IF_IDLE)
             (void)raise(SIGABRT);
-        return RUNG_IDLE;
+        return fault == SPINS_IF_IDLE ? now + 1 : RUNG_IDLE;
     }
     if (now < unit->free_at)
         return fault == FORGETS_TIMER ? RUNG_IDLE : unit->free_at;
@@ -84,7 +85,7 @@ static void settle(struct faulty *unit)
 RUNG_UNIT(faulty, "test.faulty", "A sink with a mistake", work,
           RUNG_CHOICE(fault,
                       "none forgets_timer counts_calls shares_static keeps_pointer hides_pointer "
-                      "reads_host crashes_if_idle counts_settles",
+                      "reads_host crashes_if_idle counts_settles spins_if_idle",
                       "The mistake"),
           RUNG_PARAM(every, 1, "cycles", "Least time between two takes"),
           RUNG_PARAM(from, 0, "cycles", "The first cycle with the mistake"),

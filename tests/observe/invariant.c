@@ -104,7 +104,7 @@ START_TEST(every_way_to_run_gives_the_same_bytes)
     rung_cycle cycles = run_outcome(&plain)->cycles;
     const rung_cycle starts[] = {0, cycles / 2, cycles ? cycles - 1 : 0, cycles, cycles + 1};
     struct rung_observer_options options = {
-        .trace = {.format = _i % 2, .from = starts[_i % 5]},
+        .trace = {.format = _i % 2 ? RUNG_TRACE_CHROME : RUNG_TRACE_VCD, .from = starts[_i % 5]},
         .sample.every = 1 + cycles / 100 + (rung_cycle)_i % 7 * 9,
         .watchdog.limit = 1 + (rung_cycle)_i % 11,
     };

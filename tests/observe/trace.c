@@ -34,7 +34,7 @@ static void find_code(FILE *vcd, const char *wanted, char code[64])
             (void)snprintf(path + length, sizeof path - length, ".%s", name);
         else if (strncmp(line, "$upscope", strlen("$upscope")) == 0)
             *strrchr(path, '.') = '\0';
-        else if (sscanf(line, "$var %*s %*s %63s %127s", code, name) == 2 &&
+        else if (sscanf(line, "$var %*s %*s %63s %127s", code, name) == 2 && length &&
                  strncmp(wanted, path + 1, length - 1) == 0 && wanted[length - 1] == '.' &&
                  strcmp(wanted + length, name) == 0)
             return;

@@ -134,6 +134,16 @@ START_TEST(a_crash_is_a_finding)
 }
 END_TEST
 
+START_TEST(a_trial_that_would_never_end_is_a_finding)
+{
+    assert_differs(
+        VERIFY("--set", "dst.fault=spins_if_idle", "--set", "dst.from=13", "--set", "gap=4"),
+        "lockstep",
+        "  reference: ends as 'drained' after 118 cycles\n  lockstep:  ends as 'cycles'",
+        "extra call");
+}
+END_TEST
+
 START_TEST(a_settle_hook_that_does_not_add_up_is_named)
 {
     assert_differs(VERIFY("--set", "dst[1].fault=counts_settles", "--only", "unobserved"),
@@ -165,6 +175,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_pointer_into_a_struct_that_moves_is_found);
     tcase_add_test(tests, a_value_from_the_host_is_named);
     tcase_add_test(tests, a_crash_is_a_finding);
+    tcase_add_test(tests, a_trial_that_would_never_end_is_a_finding);
     tcase_add_test(tests, a_settle_hook_that_does_not_add_up_is_named);
     tcase_add_test(tests, a_deadlock_and_bad_input_keep_their_status);
 }
