@@ -2,6 +2,7 @@
 #include "engine/channel.h"
 
 #include <rung/port.h>
+#include <rung/setup.h>
 #include <string.h>
 
 static void fail_empty_take(struct rung_core *core, const void *port)
@@ -146,16 +147,20 @@ void rung_mail_expect(struct rung_core *core, const struct rung_outlet *outlet, 
     expected->spots[expected->count++] = rung_cluster_spot(cluster, outlet);
 }
 
+static bool fits(struct rung_cluster *cluster, const void *port, size_t size, uint32_t limit)
+{
+    if (size > limit)
+        rung_cluster_fail(cluster, port, "sent %zu bytes on a link that carries %u", size, limit);
+    return size <= limit;
+}
+
 static bool send_bytes(struct rung_core *core, struct rung_outlet *outlet, const void *port,
                        const void *message, size_t size)
 {
     struct rung_cluster *cluster = rung_cluster_from(core);
     uint32_t limit = cluster->routes[outlet->route].message_size;
-    if (outlet->route && size > limit) {
-        rung_cluster_fail(cluster, port, "sent %zu bytes on a link that carries %u", size, limit);
-        return false;
-    }
-    return rung_mail_send(core, outlet, message, size);
+    return (!outlet->route || fits(cluster, port, size, limit)) &&
+           rung_mail_send(core, outlet, message, size);
 }
 
 bool rung_ports_send_bytes(const struct rung_ports *ports, uint32_t index, const void *message,
@@ -166,12 +171,14 @@ bool rung_ports_send_bytes(const struct rung_ports *ports, uint32_t index, const
 
 bool rung_port_send_bytes(struct rung_port *port, const void *message, size_t size)
 {
-    /* Refused on mail too, or the outcome would depend on the partition. */
+    if (!port->slot)
+        return send_bytes(port->core, rung_port_outlet(port), port, message, size);
+    /* A ring does not keep its message's size, which is always that of the struct. */
     struct rung_cluster *cluster = rung_cluster_from(port->core);
-    if (port->slot || cluster->routes[rung_port_outlet(port)->route].is_plain) {
-        rung_cluster_fail(cluster, port,
-                          "rung_send_bytes() needs a port of rung_any or with .extra");
+    const void *unit = cluster->plan->states[rung_cluster_unit_at(cluster, port)];
+    uint32_t limit = rung_message_size(unit, port);
+    if (!fits(cluster, port, size, limit) || !rung_port_has_room(port))
         return false;
-    }
-    return send_bytes(port->core, rung_port_outlet(port), port, message, size);
+    memset(rung_port_slot(port) + 1, 0, limit);
+    return rung_port_send(port, message, size);
 }

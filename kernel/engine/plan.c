@@ -57,10 +57,10 @@ static bool seat_units(struct rung_plan *plan, const struct rung_options *option
 }
 
 /* Whether the port is a single one whose messages have their struct's size. */
-static bool is_plain(const struct rung_plan *plan, struct rung_netlist_end end)
+static bool is_plain(const struct rung_plan *plan, struct rung_netlist_end end, uint32_t shape)
 {
     const struct rung_row *row = &rung_plan_type(plan, end.unit)->rows[end.row];
-    return !row->is_array && !row->extra && row->message()->size;
+    return !row->is_array && row->message()->size == plan->topology->shapes[shape].message_size;
 }
 
 static bool is_tapped(const struct rung_observer *observer, const struct rung_netlist_link *link)
@@ -74,7 +74,8 @@ static struct route_key key_of(const struct rung_plan *plan, const struct rung_n
     const struct rung_topology *topology = plan->topology;
     return (struct route_key){
         .shape = link->shape,
-        .is_plain = is_plain(plan, link->from) && is_plain(plan, link->to),
+        .is_plain =
+            is_plain(plan, link->from, link->shape) && is_plain(plan, link->to, link->shape),
         .is_tapped = is_tapped(plan->observer, link),
         .from_cluster = plan->seats[link->from.unit].cluster,
         .to_cluster = plan->seats[link->to.unit].cluster,
@@ -93,7 +94,6 @@ static bool make_route(const struct rung_plan *plan, struct route_key key,
         .capacity = shape->capacity,
         .message_size = shape->message_size,
         .words = (uint32_t)(sizeof(struct rung_letter) + shape->message_size + 7) / 8,
-        .is_plain = key.is_plain,
         .is_tapped = key.is_tapped,
         .forth = {key.to_cluster, key.to_period, RUNG_NONE},
         .back = {key.from_cluster, key.from_period, RUNG_NONE},

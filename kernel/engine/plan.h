@@ -18,7 +18,6 @@ struct rung_route {
     uint32_t message_size;
     uint32_t link_count;
     uint32_t words; /* of a letter or a slot, with its message */
-    bool is_plain;  /* both ports are single, and of a fixed message size */
     bool is_ring;   /* else mail; see rung/core.h */
     bool is_tapped; /* its sends and takes go to the journal */
     struct rung_leg forth, back;
