@@ -176,6 +176,13 @@ RUNG_INLINE const void *rung_port_peek(const struct rung_port *port)
     return slot->stamp <= port->core->now ? slot + 1 : NULL;
 }
 
+RUNG_INLINE bool rung_port_has_message(const struct rung_port *port)
+{
+    if (RUNG_UNLIKELY(!port->slot))
+        return rung_mail_is_ready(port->core, port->inlet);
+    return rung_port_slot(port)->stamp <= port->core->now;
+}
+
 RUNG_INLINE void rung_port_take(struct rung_port *port)
 {
     if (RUNG_UNLIKELY(!port->slot)) {

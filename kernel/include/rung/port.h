@@ -45,6 +45,9 @@ static inline const struct rung_message *rung_message_rung_any(void)
 /* The message that can be taken now, or NULL. It stays valid until it is taken or work returns. */
 #define rung_peek(port) ((const RUNG_CARRIED_(port) *)rung_port_peek(&(port)->in_))
 
+/* Whether rung_peek() would show one. Unlike a test of its result, this needs no branch. */
+#define rung_has_message(port) rung_port_has_message(&(port)->in_)
+
 /* Takes the message that rung_peek() showed, which frees its slot. */
 #define rung_take(port) rung_port_take(&(port)->in_)
 

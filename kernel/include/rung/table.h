@@ -138,6 +138,14 @@ template <typename Enum> constexpr rung_storage rung_storage_(Enum *)
 #define RUNG_UNIT(tag, name_, doc_, work_, ...) \
     RUNG_DISPATCHER_(rung_run_##tag, \
                      _Generic(&(work_), rung_cycle (*)(struct tag *, rung_cycle): (work_))) \
+    RUNG_BATCH_UNIT(tag, name_, doc_, rung_run_##tag, __VA_ARGS__)
+
+/*
+ * The same for a type that runs a whole batch itself (dispatch.h), so that it can take all the
+ * units through one stage before the next. Worth it only where a profile shows the host
+ * mispredicting short loops.
+ */
+#define RUNG_BATCH_UNIT(tag, name_, doc_, run_, ...) \
     static void rung_call_##tag(void (*hook)(void), void *unit) \
     { \
         ((void (*)(struct tag *))hook)(unit); \
@@ -149,7 +157,7 @@ template <typename Enum> constexpr rung_storage rung_storage_(Enum *)
         static const struct rung_type type = { \
             .abi = RUNG_ABI, .row_size = sizeof(struct rung_row), .name = (name_), \
             .doc = (doc_), .size = sizeof(struct tag), .alignment = _Alignof(struct tag), \
-            .row_count = RUNG_COUNT_(rows), .rows = rows, .run = rung_run_##tag, \
+            .row_count = RUNG_COUNT_(rows), .rows = rows, .run = (run_), \
             .call = rung_call_##tag}; \
         return &type; \
     } \
