@@ -46,8 +46,7 @@ units:
     packets: packets
 
 links:
-  - link: terminal[n].port <-> net.local[n]
-    latency: 2
+  - terminal[n].port <-> net.local[n]
   - link: terminal[n].control <-> coordinator.node[n]
     where: coordinated
     latency: 1 + wire_delay

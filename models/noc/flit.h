@@ -1,8 +1,10 @@
 /*
  * models/noc is a network-on-chip: routers, and the terminals and interfaces at their edge.
  *
- * A link carries at most one message a cycle, which holds a flit, a credit for the opposite
- * direction, or both. Between light routers the head stands for the whole packet.
+ * A link carries at most one message a cycle. It announces a *run* of flits of one packet, which
+ * follow each other one a cycle, and a run of credits for the opposite direction. A receiver uses
+ * at most one of either a cycle, so it can count a whole run at once and never use one too early.
+ * Between light routers every run is a whole packet.
  */
 #ifndef MODELS_NOC_FLIT_H
 #define MODELS_NOC_FLIT_H
@@ -32,19 +34,28 @@ struct noc_packet {
     bool is_ordered; /* it keeps its place among the packets of its source and destination */
 };
 
-/* The fabric's payload follows. */
-struct noc_flit {
-    struct noc_packet packet; /* only a head's is read */
-    uint8_t vc;               /* NOC_NO_VC if there is only a credit */
-    uint8_t credit;           /* a VC, or NOC_NO_VC */
-    bool is_head;
+/* All zero says nothing, so that a receiver can add what it gets without looking first. */
+struct noc_signals {
+    uint16_t flits, vc;
+    uint16_t credits, credit_vc;
 };
 
-RUNG_MESSAGE(noc_flit, RUNG_FIELD(packet.created), RUNG_FIELD(packet.source),
-             RUNG_FIELD(packet.destination), RUNG_FIELD(packet.tag), RUNG_FIELD(packet.bytes),
-             RUNG_FIELD(packet.flits), RUNG_FIELD(packet.hops), RUNG_FIELD(packet.network),
-             RUNG_FIELD(packet.is_ordered), RUNG_FIELD(vc), RUNG_FIELD(credit),
-             RUNG_FIELD(is_head));
+/* The fabric's payload follows. */
+struct noc_flit {
+    struct noc_packet packet; /* all zero unless the run starts with a head */
+    struct noc_signals signals;
+};
+
+RUNG_MESSAGE(noc_flit, RUNG_FIELD(signals.flits), RUNG_FIELD(signals.vc),
+             RUNG_FIELD(signals.credits), RUNG_FIELD(signals.credit_vc), RUNG_FIELD(packet.created),
+             RUNG_FIELD(packet.source), RUNG_FIELD(packet.destination), RUNG_FIELD(packet.tag),
+             RUNG_FIELD(packet.bytes), RUNG_FIELD(packet.flits), RUNG_FIELD(packet.hops),
+             RUNG_FIELD(packet.network), RUNG_FIELD(packet.is_ordered));
+
+RUNG_INLINE bool is_head(const struct noc_flit *flit)
+{
+    return flit->packet.flits != 0;
+}
 
 typedef RUNG_DUPLEX(noc_flit, noc_flit) noc_port;
 

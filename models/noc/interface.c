@@ -114,7 +114,7 @@ static bool inject(struct interface *interface, rung_cycle now)
         if (progress == ADAPTER_BLOCKED)
             continue;
         interface->send_turn = network + 1;
-        if (progress == ADAPTER_SENT_FLIT)
+        if (progress == ADAPTER_SENT_SOME)
             return false;
         interface->messages_sent++;
         store_release(&interface->store, store_unlink(&interface->store, &queues->outgoing));
@@ -175,7 +175,7 @@ static void deliver(struct interface *interface)
 
 static rung_cycle work(struct interface *interface, rung_cycle now)
 {
-    const struct noc_flit *head = adapter_receive(&interface->adapter, &interface->port, now);
+    const struct noc_flit *head = adapter_begin_cycle(&interface->adapter, now);
     if (head)
         eject(interface, head, now);
     deliver(interface);

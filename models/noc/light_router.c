@@ -72,7 +72,7 @@ static rung_cycle transmit(struct light_router *router, uint32_t port, rung_cycl
     const struct stored_head *stored = store_at(&router->store, queue->first);
     if (stored->due > now)
         return stored->due;
-    port_send_head(&router->ports, port, &stored->head);
+    port_send(&router->ports, port, &stored->head);
     count_flits(&router->ports, port, stored->head.packet.flits);
     router->flits_forwarded += stored->head.packet.flits;
     router->packets_forwarded++;

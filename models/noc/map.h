@@ -35,7 +35,7 @@ struct noc_exit {
 struct noc_fabric {
     enum noc_routing routing;
     bool is_light;
-    uint32_t networks, vcs, buffer, payload, period;
+    uint32_t networks, vcs, buffer, payload, period, crossbar_delay;
     uint32_t first_router, router_count; /* in the map's `routers` */
     uint32_t address_count;
     struct noc_exit *exits; /* by address */

@@ -1,5 +1,6 @@
 model_sources += files(
   'adapter.c',
+  'delays.c',
   'grid.c',
   'interface.c',
   'light_router.c',

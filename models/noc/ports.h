@@ -61,7 +61,7 @@ RUNG_INLINE uint64_t ports_with_message(const struct noc_ports *ports)
     uint64_t ready = 0;
 #pragma GCC unroll 5
     for (uint32_t port = 0; port < NOC_NAMED_PORTS; port++)
-        ready |= bit_if(rung_peek(&ports->named[port].in) != NULL, port);
+        ready |= bit_if(rung_has_message(&ports->named[port].in), port);
     rung_for_each_ready (index, &ports->array.in)
         ready |= bit(NOC_NAMED_PORTS + index);
     return ready;
@@ -82,25 +82,16 @@ RUNG_INLINE void port_take(struct noc_ports *ports, uint32_t port)
         rung_take(&ports->named[port].in);
 }
 
-/* The map has checked that a link always has room. */
+/* Sends the payload that follows `flit`, too. The map has checked that a link always has room. */
 RUNG_INLINE void port_send(struct noc_ports *ports, uint32_t port, const struct noc_flit *flit)
 {
+    size_t size = sizeof *flit + ports->payload;
     if (RUNG_UNLIKELY(port >= NOC_NAMED_PORTS))
-        rung_send_at(&ports->array.out, port - NOC_NAMED_PORTS, flit);
+        rung_send_bytes_at(&ports->array.out, port - NOC_NAMED_PORTS, flit, size);
+    else if (ports->payload)
+        rung_send_bytes(&ports->named[port].out, flit, size);
     else
         rung_send(&ports->named[port].out, flit);
-}
-
-/* Sends the payload that follows `head`, too. */
-RUNG_INLINE void port_send_head(struct noc_ports *ports, uint32_t port, const struct noc_flit *head)
-{
-    size_t size = sizeof *head + ports->payload;
-    if (!ports->payload)
-        port_send(ports, port, head);
-    else if (port >= NOC_NAMED_PORTS)
-        rung_send_bytes_at(&ports->array.out, port - NOC_NAMED_PORTS, head, size);
-    else
-        rung_send_bytes(&ports->named[port].out, head, size);
 }
 
 RUNG_INLINE void count_flits(struct noc_ports *ports, uint32_t port, uint32_t flits)

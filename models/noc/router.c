@@ -1,187 +1,271 @@
 /*
  * An input-queued wormhole router with virtual channels and credits. Each cycle it
  *
- *   1. takes in the flits and credits that have arrived, and routes each head that is at the front,
- *   2. allocates output VCs to the routed heads (vc_allocation.c),
- *   3. allocates the switch, one flit for each input and output, and starts the winners across it,
- *   4. sends the flits that have crossed, and a credit for each winner.
+ *   1. lets each input ask the switch for one output,
+ *   2. takes in the flits and credits that have arrived, and routes each head that is at the front,
+ *   3. allocates output VCs to the routed heads (vc_allocation.c),
+ *   4. lets each output grant one input,
+ *   5. sends the winners' flits on, and their credits back.
+ *
+ * In this order each stage sees only what the others did in earlier cycles. A flit is sent as it
+ * wins, and the receiver adds its time in the crossbar: the one cycle from step 2 to step 1. So a
+ * router knows of every rival some cycles ahead, and can often grant several flits at once.
  */
 #include "router.h"
 
-static void accept_credit(struct router *router, uint32_t port, uint8_t vc, rung_cycle now)
-{
-    if (router->credit_delay)
-        *rung_queue_push(&router->late_credits) =
-            (struct late_credit){ticks_after(router, now, router->credit_delay), (uint8_t)port, vc};
-    else
-        output_vc(router, port, vc)->credits++;
-}
+#include "worklist.h"
 
-static rung_cycle accept_late_credits(struct router *router, rung_cycle now)
+/* A credit counts from the cycle of its arrival, so a VC that waits for one cannot wait for step 2.
+ */
+static void feed_starved(struct router *router, uint64_t ports)
 {
-    const struct late_credit *credit;
-    while ((credit = rung_queue_front(&router->late_credits)) && credit->due <= now) {
-        output_vc(router, credit->port, credit->vc)->credits++;
-        rung_queue_pop(&router->late_credits);
+    for_each_bit (port, ports) {
+        struct noc_signals signals = port_peek(&router->ports, port)->signals;
+        struct port_state *output = state_of(router, port);
+        if (signals.credits && !router->credit_delay)
+            feed(router, &output->channels[signals.credit_vc]);
+        bool is_starving = false;
+        for_each_bit (vc, bit_range(0, router->networks * router->vcs) & ~output->free_vcs)
+            is_starving |= output->channels[vc].starved != 0;
+        router->starving &= ~bit_if(!is_starving, port);
     }
-    return credit ? credit->due : RUNG_IDLE;
 }
 
-static void accept_flit(struct router *router, uint32_t port, const struct noc_flit *flit,
-                        rung_cycle now)
+static void accept_head(struct router *router, uint32_t port, const struct noc_flit *flit,
+                        rung_cycle start)
 {
-    struct input_vc *channel = input_vc(router, port, flit->vc);
-    struct port_state *input = &router->states[port];
-    channel->flits++;
-    input->occupied |= bit(flit->vc);
-    router->busy_inputs |= bit_if((input->occupied & input->active) != 0, port);
-    if (!flit->is_head)
+    uint32_t item = store_claim(&router->store);
+    struct stored_head *stored = store_at(&router->store, item);
+    noc_copy_head(&stored->head, flit, router->payload);
+    stored->head.packet.hops++;
+    stored->due = start;
+    struct port_state *input = state_of(router, port);
+    uint32_t vc = flit->signals.vc;
+    if (RUNG_UNLIKELY(input->channels[vc].left)) {
+        store_link(&router->store, &input->channels[vc].behind, item);
+        router->behind_count++;
         return;
-    bool is_at_front = !channel->packets.first;
-    struct noc_flit *head = &store_append(&router->store, &channel->packets)->head;
-    noc_copy_head(head, flit, router->payload);
-    head->packet.hops++;
-    if (is_at_front)
-        rung_noc_route_head(router, port, flit->vc, now);
+    }
+    rung_cycle tail_gone_at = input->vc_turn == vc + 1 ? input->busy_until : 0;
+    rung_noc_route_head(router, port, vc, item, rung_later(start, tail_gone_at));
 }
 
-static void accept(struct router *router, rung_cycle now)
+static void accept(struct router *router, uint32_t port, rung_cycle now)
 {
-    for_each_bit (port, ports_with_message(&router->ports)) {
-        const struct noc_flit *flit = port_peek(&router->ports, port);
-        if (flit->credit != NOC_NO_VC)
-            accept_credit(router, port, flit->credit, now);
-        if (flit->vc != NOC_NO_VC)
-            accept_flit(router, port, flit, now);
-        port_take(&router->ports, port);
+    const struct noc_flit *flit = port_peek(&router->ports, port);
+    rung_cycle buffered_at = now + router->period;
+    if (RUNG_UNLIKELY(router->is_unusual)) {
+        buffered_at = rung_noc_accept_late(router, port, flit->signals, now);
+    } else {
+        channel_at(router, port, flit->signals.credit_vc)->credits += flit->signals.credits;
+        add_flits(router, port, flit->signals.vc, flit->signals.flits);
     }
+    if (is_head(flit))
+        accept_head(router, port, flit, buffered_at);
+    port_take(&router->ports, port);
+}
+
+/* An input picks round-robin among the outputs that its VCs want, and then among those VCs. */
+static uint32_t pick_vc(const struct port_state *input, uint64_t vcs)
+{
+    uint32_t best = UINT32_MAX;
+    for_each_bit (vc, vcs) {
+        uint32_t output = input->channels[vc].output;
+        uint32_t rank = vc_number((output - input->output_turn) % NOC_PORTS_MAX,
+                                  (vc - input->vc_turn) % NOC_VCS_MAX);
+        best = rank < best ? rank : best;
+    }
+    return (best + input->vc_turn) % NOC_VCS_MAX;
+}
+
+/* An input that is still sending a run asks for nothing. */
+static void request_switch(struct router *router, uint32_t port, rung_cycle now)
+{
+    struct port_state *input = state_of(router, port);
+    uint64_t vcs = input->occupied & input->active;
+    uint32_t vc = RUNG_UNLIKELY(vcs & (vcs - 1)) ? pick_vc(input, vcs) : lowest_bit(vcs);
+    uint32_t output = input->channels[vc].output;
+    bool is_free = input->busy_until <= now;
+    input->candidate = (uint16_t)vc;
+    state_of(router, output)->requests |= bit_if(is_free, port);
+    router->wanted_outputs |= bit_if(is_free, output);
+}
+
+/* All three arbiters move on only after a grant. Returns the input that won. */
+static uint32_t arbitrate(const struct router *router, uint32_t output_port)
+{
+    struct port_state *output = state_of(router, output_port);
+    uint32_t port = round_robin(output->requests, output->input_turn);
+    struct port_state *input = state_of(router, port);
+    output->requests = 0;
+    output->input_turn = (uint16_t)(port + 1);
+    input->output_turn = (uint16_t)(output_port + 1);
+    input->vc_turn = input->candidate + 1;
+    return port;
+}
+
+static uint32_t fewer(uint32_t one, uint32_t other)
+{
+    return one < other ? one : other;
 }
 
 /*
- * The input stage of switch allocation: an input picks round-robin among the outputs that its VCs
- * want, and then among those VCs. Returns the output, as a set.
+ * How many flits are sure to win in a row. A packet with no rival for its input or its output has
+ * them to itself until a head could get through the pipeline: one that has yet to arrive or, a
+ * cycle sooner, one that is behind another packet.
  */
-static uint64_t request_switch(struct router *router, uint32_t port, rung_cycle now,
-                               rung_cycle *next)
+static uint16_t run_length(const struct router *router, const struct port_state *input,
+                           const struct port_state *output, const struct channel *from)
 {
-    struct port_state *input = &router->states[port];
-    uint32_t best = UINT32_MAX;
-    for_each_bit (vc, input->occupied & input->active) {
-        const struct input_vc *channel = input_vc(router, port, vc);
-        if (channel->active_at > now) {
-            *next = rung_earlier(*next, channel->active_at);
-            continue;
-        }
-        uint32_t rank =
-            ((uint32_t)channel->output - input->output_turn) % 64 * 64 + (vc - input->vc_turn) % 64;
-        if (output_vc(router, channel->output, channel->output_vc)->credits && rank < best)
-            best = rank;
+    uint32_t unopposed = (uint32_t)router->horizon - (router->behind_count != 0);
+    uint32_t has_no_rival = input->fronts + output->suitors == 2;
+    uint32_t credits = output->channels[from->output_vc].credits;
+    uint32_t flits =
+        fewer(fewer(from->flits, from->left), fewer(credits, unopposed * has_no_rival));
+    return (uint16_t)(flits + (flits == 0));
+}
+
+static void advance_queue(struct router *router, uint32_t port, uint32_t vc, rung_cycle start)
+{
+    uint32_t head = store_unlink(&router->store, &channel_at(router, port, vc)->behind);
+    router->behind_count--;
+    rung_noc_route_head(router, port, vc, head,
+                        rung_later(start, store_at(&router->store, head)->due));
+}
+
+/* In the cycle after a tail wins, its output VC is free and the next head starts. */
+static void grant_switch(struct router *router, uint32_t output_port, rung_cycle now)
+{
+    struct port_state *output = state_of(router, output_port);
+    uint32_t port = arbitrate(router, output_port);
+    struct port_state *input = state_of(router, port);
+    uint16_t vc = input->candidate;
+    struct channel *from = &input->channels[vc];
+    uint16_t flits = run_length(router, input, output, from);
+    output->signals.flits = input->signals.credits = flits;
+    output->signals.vc = from->output_vc;
+    input->signals.credit_vc = vc;
+    output->head = from->head;
+    from->head = 0;
+    router->leaving |= bit(port);
+    count_flits(&router->ports, output_port, flits);
+    router->flits_forwarded += flits;
+
+    bool is_tail = (from->left -= flits) == 0;
+    input->occupied ^= bit_if((from->flits -= flits) == 0, vc);
+    input->active ^= bit_if(is_tail, vc);
+    input->fronts -= is_tail;
+    output->suitors -= is_tail;
+    output->freeing = bit_if(is_tail, from->output_vc);
+    output->free_vcs |= output->freeing;
+    output->freed_at = input->busy_until = ticks_after(router, now, flits);
+    if (RUNG_UNLIKELY((output->channels[from->output_vc].credits -= flits) == 0) && !is_tail) {
+        input->active ^= bit(vc);
+        starve(router, port, vc);
     }
-    if (best == UINT32_MAX)
-        return 0;
-    uint32_t output = (best / 64 + input->output_turn) % 64;
-    input->candidate = (uint8_t)((best + input->vc_turn) % 64);
-    router->states[output].requests |= bit(port);
-    return bit(output);
+    router->ready_inputs ^= bit_if(!is_ready(input), port);
+    if (RUNG_UNLIKELY(from->behind.first) && is_tail)
+        advance_queue(router, port, vc, input->busy_until);
 }
 
-/* The tail has won the switch: its output VC is free, and the next head starts a cycle later. */
-static void finish_packet(struct router *router, uint32_t port, uint32_t vc, rung_cycle now)
+static void depart(struct router *router, uint32_t port)
 {
-    struct input_vc *channel = input_vc(router, port, vc);
-    router->states[channel->output].free_vcs |= bit(channel->output_vc);
-    router->states[port].active &= ~bit(vc);
-    store_unlink(&router->store, &channel->packets);
-    if (channel->packets.first)
-        rung_noc_route_head(router, port, vc, ticks_after(router, now, 1));
+    struct port_state *state = state_of(router, port);
+    struct noc_flit *flit = &store_at(&router->store, state->head)->head;
+    store_release(&router->store, state->head);
+    flit->signals = state->signals;
+    state->signals = (struct noc_signals){0};
+    state->head = 0;
+    port_send(&router->ports, port, flit);
 }
 
-/* The output stage. All three arbiters move on only after a grant. Returns the winner, as a set. */
-static uint64_t grant_switch(struct router *router, uint32_t output_port, rung_cycle now)
-{
-    struct port_state *output = &router->states[output_port];
-    uint32_t port = round_robin(output->requests, output->input_turn);
-    struct port_state *input = &router->states[port];
-    uint8_t vc = input->candidate;
-    output->requests = 0;
-    output->input_turn = (uint8_t)(port + 1);
-    input->output_turn = (uint8_t)(output_port + 1);
-    input->vc_turn = vc + 1;
-    input->credit = vc;
+/* What each router of a squad has to do in the first three steps. */
+struct agenda {
+    struct worklist requests, arrivals;
+    struct router **allocating;
+    size_t allocating_count;
+};
 
-    struct input_vc *channel = input_vc(router, port, vc);
-    output_vc(router, output_port, channel->output_vc)->credits--;
-    *rung_queue_push(&router->crossbar) = (struct crossing){
-        .done_at = ticks_after(router, now, router->crossbar_delay),
-        .item = channel->packets.first,
-        .output = (uint8_t)output_port,
-        .vc = channel->output_vc,
-        .is_head = channel->left == front_packet(router, channel)->flits,
-        .is_tail = channel->left == 1,
-    };
-    input->occupied &= ~bit_if(--channel->flits == 0, vc);
-    if (--channel->left == 0)
-        finish_packet(router, port, vc, now);
-    router->busy_inputs &= ~bit_if(!(input->occupied & input->active), port);
-    return bit(port);
+RUNG_INLINE void plan(struct agenda *agenda, struct router *router, rung_cycle now)
+{
+    if (RUNG_UNLIKELY(router->is_unusual))
+        rung_noc_catch_up(router, now);
+    uint64_t arrivals = ports_with_message(&router->ports);
+    if (RUNG_UNLIKELY(arrivals & router->starving))
+        feed_starved(router, arrivals & router->starving);
+    worklist_add(&agenda->requests, router, router->ready_inputs);
+    worklist_add(&agenda->arrivals, router, arrivals);
+    agenda->allocating[agenda->allocating_count] = router;
+    agenda->allocating_count += router->allocate_at <= now;
 }
 
-/* Returns the inputs that won. */
-static uint64_t allocate_switch(struct router *router, rung_cycle now, rung_cycle *next)
+/* Returns when the router must run, unless a message wakes it. */
+RUNG_INLINE rung_cycle conclude(struct router *router, struct worklist *departures, rung_cycle now)
 {
-    uint64_t wanted = 0;
-    for_each_bit (input, router->busy_inputs)
-        wanted |= request_switch(router, input, now, next);
-    uint64_t winners = 0;
-    for_each_bit (output, wanted)
-        winners |= grant_switch(router, output, now);
-    return winners;
+    worklist_add(departures, router, router->leaving | router->wanted_outputs);
+    bool has_blocked_head = router->allocate_at <= now;
+    bool may_unblock = has_blocked_head & (router->wanted_outputs != 0);
+    bool is_busy = router->is_stirring | may_unblock | (router->ready_inputs != 0);
+    router->leaving = router->wanted_outputs = 0;
+    router->is_stirring = false;
+    rung_cycle next_head = has_blocked_head ? RUNG_IDLE : router->allocate_at;
+    return is_busy ? now + 1 : next_head;
 }
 
-static uint8_t take_credit(struct router *router, uint32_t port)
+static void allocate(const struct squad *squad, struct chore_space *space)
 {
-    uint8_t credit = router->states[port].credit;
-    router->states[port].credit = NOC_NO_VC;
-    return credit;
-}
-
-static void send_flit(struct router *router, const struct crossing *crossing)
-{
-    struct noc_flit *flit = &store_at(&router->store, crossing->item)->head;
-    flit->vc = crossing->vc;
-    flit->is_head = crossing->is_head;
-    flit->credit = take_credit(router, crossing->output);
-    port_send_head(&router->ports, crossing->output, flit);
-    count_flits(&router->ports, crossing->output, 1);
-    router->flits_forwarded++;
-    if (crossing->is_tail)
-        store_release(&router->store, crossing->item);
-}
-
-/* Returns when the next flit will have crossed. */
-static rung_cycle transmit(struct router *router, uint64_t owing_credit, rung_cycle now)
-{
-    const struct crossing *crossing;
-    while ((crossing = rung_queue_front(&router->crossbar)) && crossing->done_at <= now) {
-        send_flit(router, crossing);
-        owing_credit &= ~bit(crossing->output);
-        rung_queue_pop(&router->crossbar);
+    const rung_cycle now = squad->now;
+    struct router *allocating[SQUAD_MAX];
+    struct agenda agenda = {worklist_in(space->first), worklist_in(space->second), allocating, 0};
+    for (size_t i = 0; i < squad->count; i++)
+        plan(&agenda, squad->routers[i], now);
+    const struct chore *requesters_end = agenda.requests.end;
+    for (struct task task; worklist_take(&agenda.requests, &task);)
+        request_switch(task.router, task.port, now);
+    for (struct task task; worklist_take(&agenda.arrivals, &task);)
+        accept(task.router, task.port, now);
+    for (size_t i = 0; i < agenda.allocating_count; i++) {
+        if (allocating[i]->vc_delay)
+            rung_noc_allocate_vcs(allocating[i], now);
     }
-    for_each_bit (port, owing_credit)
-        port_send(&router->ports, port,
-                  &(struct noc_flit){.vc = NOC_NO_VC, .credit = take_credit(router, port)});
-    return crossing ? crossing->done_at : RUNG_IDLE;
+    struct worklist grants = worklist_in(space->second);
+    for (const struct chore *chore = space->first; chore < requesters_end; chore++)
+        worklist_add(&grants, chore->router, chore->router->wanted_outputs);
+    for (struct task task; worklist_take(&grants, &task);)
+        grant_switch(task.router, task.port, now);
 }
 
-static rung_cycle work(struct router *router, rung_cycle now)
+/* Returns the routers that want the next cycle. */
+static uint64_t transmit(const struct squad *squad, const struct rung_batch *batch,
+                         struct chore_space *space)
 {
-    accept(router, now);
-    rung_cycle next = router->credit_delay ? accept_late_credits(router, now) : RUNG_IDLE;
-    if (router->waiter_count)
-        next = rung_earlier(next, rung_noc_allocate_vcs(router, now));
-    uint64_t winners = allocate_switch(router, now, &next);
-    next = rung_earlier(next, transmit(router, winners, now));
-    return winners ? now + 1 : next;
+    const rung_cycle now = squad->now;
+    struct worklist departures = worklist_in(space->first);
+    uint64_t again = 0;
+    uint64_t later = 0;
+    for (size_t i = 0; i < squad->count; i++) {
+        rung_cycle wish = conclude(squad->routers[i], &departures, now);
+        again |= bit_if(wish == now + 1, squad->lanes[i]);
+        later |= bit_if(wish != RUNG_IDLE, squad->lanes[i]);
+    }
+    for (struct task task; worklist_take(&departures, &task);)
+        depart(task.router, task.port);
+    for_each_bit (lane, later & ~again)
+        rung_batch_note(batch, lane, now, router_in(batch, lane)->allocate_at);
+    return again;
+}
+
+static uint64_t run(const struct rung_batch *batch)
+{
+    struct squad squad;
+    struct chore_space space;
+    uint64_t again = 0;
+    for (uint64_t awake = batch->awake; awake;) {
+        squad_muster(&squad, batch, &awake);
+        allocate(&squad, &space);
+        again |= transmit(&squad, batch, &space);
+    }
+    return again;
 }
 
 static void outstanding(struct router *router)
@@ -195,25 +279,30 @@ static void init(struct router *router)
     if (!noc_locate(router, &router->here))
         return;
     router->period = fabric_at(&router->here)->period;
-    router->vcs_per_port = router->networks * router->vcs;
-    uint32_t ports = port_count(&router->ports);
-    uint32_t channels = ports * router->vcs_per_port;
-    rung_array_init(router, &router->states, ports);
-    rung_array_init(router, &router->output_vcs, channels);
-    rung_array_init(router, &router->input_vcs, channels);
-    rung_queue_init(router, &router->crossbar);
+    router->is_unusual =
+        router->vc_delay != 1 || router->crossbar_delay != 1 || router->credit_delay != 0;
+    router->allocate_at = RUNG_IDLE;
+    /* Adaptive routing looks at the number of credits, which a run would raise too early. */
+    uint32_t horizon = 2 + router->routing_delay + router->vc_delay;
+    router->horizon =
+        (uint16_t)(router->routing == NOC_ADAPTIVE ? 1 : fewer(horizon, router->longest_run));
+    uint32_t vcs = router->networks * router->vcs;
+    size_t ports = port_count(&router->ports);
+    router->state_size = (uint32_t)(sizeof(struct port_state) + vcs * sizeof(struct channel));
+    rung_array_init(router, &router->states, ports * router->state_size);
     store_init(router, &router->store, router->payload);
-    rung_array_init(router, &router->waiters, channels);
+    rung_array_init(router, &router->waiters, ports * vcs);
     rung_queue_init(router, &router->late_credits);
-    for (uint32_t port = 0; port < ports; port++) {
-        router->states[port].credit = NOC_NO_VC;
-        router->states[port].free_vcs = bit_range(0, router->vcs_per_port);
+    rung_queue_init(router, &router->late_grants);
+    rung_queue_init(router, &router->late_flits);
+    for (size_t port = 0; port < ports; port++) {
+        state_of(router, port)->free_vcs = bit_range(0, vcs);
+        for (size_t vc = 0; vc < vcs; vc++)
+            channel_at(router, port, vc)->credits = (uint16_t)router->buffer;
     }
-    for (uint32_t i = 0; i < channels; i++)
-        router->output_vcs[i].credits = (uint16_t)router->buffer;
 }
 
-RUNG_UNIT(router, "noc.router", "A wormhole router with virtual channels and credits", work,
+RUNG_BATCH_UNIT(router, "noc.router", "A wormhole router with virtual channels and credits", run,
           RUNG_CHOICE(routing, NOC_ROUTINGS, "How a packet's output is chosen"),
           RUNG_PARAM(networks, 1, "", "Virtual networks", .min = 1, .max = NOC_VCS_MAX),
           RUNG_PARAM(vcs, 4, "", "Virtual channels of each port and virtual network", .min = 1,
@@ -224,10 +313,13 @@ RUNG_UNIT(router, "noc.router", "A wormhole router with virtual channels and cre
                      .max = NOC_DELAY_MAX),
           RUNG_PARAM(vc_delay, 1, "ticks", "From a head's VC allocation to its switch allocation",
                      .max = NOC_DELAY_MAX),
-          RUNG_PARAM(crossbar_delay, 1, "ticks", "From a flit's switch allocation to its departure",
-                     .max = NOC_DELAY_MAX),
+          RUNG_PARAM(crossbar_delay, 1, "ticks", "From a flit's switch allocation to the link",
+                     .min = 1, .max = NOC_DELAY_MAX),
           RUNG_PARAM(credit_delay, 0, "ticks", "From a credit's arrival to its use",
                      .max = NOC_DELAY_MAX),
+          RUNG_PARAM(longest_run, NOC_FLITS_MAX, "flits",
+                     "The most flits to simulate in one step; changes no packet's timing",
+                     .min = 1),
           NOC_PORT_ROWS,
           RUNG_COUNTER(flits_forwarded, "flits", "Flits sent on all ports"),
           RUNG_RANDOM(random),

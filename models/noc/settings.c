@@ -20,12 +20,13 @@ void rung_noc_read_settings(const struct noc_survey *survey, struct noc_fabric *
     fabric->vcs = setting(topology, unit, "vcs");
     fabric->buffer = setting(topology, unit, "buffer");
     fabric->payload = setting(topology, unit, "payload");
+    fabric->crossbar_delay = setting(topology, unit, "crossbar_delay");
     fabric->period = rung_topology_period(topology, unit);
 }
 
 static bool check_same_settings(const struct noc_survey *survey, uint32_t unit, uint32_t other)
 {
-    static const char *const names[] = {"routing", "networks", "vcs", "buffer"};
+    static const char *const names[] = {"routing", "networks", "vcs", "buffer", "crossbar_delay"};
     const struct rung_topology *topology = survey->topology;
     const char *path = rung_topology_unit_path(topology, other);
     if (rung_topology_unit_type(topology, unit) != rung_topology_unit_type(topology, other))

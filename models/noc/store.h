@@ -32,11 +32,16 @@ RUNG_INLINE struct stored_head *store_at(const struct head_store *store, uint32_
     return (struct stored_head *)((char *)store->pool.items + (size_t)item * store->item_size);
 }
 
-/* Returns the new item, for the caller to fill. It may move the others. */
-RUNG_INLINE struct stored_head *store_append(struct head_store *store, struct head_list *list)
+/* Returns the number of a new item, for the caller to fill. It may move the others. */
+RUNG_INLINE uint32_t store_claim(struct head_store *store)
 {
-    uint32_t item = rung_pool_claim(&store->pool, store->item_size);
     store->count++;
+    return rung_pool_claim(&store->pool, store->item_size);
+}
+
+RUNG_INLINE struct stored_head *store_link(const struct head_store *store, struct head_list *list,
+                                           uint32_t item)
+{
     if (list->first)
         store_at(store, list->last)->next = item;
     else
@@ -44,6 +49,11 @@ RUNG_INLINE struct stored_head *store_append(struct head_store *store, struct he
     list->last = item;
     store_at(store, item)->next = 0;
     return store_at(store, item);
+}
+
+RUNG_INLINE struct stored_head *store_append(struct head_store *store, struct head_list *list)
+{
+    return store_link(store, list, store_claim(store));
 }
 
 /* Takes the first item off a list. It stays in the store until it is released. */
@@ -54,10 +64,12 @@ RUNG_INLINE uint32_t store_unlink(const struct head_store *store, struct head_li
     return item;
 }
 
+/* The head stays readable until the next claim. Item 0 stands for none, and stays blank. */
 RUNG_INLINE void store_release(struct head_store *store, uint32_t item)
 {
-    store->count--;
-    rung_pool_release(&store->pool, item, store->item_size);
+    store->count -= item != 0;
+    store_at(store, item)->next = store->pool.spare;
+    store->pool.spare = item ? item : store->pool.spare;
 }
 
 #endif

@@ -16,6 +16,7 @@ static void retire(struct terminal *terminal, const struct noc_packet *packet, r
 {
     if (packet->destination != terminal->traffic.node)
         rung_fail(terminal, "received a packet for node %u", packet->destination);
+    rung_progress(terminal);
     terminal->packets_received++;
     terminal->flits_received += packet->flits;
     terminal->bytes_received += packet->bytes;
@@ -64,7 +65,7 @@ static rung_cycle inject(struct terminal *terminal, rung_cycle now)
 
 static rung_cycle work(struct terminal *terminal, rung_cycle now)
 {
-    const struct noc_flit *head = adapter_receive(&terminal->adapter, &terminal->port, now);
+    const struct noc_flit *head = adapter_begin_cycle(&terminal->adapter, now);
     if (head)
         retire(terminal, &head->packet, now);
     rung_cycle wants_to_send = inject(terminal, now);

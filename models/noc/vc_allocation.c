@@ -38,7 +38,7 @@ static void route_in_order(struct router *router, struct waiter *waiter,
         first += is_upper ? lower : 0;
         count = is_upper ? count - lower : lower;
     }
-    waiter->output = (uint8_t)output;
+    waiter->output = (uint16_t)output;
     waiter->allowed = usable_vcs(packet, first, count);
 }
 
@@ -51,34 +51,39 @@ static void route_adaptively(const struct router *router, struct waiter *waiter,
     uint32_t output = first_port(closer, way_out);
     uint32_t first = packet->network * router->vcs;
     bool is_upper = is_on_ring(router, output, closer) && lies_behind(router, way_out, output);
-    waiter->output = (uint8_t)output;
+    waiter->output = (uint16_t)output;
     waiter->allowed = closer ? bit(first + is_upper) : usable_vcs(packet, first, router->vcs);
-    waiter->adaptive_ports = packet->is_ordered ? 0 : (uint8_t)closer;
+    waiter->adaptive_ports = packet->is_ordered ? 0 : (uint16_t)closer;
 }
 
 static void route_by_table(const struct router *router, struct waiter *waiter,
                            const struct noc_packet *packet)
 {
     struct noc_exit way_out = exit_of(&router->here, packet);
-    waiter->output = (uint8_t)port_by_table(&router->here, way_out, waiter->input);
+    waiter->output = (uint16_t)port_by_table(&router->here, way_out, waiter->input);
     waiter->allowed = usable_vcs(packet, packet->network * router->vcs, router->vcs);
 }
 
-void rung_noc_route_head(struct router *router, uint32_t input, uint32_t vc, rung_cycle start)
+void rung_noc_route_head(struct router *router, uint32_t input, uint32_t vc, uint32_t head,
+                         rung_cycle start)
 {
-    struct input_vc *channel = input_vc(router, input, vc);
+    struct channel *channel = channel_at(router, input, vc);
+    channel->head = head;
     const struct noc_packet *packet = front_packet(router, channel);
     channel->left = packet->flits;
     struct waiter *waiter = &router->waiters[router->waiter_count++];
     *waiter = (struct waiter){.routed_at = ticks_after(router, start, router->routing_delay),
-                              .input = (uint8_t)input,
-                              .vc = (uint8_t)vc};
+                              .input = (uint16_t)input,
+                              .vc = (uint16_t)vc};
+    router->allocate_at = rung_earlier(router->allocate_at, waiter->routed_at);
     if (router->routing == NOC_DIMENSION_ORDER)
         route_in_order(router, waiter, packet);
     else if (router->routing == NOC_ADAPTIVE)
         route_adaptively(router, waiter, packet);
     else
         route_by_table(router, waiter, packet);
+    state_of(router, input)->fronts++;
+    state_of(router, waiter->output)->suitors++;
 }
 
 /*
@@ -93,8 +98,8 @@ static uint64_t roomy_vcs(const struct router *router, uint32_t port,
     uint32_t room = packet->flits < router->buffer ? packet->flits : router->buffer;
     uint64_t adaptive = bit_range(packet->network * router->vcs + escapes, router->vcs - escapes);
     uint64_t roomy = 0;
-    for_each_bit (vc, adaptive & router->states[port].free_vcs)
-        roomy |= bit_if(output_vc(router, port, vc)->credits >= room, vc);
+    for_each_bit (vc, adaptive & state_of(router, port)->free_vcs)
+        roomy |= bit_if(channel_at(router, port, vc)->credits >= room, vc);
     return roomy;
 }
 
@@ -108,7 +113,7 @@ static struct offer adapt(const struct router *router, const struct waiter *wait
                           struct offer escape)
 {
     const struct noc_packet *packet =
-        front_packet(router, input_vc(router, waiter->input, waiter->vc));
+        front_packet(router, channel_at(router, waiter->input, waiter->vc));
     struct offer best = {0, 0};
     for_each_bit (port, waiter->adaptive_ports) {
         uint64_t vcs = roomy_vcs(router, port, packet);
@@ -122,74 +127,76 @@ enum {
     INPUT_NUMBERS = NOC_PORTS_MAX * NOC_VCS_MAX
 };
 
-static uint32_t input_number(const struct waiter *waiter)
-{
-    return waiter->input * (uint32_t)NOC_VCS_MAX + waiter->vc;
-}
-
 /* At least 1, and largest for the waiter whose turn comes first. */
-static uint16_t claim_of(const struct waiter *waiter, const struct output_vc *wanted)
+static uint16_t claim_of(const struct waiter *waiter, const struct channel *wanted)
 {
-    return (uint16_t)(INPUT_NUMBERS - (input_number(waiter) - wanted->turn) % INPUT_NUMBERS);
+    return (uint16_t)(INPUT_NUMBERS -
+                      (vc_number(waiter->input, waiter->vc) - wanted->input_turn) % INPUT_NUMBERS);
 }
 
 /* The input stage: the waiter's arbiter picks one of the free VCs that it may have. */
-static bool request(const struct router *router, struct waiter *waiter)
+static bool request(struct router *router, struct waiter *waiter, rung_cycle now)
 {
-    struct offer offer = {waiter->output,
-                          waiter->allowed & router->states[waiter->output].free_vcs};
+    const struct port_state *output = state_of(router, waiter->output);
+    uint64_t still_held = output->freed_at > now ? output->freeing : 0;
+    router->is_stirring |= still_held != 0;
+    struct offer offer = {waiter->output, waiter->allowed & output->free_vcs & ~still_held};
     if (waiter->adaptive_ports)
         offer = adapt(router, waiter, offer);
     if (!offer.vcs)
         return false;
-    const struct input_vc *channel = input_vc(router, waiter->input, waiter->vc);
-    uint32_t turn = channel->last_output == offer.output ? channel->vc_turn : 0;
-    waiter->wanted_output = (uint8_t)offer.output;
-    waiter->wanted_vc = (uint8_t)round_robin(offer.vcs, turn);
-    struct output_vc *wanted = output_vc(router, offer.output, waiter->wanted_vc);
+    const struct channel *channel = channel_at(router, waiter->input, waiter->vc);
+    uint32_t turn = channel->output == offer.output ? channel->vc_turn : 0;
+    waiter->wanted_output = (uint16_t)offer.output;
+    waiter->wanted_vc = (uint16_t)round_robin(offer.vcs, turn);
+    struct channel *wanted = channel_at(router, offer.output, waiter->wanted_vc);
     uint16_t claim = claim_of(waiter, wanted);
-    wanted->nearest = claim > wanted->nearest ? claim : wanted->nearest;
+    wanted->best_claim = claim > wanted->best_claim ? claim : wanted->best_claim;
     return true;
 }
 
 /* The output stage. Both arbiters move on only after a grant. */
 static bool grant(struct router *router, const struct waiter *waiter, rung_cycle now)
 {
-    struct output_vc *wanted = output_vc(router, waiter->wanted_output, waiter->wanted_vc);
-    if (wanted->nearest != claim_of(waiter, wanted))
+    struct channel *wanted = channel_at(router, waiter->wanted_output, waiter->wanted_vc);
+    if (wanted->best_claim != claim_of(waiter, wanted))
         return false;
-    wanted->nearest = 0;
-    wanted->turn = (uint16_t)(input_number(waiter) + 1);
-    router->states[waiter->wanted_output].free_vcs &= ~bit(waiter->wanted_vc);
+    wanted->best_claim = 0;
+    wanted->input_turn = (uint16_t)(vc_number(waiter->input, waiter->vc) + 1);
+    state_of(router, waiter->wanted_output)->free_vcs &= ~bit(waiter->wanted_vc);
 
-    struct input_vc *channel = input_vc(router, waiter->input, waiter->vc);
-    channel->output = channel->last_output = waiter->wanted_output;
+    struct channel *channel = channel_at(router, waiter->input, waiter->vc);
+    if (waiter->adaptive_ports) {
+        state_of(router, waiter->output)->suitors--;
+        state_of(router, waiter->wanted_output)->suitors++;
+    }
+    channel->output = waiter->wanted_output;
     channel->output_vc = waiter->wanted_vc;
     channel->vc_turn = waiter->wanted_vc + 1;
-    channel->active_at = ticks_after(router, now, router->vc_delay);
-    router->states[waiter->input].active |= bit(waiter->vc);
-    router->busy_inputs |= bit(waiter->input);
+    if (router->vc_delay <= 1)
+        activate(router, waiter->input, waiter->vc);
+    else
+        *rung_queue_push(&router->late_grants) =
+            (struct delayed){.due = ticks_after(router, now, router->vc_delay),
+                             .port = waiter->input,
+                             .vc = waiter->vc};
     return true;
 }
 
-rung_cycle rung_noc_allocate_vcs(struct router *router, rung_cycle now)
+void rung_noc_allocate_vcs(struct router *router, rung_cycle now)
 {
-    rung_cycle next = RUNG_IDLE;
-    bool has_request = false;
     for (uint32_t i = 0; i < router->waiter_count; i++) {
         struct waiter *waiter = &router->waiters[i];
         waiter->wanted_vc = NOC_NO_VC;
-        if (waiter->routed_at > now)
-            next = rung_earlier(next, waiter->routed_at);
-        else
-            has_request |= request(router, waiter);
+        if (waiter->routed_at > now || request(router, waiter, now))
+            router->is_stirring = true;
     }
-    if (!has_request)
-        return next;
+    router->allocate_at = RUNG_IDLE;
     for (uint32_t i = router->waiter_count; i-- > 0;) {
         struct waiter *waiter = &router->waiters[i];
         if (waiter->wanted_vc != NOC_NO_VC && grant(router, waiter, now))
             *waiter = router->waiters[--router->waiter_count];
+        else
+            router->allocate_at = rung_earlier(router->allocate_at, waiter->routed_at);
     }
-    return now + 1;
 }

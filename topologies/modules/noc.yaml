@@ -16,7 +16,7 @@ modules:
       credit_delay: 0
       wire_delay: {default: 1, min: 1}
       tick: 1           # base-clock cycles in a tick
-      interfaces: true  # if false, wire `local` instead, with a latency of 2 ticks
+      interfaces: true  # if false, wire `local` instead, with a latency of one tick
       payload: 0        # bytes of the largest struct that the interfaces carry
       flit_bytes: 16
       ordered: true
@@ -43,7 +43,7 @@ modules:
           routing: routing
           networks: networks
           delay: 0
-          exit_delay: pipeline
+          exit_delay: pipeline + 1
           payload: payload
       interface[n < rows * columns]:
         where: interfaces
@@ -61,7 +61,7 @@ modules:
         latency: hop
       - link: interface[n].port <-> router[n // columns, n % columns].local
         where: interfaces
-        latency: 2 * tick
+        latency: tick
     ports:
       local[n < rows * columns]:
         port: router[n // columns, n % columns].local
