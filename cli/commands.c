@@ -13,6 +13,7 @@ static const struct command *const commands[] = {
     &new_command,
     &sweep_command,
     &generate_command,
+    &import_command,
     &bench_command,
     &help_command,
     NULL,

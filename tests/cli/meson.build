@@ -9,3 +9,4 @@ suites += [
   ['cli-new', files('new.c')],
   ['cli-shipped', files('shipped.c')],
 ]
+suites += [['cli-import', files('import.c')]]

@@ -4,3 +4,5 @@ suites += [
   ['cache-errors', files('cache_errors.c', 'cache_script.c')],
   ['coherence', files('coherence.c', 'cache_script.c')],
 ]
+suites += [['noc', files('noc.c')], ['noc-wiring', files('noc_wiring.c')]]
+parallel_suites += [['noc-interface', files('noc_interface.c')]]
