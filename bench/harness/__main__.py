@@ -29,6 +29,7 @@ def parse_arguments(modules: dict[str, ModuleType]) -> argparse.Namespace:
     parser.add_argument("--quick", action="store_true", help="check small runs; judge no timing")
     parser.add_argument("--rounds", type=int, default=5, help="turns of each contestant (5)")
     parser.add_argument("--seconds", type=float, default=1.0, help="least length of a turn (1)")
+    parser.add_argument("--booksim", type=Path, metavar="PROGRAM", help="to measure beside noc")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_intermixed_args()
     for name in arguments.names:
@@ -46,6 +47,7 @@ def main() -> int:
     modules = find_benchmarks()
     arguments = parse_arguments(modules)
     bench = Bench(arguments.build, arguments.rounds, arguments.seconds, arguments.quick)
+    bench.booksim = arguments.booksim
     print(hardware.describe(bench.build))
     print(f"Median (least to most) of {bench.rounds} turns of {bench.seconds:g} s or more.")
 
