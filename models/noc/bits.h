@@ -25,6 +25,16 @@ RUNG_INLINE uint32_t lowest_bit(uint64_t set)
     return (uint32_t)__builtin_ctzll(set);
 }
 
+RUNG_INLINE uint32_t highest_bit(uint64_t set)
+{
+    return 63 - (uint32_t)__builtin_clzll(set);
+}
+
+RUNG_INLINE uint32_t fewer(uint32_t one, uint32_t other)
+{
+    return one < other ? one : other;
+}
+
 /* Declares `member` and visits, in ascending order, what the set holds now. No `break`. */
 #define for_each_bit(member, set)                                                           \
     for (uint64_t member##_rest = (set); member##_rest; member##_rest &= member##_rest - 1) \

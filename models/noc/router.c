@@ -66,15 +66,21 @@ static void accept(struct router *router, uint32_t port, rung_cycle now)
 }
 
 /* An input picks round-robin among the outputs that its VCs want, and then among those VCs. */
-static uint32_t pick_vc(const struct port_state *input, uint64_t vcs)
+RUNG_INLINE uint32_t rank_of(const struct port_state *input, uint32_t vc)
 {
-    uint32_t best = UINT32_MAX;
-    for_each_bit (vc, vcs) {
-        uint32_t output = input->channels[vc].output;
-        uint32_t rank = vc_number((output - input->output_turn) % NOC_PORTS_MAX,
-                                  (vc - input->vc_turn) % NOC_VCS_MAX);
-        best = rank < best ? rank : best;
-    }
+    return vc_number(((uint32_t)input->channels[vc].output - input->output_turn) % NOC_PORTS_MAX,
+                     (vc - input->vc_turn) % NOC_VCS_MAX);
+}
+
+/* One VC or two are about as likely, so both cases take the same path. */
+RUNG_INLINE uint32_t pick_vc(const struct port_state *input)
+{
+    uint64_t vcs = input->occupied & input->active;
+    uint32_t first = lowest_bit(vcs);
+    uint32_t last = highest_bit(vcs);
+    uint32_t best = fewer(rank_of(input, first), rank_of(input, last));
+    for_each_bit (vc, vcs & (vcs - 1) & ~bit(last))
+        best = fewer(best, rank_of(input, vc));
     return (best + input->vc_turn) % NOC_VCS_MAX;
 }
 
@@ -82,8 +88,7 @@ static uint32_t pick_vc(const struct port_state *input, uint64_t vcs)
 static void request_switch(struct router *router, uint32_t port, rung_cycle now)
 {
     struct port_state *input = state_of(router, port);
-    uint64_t vcs = input->occupied & input->active;
-    uint32_t vc = RUNG_UNLIKELY(vcs & (vcs - 1)) ? pick_vc(input, vcs) : lowest_bit(vcs);
+    uint32_t vc = pick_vc(input);
     uint32_t output = input->channels[vc].output;
     bool is_free = input->busy_until <= now;
     input->candidate = (uint16_t)vc;
@@ -102,11 +107,6 @@ static uint32_t arbitrate(const struct router *router, uint32_t output_port)
     input->output_turn = (uint16_t)(output_port + 1);
     input->vc_turn = input->candidate + 1;
     return port;
-}
-
-static uint32_t fewer(uint32_t one, uint32_t other)
-{
-    return one < other ? one : other;
 }
 
 /*

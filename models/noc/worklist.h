@@ -9,7 +9,7 @@
 #include "bits.h"
 
 enum {
-    SQUAD_MAX = 64
+    SQUAD_MAX = 8
 };
 
 struct router;

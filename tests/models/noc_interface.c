@@ -5,6 +5,7 @@
 #include "support/suite.h"
 
 #include <rung/unit.h>
+#include <stdlib.h>
 
 enum {
     CLIENTS = 18,
@@ -85,14 +86,14 @@ RUNG_UNIT(client, "test.client", "Sends notes", work,
 static const char *chip(char yaml[static 1024], const char *first, const char *second)
 {
     (void)snprintf(yaml, 1024,
-                   "include: modules/noc.yaml\n"
+                   "include: %s/topologies/modules/noc.yaml\n"
                    "units:\n"
                    "  net: {type: noc_mesh, columns: 3, networks: 3, vcs: 3, payload: 32}\n"
                    "  c[i < 18]: {type: test.client}\n"
                    "links:\n"
                    "  - c[i].net <-> net.interface[i // 2].endpoint[i %% 2]\n"
                    "set: {%s, %s}\n",
-                   first, second);
+                   getenv("RUNG_SOURCE"), first, second);
     return yaml;
 }
 

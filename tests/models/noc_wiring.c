@@ -3,6 +3,9 @@
 #include "support/run.h"
 #include "support/suite.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 static const struct rung_options SERIAL = {.threads = 1};
 
 /* A hypercube of 16 routers with two terminals each. */
@@ -30,7 +33,7 @@ START_TEST(a_table_routes_any_graph)
 }
 END_TEST
 
-#define MESH(settings) "include: mesh\nset: {" settings "}\n"
+#define MESH(settings) "set: {" settings "}\n"
 #define PAIR(link)                       \
     "units:\n"                           \
     "  r[i < 2]: {type: noc.router}\n"   \
@@ -63,7 +66,13 @@ static const char *const REFUSED[][2] = {
 
 START_TEST(a_network_that_cannot_work_is_refused)
 {
-    struct rung_error error = run_to_failure(REFUSED[_i][0], SERIAL);
+    char yaml[1024];
+    if (strncmp(REFUSED[_i][0], "set:", strlen("set:")) == 0)
+        (void)snprintf(yaml, sizeof yaml, "include: %s/topologies/mesh.yaml\n%s",
+                       getenv("RUNG_SOURCE"), REFUSED[_i][0]);
+    else
+        (void)snprintf(yaml, sizeof yaml, "%s", REFUSED[_i][0]);
+    struct rung_error error = run_to_failure(yaml, SERIAL);
     ck_assert_int_eq(error.kind, RUNG_ERROR_INPUT);
     assert_contains(error.text, REFUSED[_i][1]);
 }
