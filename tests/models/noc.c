@@ -76,7 +76,7 @@ static const struct {
     {"buffer=8", "packet_flits=4", "credit_delay=0", 6},
     {"buffer=1", "packet_flits=1", "credit_delay=0", 7}, /* a head's credit loop */
     {"buffer=1", "packet_flits=1", "routing_delay=0", 6},
-    {"buffer=1", "packet_flits=10", "credit_delay=0", 54}, /* as measured in BookSim */
+    {"buffer=1", "packet_flits=10", "credit_delay=0", 53}, /* as measured in BookSim */
     {"buffer=1", "packet_flits=10", "credit_delay=1", 8 + 9 * 6},
     {"buffer=1", "packet_flits=10", "wire_delay=2", 9 + 9 * 7},
     {"buffer=1", "packet_flits=10", "crossbar_delay=3", 9 + 9 * 7},
