@@ -199,9 +199,9 @@ START_TEST(two_vcs_share_a_saturated_link)
         (struct rung_options){.threads = 1, .cycles = 12000, .warmup = 2000});
     ck_assert_double_eq_tol((double)run_counter(&run, "terminal[2]", "flits_received"), 5000, 150);
     ck_assert_double_eq_tol((double)run_counter(&run, "terminal[3]", "flits_received"), 5000, 150);
-    ck_assert_double_eq_tol((double)run_counter(&run, "net.router[0, 1]", "east_flits"), 10000,
+    ck_assert_double_eq_tol((double)run_counter(&run, "net.router[0,1]", "east_flits"), 10000,
                             100);
-    ck_assert_uint_eq(run_counter(&run, "net.router[0, 1]", "west_flits"), 0);
+    ck_assert_uint_eq(run_counter(&run, "net.router[0,1]", "west_flits"), 0);
     run_finish(&run);
 }
 END_TEST
