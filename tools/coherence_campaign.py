@@ -28,8 +28,8 @@ def shape(seed: int) -> dict[str, object]:
     network = draw.choice(NETWORKS)
     return {
         "cores": cores,
-        # An operation costs up to a snoop for each core.
-        "operations": 170_000 if cores <= 16 else 30_000,
+        # Small, flat machines meet the most races for each second of the host.
+        "operations": 450_000 if cores <= 16 and levels == 2 else 25_000,
         "levels": levels,
         "protocol": protocol,
         "group": draw.choice(groups),

@@ -31,6 +31,7 @@ struct busy_line {
     uint8_t heard; /* the flags of the answers to the last snoop */
     bool is_snooping, is_for_probe;
     bool is_dirty; /* the bus holds the only new data */
+    uint8_t padding[2];
 };
 
 /* Something that happens once it has had its turn on the wires. */

@@ -28,10 +28,11 @@ struct line {
 struct transaction {
     struct chain waiting; /* requests, in order */
     rung_cycle missed_at;
-    uint32_t acks;     /* still to come from above */
-    uint32_t probe_id; /* of a probe from below that is still to be answered */
-    uint8_t probe;     /* its kind, or 0 */
-    bool is_serving;   /* the probes above are for the first request, so it goes next */
+    uint32_t acks;      /* still to come from above */
+    uint32_t probe_id;  /* of a probe from below that is still to be answered */
+    uint8_t probe;      /* its kind, or 0 */
+    bool is_serving;    /* the probes above are for the first request, so it goes next */
+    uint8_t padding[6]; /* named, so that no stray byte reaches a checkpoint */
 };
 
 struct delayed {

@@ -108,7 +108,7 @@ static void advance(struct cache *cache, uint32_t position)
             return;
         }
         struct rung_access *first = chain_front(&cache->messages, &transaction->waiting);
-        if (!first || !hit(cache, position, first)) {
+        if (!transaction->waiting.first || !hit(cache, position, first)) {
             finish(cache, position);
             return;
         }

@@ -20,6 +20,7 @@ struct slot {
     uint32_t floor; /* the newest version seen when it was sent */
     uint8_t kind;
     bool is_open;
+    uint8_t padding[2];
 };
 
 struct tested_line {

@@ -260,6 +260,23 @@ START_TEST(an_irregular_hierarchy_passes)
 }
 END_TEST
 
+START_TEST(a_dram_keeps_versions_too)
+{
+    const char *source = getenv("RUNG_SOURCE");
+    struct run run =
+        run_formatted("include: %s/topologies/modules/dram.yaml\n"
+                      "units:\n  tester: {type: mem.tester, operations: 5000, stride: 64KiB}\n"
+                      "  l1[i < 3]: {type: mem.cache, size: 128, ways: 2}\n  bus: {type: mem.bus}\n"
+                      "  dram: {type: ddr4_2400}\n"
+                      "links:\n  - tester.cpu[i] <-> l1[i].cpu\n  - l1[i].down[0] <-> bus.up[i]\n"
+                      "  - bus.down[0] <-> dram.up[0]\n",
+                      source ? source : ".");
+    ck_assert_uint_eq(run_histogram(&run, "tester", "latency").count, 5000);
+    ck_assert_uint_gt(run_counter(&run, "bus", "write_backs"), 1000);
+    run_finish(&run);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, an_unchanged_copy_of_the_table_passes);
@@ -272,4 +289,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_second_writer_is_caught_without_any_store);
     tcase_add_loop_test(tests, a_share_of_the_campaign_passes, 0, COUNT(share));
     tcase_add_test(tests, an_irregular_hierarchy_passes);
+    tcase_add_test(tests, a_dram_keeps_versions_too);
 }
