@@ -125,8 +125,9 @@ static bool matches_ending(const char *pattern, const char *path)
 {
     while (!matches(pattern, path)) {
         path = strchr(path, '.');
-        if (!path++)
+        if (!path)
             return false;
+        path++;
     }
     return true;
 }

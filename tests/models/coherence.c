@@ -264,7 +264,7 @@ START_TEST(a_dram_keeps_versions_too)
 {
     const char *source = getenv("RUNG_SOURCE");
     struct run run =
-        run_formatted("include: %s/topologies/modules/dram.yaml\n"
+        run_formatted("include: %s/topologies/modules/ddr.yaml\n"
                       "units:\n  tester: {type: mem.tester, operations: 5000, stride: 64KiB}\n"
                       "  l1[i < 3]: {type: mem.cache, size: 128, ways: 2}\n  bus: {type: mem.bus}\n"
                       "  dram: {type: ddr4_2400}\n"
