@@ -44,6 +44,7 @@ static const char *const SAME_CSV[] = {
     ",cycle,source,destination,bytes\n0,5,1,2,64\n1,3,0,11,2000\n",
     "cycle  source  destination  bytes\n    5       1            2     64\n3 0 11 2000 \n",
     "5,1,2,64\n3,0,11,2000\n",
+    "# source,cycle,destination,bytes\n1,5,2,6.400000000000000000e+01\n0,3,11,2000\n",
 };
 
 START_TEST(a_csv_reads_the_same_however_it_was_saved)
@@ -70,6 +71,7 @@ static const struct {
     {HEADER "0,1,2,1,500\n", "f:2:9: the row has more than 4 fields"},
     {HEADER "0,1,2,1e16\n", "f:2:7: the size may be 1125899906842624 at most"},
     {HEADER "0,1,2,8\nTotal,,,8\n", "f:3:1: the cycle" NOT_WHOLE "'Total'"},
+    {HEADER "#N/A,1,2,8\n0,1,2,8\n", "f:2:1: the cycle" NOT_WHOLE "'#N/A'"},
     {HEADER, "f:1:1: no row follows the header"},
     {"time,source,destination,bytes\n0,1,2,8\n", "f:1:1: the header has no column 'cycle'"},
     {"cycle,src,source,dst,size\n", "f:1:1: the header has two columns for 'source'"},

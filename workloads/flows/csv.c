@@ -155,23 +155,33 @@ static bool is_row(const struct layout *layout)
            (layout->separator != ' ' || layout->width == layout->numbers);
 }
 
-/* Passes over a title. Only a file that starts with a row of four numbers can do without a header.
- */
+/* A remark starts with `#` and a blank, unlike a spreadsheet's #N/A. */
+static bool is_remark(const char *line)
+{
+    return line[0] == '#' && strchr(RUNG_BLANKS, line[1]);
+}
+
+/* Passes over a title. Only a file that starts with four numbers can do without a header. */
 static bool start(struct rung_flows *flows)
 {
     struct layout *layout = &((struct csv *)flows)->layout;
-    for (int titles = 0; titles <= TITLE_LINES_MAX; titles++) {
+    for (int titles = 0; titles <= TITLE_LINES_MAX;) {
         struct rung_input_position before = rung_input_tell(flows->input);
         char *line;
-        enum rung_read status = rung_flows_line(flows, &line);
+        enum rung_read status = rung_input_line(flows->input, &line, flows->error);
         if (status == RUNG_READ_END)
             break;
-        if (status == RUNG_READ_FAILED || !find_layout(flows, line, layout))
+        /* NumPy writes its header as a remark. */
+        if (status == RUNG_READ_FAILED || !find_layout(flows, line + (*line == '#'), layout))
             return false;
+        if (*skip_blanks(line, ',') == '\0' || (is_remark(line) && layout->named < COLUMNS))
+            continue;
         if (is_header(layout))
             return check_header(flows, layout);
-        if (!is_row(layout))
+        if (!is_row(layout)) {
+            titles++;
             continue;
+        }
         if (titles > 0 || layout->width != COLUMNS)
             break;
         for (enum column column = 0; column < COLUMNS; column++)
@@ -205,7 +215,10 @@ static bool split_row(struct csv *csv, char *line, const char *fields[COLUMNS], 
 static enum rung_read next(struct rung_flows *flows, struct rung_flow *flow)
 {
     enum rung_read status;
-    for (char *line; (status = rung_flows_line(flows, &line)) == RUNG_READ_OK;) {
+    for (char *line;
+         (status = rung_input_line(flows->input, &line, flows->error)) == RUNG_READ_OK;) {
+        if (is_remark(line))
+            continue;
         const char *fields[COLUMNS] = {0};
         bool is_empty;
         if (!split_row((struct csv *)flows, line, fields, &is_empty))
