@@ -1,16 +1,16 @@
 /* A channel's tick: a refresh may fall due, one command goes, and one request moves to its bank. */
 #include "dram.h"
 
-static void issue_access(struct dram *dram, struct channel *channel, struct choice choice)
+static void issue_access(struct dram *dram, struct channel *channel, const struct choice *choice)
 {
-    struct bank *bank = &channel->banks[choice.bank];
+    struct bank *bank = &channel->banks[choice->bank];
     dram->bursts++;
     dram->bytes += dram->burst_bytes;
     dram->busy_ticks += dram->burst_ticks;
     dram->row_hits += bank->accesses > 0;
-    rung_dram_access(dram, channel, bank, choice.command, choice.tick);
+    rung_dram_access(dram, channel, bank, choice->command, choice->tick);
 
-    uint32_t number = bank_queue(dram, channel, choice.bank)[choice.position].request;
+    uint32_t number = bank_queue(dram, channel, choice->bank)[choice->position].request;
     if (--rung_pool_at(&channel->requests, number)->bursts_left > 0)
         return;
     if (dram->page == CLOSED_PAGE) {
@@ -18,41 +18,40 @@ static void issue_access(struct dram *dram, struct channel *channel, struct choi
         dram->precharges++;
     }
     rung_dram_retire(dram, channel, choice);
-    channel->dispatch_at = rung_dram_dispatch_time(dram, channel, choice.tick);
 }
 
-static void issue(struct dram *dram, struct channel *channel, struct choice choice)
+static void issue(struct dram *dram, struct channel *channel, const struct choice *choice)
 {
     if (RUNG_UNLIKELY(dram->output))
         rung_dram_log(dram, channel, choice);
-    struct bank *bank = &channel->banks[choice.bank];
+    struct bank *bank = &channel->banks[choice->bank];
     if (bank->rank != channel->refreshing)
-        channel->turn = choice.bank + 1;
-    switch (choice.command) {
+        channel->turn = choice->bank + 1;
+    switch (choice->command) {
     case READ:
     case WRITE:
         issue_access(dram, channel, choice);
         break;
     case ACTIVATE:
-        rung_dram_activate(dram, channel, bank, bank_queue(dram, channel, choice.bank)->row,
-                           choice.tick);
+        rung_dram_activate(dram, channel, bank, bank_queue(dram, channel, choice->bank)->row,
+                           choice->tick);
         dram->activates++;
         break;
     case PRECHARGE:
-        rung_dram_precharge(dram, channel, bank, choice.tick);
+        rung_dram_precharge(dram, channel, bank, choice->tick);
         dram->precharges++;
         break;
     case REFRESH:
-        rung_dram_refresh(dram, channel, choice.tick);
+        rung_dram_refresh(dram, channel, choice->tick);
         dram->refreshes++;
         break;
     }
-    rung_dram_plan(dram, channel, choice.bank);
+    rung_dram_plan(dram, channel, choice->bank);
 }
 
-static void choose(const struct dram *dram, struct channel *channel, dram_tick from)
+static inline void choose(const struct dram *dram, struct channel *channel, dram_tick from)
 {
-    channel->choice = rung_dram_choose(dram, channel, from);
+    rung_dram_choose(dram, channel, from);
     channel->is_choice_stale = false;
     if (channel->refreshing == RUNG_NONE)
         return;
@@ -71,11 +70,9 @@ static void step(struct dram *dram, struct channel *channel)
         choose(dram, channel, now);
     }
     if (now == channel->choice.tick)
-        issue(dram, channel, channel->choice);
-    if (now == channel->dispatch_at) {
-        rung_dram_dispatch(dram, channel);
-        channel->dispatch_at = rung_dram_dispatch_time(dram, channel, now + 1);
-    }
+        issue(dram, channel, &channel->choice);
+    if (now == channel->dispatch_at)
+        rung_dram_dispatch(dram, channel, now);
     if (channel->is_choice_stale)
         choose(dram, channel, now + 1);
     dram_tick next = rung_earlier(channel->choice.tick, channel->dispatch_at);
@@ -102,7 +99,7 @@ static void run_in_order(struct dram *dram, dram_tick until)
         }
         if (first->next >= until)
             return;
-        step(dram, first);
+        run_alone(dram, first, first->next + 1);
     }
 }
 

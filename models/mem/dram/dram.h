@@ -113,8 +113,8 @@ struct bank {
     uint32_t row;                   /* RUNG_NONE while it is closed */
     uint32_t accesses;              /* since the row was opened */
     uint32_t queued, queued_writes;
-    uint32_t waiting[DIRECTIONS];  /* entries for it in the read queue and the write buffer */
-    uint32_t position[DIRECTIONS]; /* in its queue, of the read and the write that it offers */
+    uint16_t waiting[DIRECTIONS];  /* entries for it in the read queue and the write buffer */
+    uint16_t position[DIRECTIONS]; /* in its queue, of the read and the write that it offers */
     near_tick lead;                /* the least time from the first of its offers to an access */
     uint16_t rank, group;          /* the group counts through all ranks */
 };
@@ -256,15 +256,13 @@ void rung_dram_run(struct dram *dram, dram_tick until);
 /* queues.c */
 void rung_dram_admit(struct dram *dram, struct channel *channel, enum command direction,
                      const struct answer *answer, dram_tick now);
-dram_tick rung_dram_dispatch_time(const struct dram *dram, const struct channel *channel,
-                                  dram_tick from);
 dram_tick rung_dram_room_time(const struct dram *dram, const struct channel *channel);
-void rung_dram_dispatch(struct dram *dram, struct channel *channel);
-void rung_dram_retire(struct dram *dram, struct channel *channel, struct choice choice);
+void rung_dram_dispatch(struct dram *dram, struct channel *channel, dram_tick now);
+void rung_dram_retire(struct dram *dram, struct channel *channel, const struct choice *choice);
 
 /* scheduler.c: renews a bank's offers after any change to it; picks the channel's next command. */
 void rung_dram_plan(const struct dram *dram, struct channel *channel, uint32_t number);
-struct choice rung_dram_choose(const struct dram *dram, struct channel *channel, dram_tick from);
+void rung_dram_choose(const struct dram *dram, struct channel *channel, dram_tick from);
 dram_tick rung_dram_full_bank_time(const struct dram *dram, const struct channel *channel);
 void rung_dram_move_epoch(const struct dram *dram, struct channel *channel, dram_tick now);
 
@@ -286,6 +284,7 @@ void rung_dram_skip_refreshes(struct dram *dram, struct channel *channel, dram_t
 
 /* log.c */
 void rung_dram_open_log(struct dram *dram);
-void rung_dram_log(const struct dram *dram, const struct channel *channel, struct choice choice);
+void rung_dram_log(const struct dram *dram, const struct channel *channel,
+                   const struct choice *choice);
 
 #endif

@@ -15,21 +15,22 @@ void rung_dram_open_log(struct dram *dram)
 }
 
 /* Call it before the command takes effect. */
-void rung_dram_log(const struct dram *dram, const struct channel *channel, struct choice choice)
+void rung_dram_log(const struct dram *dram, const struct channel *channel,
+                   const struct choice *choice)
 {
     static const char *const names[] = {"RD", "WR", "ACT", "PRE", "REF"};
-    const struct bank *bank = &channel->banks[choice.bank];
-    const struct entry *entry = bank_queue(dram, channel, choice.bank) + choice.position;
+    const struct bank *bank = &channel->banks[choice->bank];
+    const struct entry *entry = bank_queue(dram, channel, choice->bank) + choice->position;
     const struct request *request = rung_pool_at(&channel->requests, entry->request);
-    bool is_access = choice.command <= WRITE;
+    bool is_access = choice->command <= WRITE;
     bool closes = is_access && dram->page == CLOSED_PAGE && request->bursts_left == 1;
 
     FILE *file = rung_output_stream(dram->output);
-    fprintf(file, "%" PRIu64 " %s%s %td %u", choice.tick, names[choice.command], closes ? "A" : "",
-            channel - dram->channel, bank->rank);
-    if (choice.command != REFRESH)
-        fprintf(file, " %u %u", bank->group % dram->bank_groups, choice.bank % dram->banks);
-    if (is_access || choice.command == ACTIVATE)
+    fprintf(file, "%" PRIu64 " %s%s %td %u", choice->tick, names[choice->command],
+            closes ? "A" : "", channel - dram->channel, bank->rank);
+    if (choice->command != REFRESH)
+        fprintf(file, " %u %u", bank->group % dram->bank_groups, choice->bank % dram->banks);
+    if (is_access || choice->command == ACTIVATE)
         fprintf(file, " %u", request->row);
     if (is_access) {
         uint32_t column = mapping_field(&dram->map, request->block, FIELD_COLUMN);

@@ -33,7 +33,7 @@ static void forget(const struct dram *dram, struct channel *channel, uint32_t nu
     *link = request->next_in_bucket;
 }
 
-static void start_waiting(const struct dram *dram, struct channel *channel, uint32_t number)
+static inline void start_waiting(const struct dram *dram, struct channel *channel, uint32_t number)
 {
     const struct request *request = request_at(channel, number);
     struct waiting *waiting = &channel->waiting[request->direction];
@@ -42,6 +42,41 @@ static void start_waiting(const struct dram *dram, struct channel *channel, uint
         (struct entry){number, request->row, (uint16_t)request->bank, (uint16_t)request->direction};
     waiting->fitting += bank->queued < dram->bank_queue;
     bank->waiting[request->direction]++;
+}
+
+static bool is_full(const struct dram *dram, const struct channel *channel, uint32_t bank)
+{
+    return channel->banks[bank].queued == dram->bank_queue;
+}
+
+static bool can_dispatch(const struct dram *dram, const struct channel *channel,
+                         enum command direction)
+{
+    const struct waiting *waiting = &channel->waiting[direction];
+    return waiting->fitting > 0 &&
+           (dram->scheduler == FR_FCFS || !is_full(dram, channel, waiting->entries->bank));
+}
+
+static bool must_drain(const struct dram *dram, const struct channel *channel)
+{
+    uint32_t writes = channel->waiting[WRITE].count;
+    if (writes == 0 || channel->owed_reads > 0)
+        return false;
+    return !channel_has_room(dram, channel, WRITE) ||
+           (channel->queued == 0 && writes > dram->drain_above);
+}
+
+/* When rung_dram_dispatch() has something to do, unless a command or a request comes first. */
+static inline dram_tick dispatch_time(const struct dram *dram, const struct channel *channel,
+                                      dram_tick from)
+{
+    if (channel->draining)
+        return can_dispatch(dram, channel, WRITE) ? from : NEVER;
+    if (can_dispatch(dram, channel, READ) || must_drain(dram, channel))
+        return from;
+    if (channel->queued == 0 && channel->waiting[WRITE].count > 0)
+        return rung_later(from, channel->last_arrival + dram->drain_after);
+    return NEVER;
 }
 
 static void serve_from_buffer(struct dram *dram, enum command direction,
@@ -86,13 +121,12 @@ void rung_dram_admit(struct dram *dram, struct channel *channel, enum command di
     }
     uint32_t number = rung_pool_add(&channel->requests);
     struct request *request = request_at(channel, number);
-    *request = (struct request){
-        .direction = direction,
-        .bursts_left = dram->block_bursts,
-        .block = block,
-        .arrived = now,
-        .answer = *answer,
-    };
+    request->next_merged = request->held_write = 0;
+    request->direction = direction;
+    request->bursts_left = dram->block_bursts;
+    request->block = block;
+    request->arrived = now;
+    request->answer = *answer;
     if (earlier && direction == READ) {
         merge_read(dram, channel, earlier, number);
         return;
@@ -108,39 +142,8 @@ void rung_dram_admit(struct dram *dram, struct channel *channel, enum command di
     }
     dram->unserved++;
     channel->last_arrival = now;
-    channel->dispatch_at = rung_dram_dispatch_time(dram, channel, now);
+    channel->dispatch_at = dispatch_time(dram, channel, now);
     channel->next = rung_earlier(channel->next, channel->dispatch_at);
-}
-
-static bool can_dispatch(const struct dram *dram, const struct channel *channel,
-                         enum command direction)
-{
-    const struct waiting *waiting = &channel->waiting[direction];
-    return waiting->fitting > 0 &&
-           (dram->scheduler == FR_FCFS ||
-            channel->banks[waiting->entries->bank].queued < dram->bank_queue);
-}
-
-static bool must_drain(const struct dram *dram, const struct channel *channel)
-{
-    uint32_t writes = channel->waiting[WRITE].count;
-    if (writes == 0 || channel->owed_reads > 0)
-        return false;
-    return !channel_has_room(dram, channel, WRITE) ||
-           (channel->queued == 0 && writes > dram->drain_above);
-}
-
-/* When rung_dram_dispatch() has something to do, unless a command or a request comes first. */
-dram_tick rung_dram_dispatch_time(const struct dram *dram, const struct channel *channel,
-                                  dram_tick from)
-{
-    if (channel->draining)
-        return can_dispatch(dram, channel, WRITE) ? from : NEVER;
-    if (can_dispatch(dram, channel, READ) || must_drain(dram, channel))
-        return from;
-    if (channel->queued == 0 && channel->waiting[WRITE].count > 0)
-        return rung_later(from, channel->last_arrival + dram->drain_after);
-    return NEVER;
 }
 
 /* No request leaves the read queue or the write buffer before this, unless another arrives. */
@@ -155,17 +158,27 @@ dram_tick rung_dram_room_time(const struct dram *dram, const struct channel *cha
     return access == NEVER ? channel->next : rung_later(access, channel->next);
 }
 
+/* Drops `entry` from a queue whose last is `last`. */
+static void close_gap(struct entry *entry, const struct entry *last)
+{
+    if (entry < last)
+        memmove(entry, entry + 1, (size_t)(last - entry) * sizeof *entry);
+}
+
 static struct entry take_oldest_fitting(const struct dram *dram, struct channel *channel,
                                         enum command direction)
 {
     struct waiting *waiting = &channel->waiting[direction];
-    struct entry *entry = waiting->entries;
-    while (channel->banks[entry->bank].queued == dram->bank_queue)
+    /* Under load it is often only the newest that fits. */
+    struct entry *entry = waiting->entries + waiting->count - 1;
+    if (waiting->fitting > 1 || is_full(dram, channel, entry->bank))
+        entry = waiting->entries;
+    while (is_full(dram, channel, entry->bank))
         entry++;
     struct entry taken = *entry;
     waiting->count--;
     waiting->fitting--;
-    memmove(entry, entry + 1, (size_t)(waiting->entries + waiting->count - entry) * sizeof *entry);
+    close_gap(entry, waiting->entries + waiting->count);
     channel->banks[taken.bank].waiting[direction]--;
     return taken;
 }
@@ -189,16 +202,8 @@ static void enter_bank(const struct dram *dram, struct channel *channel, struct 
         rung_dram_plan(dram, channel, entry.bank);
 }
 
-/* Moves one request to its bank's queue. */
-void rung_dram_dispatch(struct dram *dram, struct channel *channel)
+static void move_one(struct dram *dram, struct channel *channel, enum command direction)
 {
-    if (!channel->draining && (must_drain(dram, channel) || !can_dispatch(dram, channel, READ))) {
-        channel->draining = channel->waiting[WRITE].count;
-        dram->drains++;
-    }
-    enum command direction = channel->draining ? WRITE : READ;
-    if (!can_dispatch(dram, channel, direction))
-        return;
     enter_bank(dram, channel, take_oldest_fitting(dram, channel, direction));
     if (direction == READ)
         channel->owed_reads -= channel->owed_reads > 0;
@@ -206,19 +211,33 @@ void rung_dram_dispatch(struct dram *dram, struct channel *channel)
         channel->owed_reads = channel->waiting[READ].count;
 }
 
-static uint32_t leave_bank(const struct dram *dram, struct channel *channel, struct choice choice)
+/* Moves at most one request to its bank's queue. */
+void rung_dram_dispatch(struct dram *dram, struct channel *channel, dram_tick now)
 {
-    struct bank *bank = &channel->banks[choice.bank];
+    if (!channel->draining && (must_drain(dram, channel) || !can_dispatch(dram, channel, READ))) {
+        channel->draining = channel->waiting[WRITE].count;
+        dram->drains++;
+    }
+    enum command direction = channel->draining ? WRITE : READ;
+    if (can_dispatch(dram, channel, direction))
+        move_one(dram, channel, direction);
+    channel->dispatch_at = dispatch_time(dram, channel, now + 1);
+}
+
+static uint32_t leave_bank(const struct dram *dram, struct channel *channel,
+                           const struct choice *choice)
+{
+    struct bank *bank = &channel->banks[choice->bank];
     if (bank->queued == dram->bank_queue) {
         channel->waiting[READ].fitting += bank->waiting[READ];
         channel->waiting[WRITE].fitting += bank->waiting[WRITE];
     }
-    struct entry *entry = bank_queue(dram, channel, choice.bank) + choice.position;
+    struct entry *entry = bank_queue(dram, channel, choice->bank) + choice->position;
     uint32_t number = entry->request;
     bank->queued--;
     bank->queued_writes -= entry->direction == WRITE;
     channel->queued--;
-    memmove(entry, entry + 1, (bank->queued - choice.position) * sizeof *entry);
+    close_gap(entry, entry - choice->position + bank->queued);
     if (dram->scheduler == FCFS) {
         rung_queue_pop(&channel->order);
         if (channel->queued > 0)
@@ -253,13 +272,14 @@ static void finish_write(struct dram *dram, struct channel *channel, uint32_t nu
 }
 
 /* Ends the request whose last command is `choice`. */
-void rung_dram_retire(struct dram *dram, struct channel *channel, struct choice choice)
+void rung_dram_retire(struct dram *dram, struct channel *channel, const struct choice *choice)
 {
     uint32_t number = leave_bank(dram, channel, choice);
     forget(dram, channel, number);
     dram->unserved--;
-    if (choice.command == READ)
-        finish_read(dram, channel, number, choice.tick + dram->CL + dram->burst_ticks);
+    if (choice->command == READ)
+        finish_read(dram, channel, number, choice->tick + dram->CL + dram->burst_ticks);
     else
-        finish_write(dram, channel, number, choice.tick + dram->CWL + dram->burst_ticks);
+        finish_write(dram, channel, number, choice->tick + dram->CWL + dram->burst_ticks);
+    channel->dispatch_at = dispatch_time(dram, channel, choice->tick);
 }

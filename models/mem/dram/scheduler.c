@@ -15,7 +15,7 @@ static bool offer_first_hit(struct channel *channel, uint32_t number, const stru
     struct bank *bank = &channel->banks[number];
     for (uint32_t position = 0; position < bank->queued; position++) {
         if (queue[position].row == bank->row && queue[position].direction == direction) {
-            bank->position[direction] = position;
+            bank->position[direction] = (uint16_t)position;
             offer(channel, number, direction);
             return true;
         }
@@ -75,7 +75,9 @@ void rung_dram_plan(const struct dram *dram, struct channel *channel, uint32_t n
 static near_tick legal_at(const struct channel *channel, enum command command, size_t lane)
 {
     near_tick offer = channel->offers[command][lane];
-    return command == PRECHARGE ? offer : near_later(offer, channel->gates[command][lane]);
+    if (command == PRECHARGE)
+        return offer;
+    return near_later(offer, channel->gates[command][lane]);
 }
 
 /* Fills `first`, and returns its minimum. */
@@ -106,27 +108,36 @@ static uint32_t find_bank(const near_tick *first, size_t lanes, uint32_t turn, n
     return (turn + (uint16_t)nearest) % BANKS_MAX;
 }
 
-struct choice rung_dram_choose(const struct dram *dram, struct channel *channel, dram_tick from)
+/* Of a bank's offers that are legal in `tick`. A row command is always for the oldest request. */
+static void choose_command(struct channel *channel, uint32_t number, near_tick tick)
+{
+    const struct bank *bank = &channel->banks[number];
+    struct choice *choice = &channel->choice;
+    choice->position = 0;
+    if (bank->row == RUNG_NONE) {
+        choice->command = ACTIVATE;
+    } else if (legal_at(channel, PRECHARGE, number) <= tick) {
+        choice->command = PRECHARGE;
+    } else {
+        uint32_t read = legal_at(channel, READ, number) <= tick ? bank->position[READ] : RUNG_NONE;
+        uint32_t write =
+            legal_at(channel, WRITE, number) <= tick ? bank->position[WRITE] : RUNG_NONE;
+        choice->command = read < write ? READ : WRITE;
+        choice->position = read < write ? read : write;
+    }
+}
+
+void rung_dram_choose(const struct dram *dram, struct channel *channel, dram_tick from)
 {
     near_tick tick = find_first_ticks(channel, channel->first, lane_count(dram));
-    if (tick == NEAR_NEVER)
-        return (struct choice){.tick = NEVER};
+    if (tick == NEAR_NEVER) {
+        channel->choice.tick = NEVER;
+        return;
+    }
     tick = near_later(tick, to_near(channel, from));
-    uint32_t number = find_bank(channel->first, lane_count(dram), channel->turn, tick);
-
-    /* A row command is always for the oldest request. */
-    const struct bank *bank = &channel->banks[number];
-    struct choice choice = {channel->epoch + (dram_tick)tick, ACTIVATE, number, 0};
-    if (bank->row == RUNG_NONE)
-        return choice;
-    choice.command = PRECHARGE;
-    if (legal_at(channel, PRECHARGE, number) <= tick)
-        return choice;
-    uint32_t read = legal_at(channel, READ, number) <= tick ? bank->position[READ] : RUNG_NONE;
-    uint32_t write = legal_at(channel, WRITE, number) <= tick ? bank->position[WRITE] : RUNG_NONE;
-    choice.command = read < write ? READ : WRITE;
-    choice.position = read < write ? read : write;
-    return choice;
+    channel->choice.tick = channel->epoch + (dram_tick)tick;
+    channel->choice.bank = find_bank(channel->first, lane_count(dram), channel->turn, tick);
+    choose_command(channel, channel->choice.bank, tick);
 }
 
 /* No bank whose queue is full reads or writes before this. NEVER if there is none. */

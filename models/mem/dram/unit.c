@@ -71,15 +71,16 @@ static inline uint32_t first_fitting(const struct dram *dram, uint32_t from)
     return port;
 }
 
+static inline uint32_t next_fitting(const struct dram *dram)
+{
+    uint32_t port = first_fitting(dram, dram->next_port);
+    return port == RUNG_NONE && dram->next_port > 0 ? first_fitting(dram, 0) : port;
+}
+
 /* Takes requests from the ports in turn. */
 static void accept_requests(struct dram *dram, dram_tick now)
 {
-    for (;;) {
-        uint32_t port = first_fitting(dram, dram->next_port);
-        if (port == RUNG_NONE && dram->next_port > 0)
-            port = first_fitting(dram, 0);
-        if (port == RUNG_NONE)
-            return;
+    for (uint32_t port; (port = next_fitting(dram)) != RUNG_NONE;) {
         const struct rung_access *access = rung_peek_at(&dram->up.in, port);
         if (!is_servable(dram, access, now))
             return;
