@@ -48,11 +48,11 @@ static void print_number(const struct rung_row *row)
 {
     printf("%s", row->storage == RUNG_DOUBLE ? "number" : "whole number");
     if (row->min != 0 && row->max != 0)
-        printf(" from %.15g to %.15g", row->min, row->max);
+        printf(" from %.16g to %.16g", row->min, row->max);
     else if (row->min != 0)
         printf(" from %.15g", row->min);
     else if (row->max != 0)
-        printf(" up to %.15g", row->max);
+        printf(" up to %.16g", row->max);
     print_units(row);
     if (!row->required)
         printf("; default %.15g", row->preset);

@@ -20,7 +20,7 @@ enum {
 struct study {
     const struct rung_topology *topology;
     struct rung_options options;
-    char digest[RUNG_DIGEST_LENGTH + 1];
+    struct rung_outcome first; /* RUNG_RUNNING until there is one */
     uint32_t cpus;
     double phase_seconds; /* of a barrier between two workers */
 };
@@ -45,9 +45,13 @@ static void project(const struct study *study, const struct rung_profile *profil
 static bool agrees(struct study *study, const struct rung_outcome *outcome, uint32_t threads,
                    struct rung_error *error)
 {
-    if (!study->digest[0])
-        memcpy(study->digest, outcome->digest, sizeof study->digest);
-    return strcmp(study->digest, outcome->digest) == 0 ||
+    if (outcome->ending == RUNG_ENDED_DEADLOCK)
+        return rung_error_set(error, RUNG_ERROR_FAILED,
+                              "the model deadlocks; `rung run` says where");
+    if (study->first.ending == RUNG_RUNNING)
+        study->first = *outcome;
+    return (study->first.ending == outcome->ending && study->first.cycles == outcome->cycles &&
+            strcmp(study->first.digest, outcome->digest) == 0) ||
            rung_error_set(error, RUNG_ERROR_FAILED,
                           "%u threads gave another result; `rung verify` finds the cause", threads);
 }
@@ -111,8 +115,8 @@ bool rung_bench_scaling(const struct rung_topology *topology, const struct rung_
     struct rung_barrier_row barrier = {.sync = options->sync, .workers = 2};
     if (!rung_bench_barriers(&barrier, 1, BARRIER_SECONDS, BARRIER_REPEATS, error))
         return false;
-    struct study study = {topology, *options, "", rung_bench_cpus(),
-                          barrier.nanoseconds.min * 1e-9};
+    struct study study = {topology, *options, .cpus = rung_bench_cpus(),
+                          .phase_seconds = barrier.nanoseconds.min * 1e-9};
     double *samples = calloc(count, repeats * sizeof *samples);
     bool done = samples ? measure(&study, rows, count, samples, repeats, error)
                         : rung_error_no_memory(error);

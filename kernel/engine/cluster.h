@@ -198,6 +198,7 @@ void rung_cluster_take_census(struct rung_cluster *cluster, rung_cycle cycle, ru
 /* control.c */
 uint32_t rung_cluster_unit_at(const struct rung_cluster *cluster, const void *address);
 const struct rung_row *rung_type_hook(const struct rung_type *type, enum rung_hook hook);
+void rung_unit_call_hook(const struct rung_type *type, const struct rung_row *hook, void *state);
 void rung_cluster_call_hook(struct rung_cluster *cluster, enum rung_hook hook);
 void rung_cluster_clear_statistics(struct rung_cluster *cluster);
 /* Fails the run on behalf of the unit whose struct holds `address`. */

@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <rung/control.h>
+#include <rung/random.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -27,13 +28,40 @@ const struct rung_row *rung_type_hook(const struct rung_type *type, enum rung_ho
     return NULL;
 }
 
+/* Changes with each send or take on one of the unit's rings. */
+static uint64_t ring_fingerprint(const struct rung_type *type, const char *state)
+{
+    uint64_t fingerprint = 0;
+    for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
+        const struct rung_port *port = (const void *)(state + row->offset);
+        if (row->message && !row->is_array && port->slot)
+            fingerprint = rung_mix(fingerprint + port->slot) + rung_port_slot(port)->stamp;
+    }
+    return fingerprint;
+}
+
+/* Between windows no transfer follows a send, so whether it arrived would depend on the partition.
+ */
+void rung_unit_call_hook(const struct rung_type *type, const struct rung_row *hook, void *state)
+{
+    struct rung_cluster *cluster = rung_cluster_of(state);
+    rung_cycle active_until = cluster->active_until;
+    cluster->active_until = 0;
+    uint64_t fingerprint = ring_fingerprint(type, state);
+    type->call(hook->function, state);
+    if (cluster->active_until || fingerprint != ring_fingerprint(type, state))
+        rung_fail(state, "its hook %s sent, took or made progress, which only work may",
+                  hook->name);
+    cluster->active_until = active_until;
+}
+
 void rung_cluster_call_hook(struct rung_cluster *cluster, enum rung_hook hook)
 {
     for (uint32_t i = 0; i < cluster->group_count; i++) {
         const struct rung_group *group = &cluster->groups[i];
         const struct rung_row *row = rung_type_hook(group->type, hook);
         for (uint32_t member = 0; row && member < group->count; member++)
-            group->type->call(row->function, group->states + member * group->stride);
+            rung_unit_call_hook(group->type, row, group->states + member * group->stride);
     }
 }
 

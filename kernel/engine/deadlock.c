@@ -144,7 +144,7 @@ static void tell_outstanding(struct search *search)
         char text[RUNG_OUTSTANDING_TEXT] = "";
         struct rung_cluster *cluster = rung_cluster_of(plan->states[unit]);
         cluster->outstanding = text;
-        type->call(hook->function, plan->states[unit]);
+        rung_unit_call_hook(type, hook, plan->states[unit]);
         cluster->outstanding = NULL;
         if (text[0] && begin_line(search, "Work that units still hold"))
             (void)fprintf(search->text, "  %s: %s\n", plan->topology->units[unit].path, text);

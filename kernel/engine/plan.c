@@ -18,6 +18,11 @@ enum {
     CLUSTER_LINKS_MAX = 40000
 };
 
+/* Longer windows gain nothing, and a signal is heard only between two. */
+enum {
+    WINDOW_MAX = 256
+};
+
 _Static_assert(sizeof(struct rung_slot) == sizeof(struct rung_letter), "routes size both alike");
 
 /* All that a link's route depends on. */
@@ -220,7 +225,7 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         .workers = options->threads,
         .clusters_per_worker = clusters / options->threads,
         .cluster_count = clusters,
-        .window = options->lockstep ? 1 : topology->stop_delay,
+        .window = options->lockstep ? 1 : rung_earlier(topology->stop_delay, WINDOW_MAX),
         .members = calloc(units, sizeof *plan->members),
         .first_member = calloc((size_t)clusters + 1, sizeof *plan->first_member),
         .route_of = calloc((size_t)topology->link_count + 1, sizeof *plan->route_of),

@@ -228,7 +228,9 @@ struct rung_result *rung_simulation_result(struct rung_simulation *simulation,
 {
     if (is_running(simulation)) {
         rung_ladder_enter(simulation->crew->ladder);
-        rung_simulation_settle(simulation, simulation->now, 0);
+        /* Not up to now: if only idle timers are left, the run will turn out to have ended earlier.
+         */
+        rung_simulation_settle(simulation, rung_plan_active_until(&simulation->crew->plan), 0);
         rung_ladder_leave(simulation->crew->ladder);
     }
     if (!rung_simulation_is_sound(simulation, error))

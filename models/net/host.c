@@ -82,6 +82,9 @@ static rung_cycle work(struct host *host, rung_cycle now)
 
 static void init(struct host *host)
 {
+    /* Between its ticks it could not tell when a packet's head had come. */
+    if (rung_topology_period(rung_topology_of(host), rung_self(host)) != 1)
+        rung_refuse(host, NULL, "a host takes no period; slow it with `bandwidth`");
     struct rung_traffic_site site = {.packet_bytes = host->packet_bytes,
                                      .bandwidth = host->bandwidth};
     rung_traffic_init(host, &host->traffic, site);

@@ -36,6 +36,7 @@ struct transit {
 struct release {
     rung_cycle at;
     uint16_t input, output;
+    uint16_t buffer; /* the input whose buffer the tail leaves, along with the output */
 };
 
 /* The state of 64 ports. */
@@ -122,12 +123,12 @@ static void release_ports(struct net_switch *sw, rung_cycle now)
     for (const struct release *release;
          (release = rung_queue_front(&sw->releases)) && release->at <= now;
          rung_queue_pop(&sw->releases)) {
-        if (release->input != NO_PORT) {
+        if (release->input != NO_PORT)
             bank_of(sw, release->input)->input_busy &= ~bit_of(release->input);
-            bank_of(sw, release->input)->buffered[release->input % 64]--;
-        }
-        if (release->output != NO_PORT)
+        if (release->output != NO_PORT) {
             bank_of(sw, release->output)->output_busy &= ~bit_of(release->output);
+            bank_of(sw, release->buffer)->buffered[release->buffer % 64]--;
+        }
     }
 }
 
@@ -224,10 +225,10 @@ static inline void occupy_ports(struct net_switch *sw, const struct transit *tra
     bank_of(sw, input)->input_busy |= bit_of(input);
     bank_of(sw, output)->output_busy |= bit_of(output);
     if (input_cycles != output_cycles) {
-        plan_release(sw, (struct release){now + input_cycles, input, NO_PORT});
-        plan_release(sw, (struct release){now + output_cycles, NO_PORT, output});
+        plan_release(sw, (struct release){now + input_cycles, input, NO_PORT, NO_PORT});
+        plan_release(sw, (struct release){now + output_cycles, NO_PORT, output, input});
     } else if (input_cycles > 1) {
-        plan_release(sw, (struct release){now + input_cycles, input, output});
+        plan_release(sw, (struct release){now + input_cycles, input, output, input});
     } else {
         bank_of(sw, input)->input_brief |= bit_of(input);
         bank_of(sw, output)->output_brief |= bit_of(output);

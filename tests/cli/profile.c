@@ -134,10 +134,19 @@ START_TEST(scaling_beyond_the_host_is_only_a_projection)
 }
 END_TEST
 
+START_TEST(scaling_refuses_a_deadlock)
+{
+    write_file("ring.yaml", "units: {r: {type: basic.relay, tokens: 2}}\nlinks: [r.out -> r.in]\n");
+    assert_refused(RUNG("bench", "scaling", "ring.yaml"), 1,
+                   "rung: the model deadlocks; `rung run` says where");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
     tcase_add_test(tests, a_profile_accounts_for_the_run_and_leaves_its_result_alone);
+    tcase_add_test(tests, scaling_refuses_a_deadlock);
     tcase_add_test(tests, weights_steer_the_partition);
     tcase_add_loop_test(tests, bad_weights_are_refused, 0, 4);
     tcase_add_test(tests, scaling_beyond_the_host_is_only_a_projection);

@@ -15,13 +15,15 @@ enum deed {
     HOLD,
     TAKE_NOTHING,
     STRAY_INDEX,
-    REFUSE
+    REFUSE,
+    EARLY_SEND
 };
 
 struct actor {
     enum deed deed;
     rung_cycle at;
     RUNG_IN(token) in, credits;
+    RUNG_OUT(token) out;
     RUNG_OUTS(token) outs;
     bool has_acted;
     rung_cycle booked_until;
@@ -52,6 +54,8 @@ static rung_cycle work(struct actor *actor, rung_cycle now)
 
 static void init(struct actor *actor)
 {
+    if (actor->deed == EARLY_SEND)
+        rung_send(&actor->out, &(struct token){0});
     if (actor->deed == REFUSE)
         rung_refuse(actor, "at", "cycle %d is unlucky", (int)actor->at);
 }
@@ -69,10 +73,11 @@ static void outstanding(struct actor *actor)
 }
 
 RUNG_UNIT(actor, "test.actor", "Does one deed", work,
-          RUNG_CHOICE(deed, "nothing progress stop reset fail hold take stray refuse", "The deed"),
+          RUNG_CHOICE(deed, "nothing progress stop reset fail hold take stray refuse early", "The deed"),
           RUNG_PARAM(at, 0, "cycles", "When"),
           RUNG_PORT(in, token, "Never read", .optional = true),
           RUNG_PORT(credits, token, "Never read", .optional = true, .leftovers = true),
+          RUNG_PORT(out, token, "Output", .optional = true),
           RUNG_PORT(outs, token, "Outputs", .optional = true),
           RUNG_COUNTER(lifetime, "cycles", "Booked only by the settle hook"),
           RUNG_INIT(init), RUNG_SETTLE(settle), RUNG_OUTSTANDING(outstanding));
@@ -152,6 +157,32 @@ START_TEST(a_misused_port_fails_the_run)
 }
 END_TEST
 
+START_TEST(a_hook_that_sends_fails_the_run_on_any_link)
+{
+    struct rung_error error =
+        run_to_failure("units: {a: {type: test.actor, deed: early}, b: {type: basic.sink}}\n"
+                       "links: [{link: a.out -> b.in, capacity: 1}]\n",
+                       modes[_i]);
+    ck_assert_str_eq(
+        error.text,
+        "a, in cycle 0: its hook init sent, took or made progress, which only work may");
+}
+END_TEST
+
+START_TEST(reading_a_paused_run_leaves_its_result_alone)
+{
+    struct run run = run_start("units:\n"
+                               "  busy: {type: test.actor, deed: progress, at: 20}\n"
+                               "  idle: {type: test.actor, at: 900}\n",
+                               modes[_i]);
+    run_until(&run, 500);
+    ck_assert_int_eq(run_outcome(&run)->ending, RUNG_RUNNING);
+    run_until(&run, RUNG_IDLE);
+    ck_assert_uint_eq(run_counter(&run, "idle", "lifetime"), 21);
+    run_finish(&run);
+}
+END_TEST
+
 START_TEST(init_can_refuse_a_parameter_at_its_place)
 {
     struct rung_error error = run_to_failure("units:\n"
@@ -203,11 +234,11 @@ START_TEST(a_paused_run_can_go_on_or_be_interrupted)
     run_until(&run, RUNG_IDLE);
     ck_assert_int_eq(run_outcome(&run)->ending, RUNG_RUNNING);
     run_until(&run, 200);
-    ck_assert_uint_eq(run_counter(&run, "a", "lifetime"), 200);
     ck_assert(rung_simulation_interrupt(run.simulation, &run.error));
     run_until(&run, RUNG_IDLE);
     ck_assert_int_eq(run_outcome(&run)->ending, RUNG_ENDED_INTERRUPTED);
     ck_assert_uint_eq(run_outcome(&run)->cycles, 200);
+    ck_assert_uint_eq(run_counter(&run, "a", "lifetime"), 200);
     run_finish(&run);
 }
 END_TEST
@@ -220,6 +251,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_stall_is_booked_before_a_reset_and_the_end, 0, count);
     tcase_add_loop_test(tests, the_first_failure_by_cycle_and_path_is_told, 0, count);
     tcase_add_loop_test(tests, a_misused_port_fails_the_run, 0, count);
+    tcase_add_loop_test(tests, a_hook_that_sends_fails_the_run_on_any_link, 0, count);
+    tcase_add_loop_test(tests, reading_a_paused_run_leaves_its_result_alone, 0, count);
     tcase_add_loop_test(tests, init_can_refuse_a_parameter_at_its_place, 0, count);
     tcase_add_loop_test(tests, held_work_and_untaken_messages_are_a_deadlock, 0, count);
     tcase_add_loop_test(tests, declared_leftovers_are_no_deadlock, 0, count);

@@ -208,7 +208,8 @@ END_TEST
 void add_tests(TCase *tests)
 {
     const char *wanted = getenv("RUNG_TEST_GRAPHS");
-    int graphs = wanted ? (int)strtol(wanted, NULL, 10) : GRAPHS;
+    /* With none, no test is added, and the program fails. */
+    int graphs = wanted ? (int)strtod(wanted, NULL) : GRAPHS;
     tcase_add_loop_test(tests, one_thread_follows_the_link_rules, 0, graphs);
     tcase_add_loop_test(tests, every_way_of_running_gives_one_result, 0, graphs / 2);
     tcase_add_loop_test(tests, checkpoints_change_nothing, 0, graphs / 2);

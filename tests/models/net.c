@@ -58,6 +58,23 @@ START_TEST(a_packet_never_outruns_its_own_tail)
 }
 END_TEST
 
+/* 640 bytes come in over 10 cycles and leave over 80. */
+START_TEST(a_packet_keeps_its_buffer_until_its_tail_has_left)
+{
+    struct run run = run_star(2, "packets: 3, load: 1, packet_bytes: 640, target: 1",
+                              "bandwidth: 8, buffer: 1", serial);
+    /* Each is admitted when the one before has gone, so the pipeline never overlaps a departure. */
+    struct rung_distribution first = run_histogram(&run, "net.host", "latency");
+    ck_assert_uint_eq(first.min, 5 + 4 + 5 + 79);
+    struct run alone = run_star(2, "packets: 1, load: 1, packet_bytes: 640, target: 1",
+                                "bandwidth: 8, buffer: 1", serial);
+    ck_assert_uint_eq(run_outcome(&run)->cycles - run_outcome(&alone)->cycles,
+                      (uint64_t)2 * (4 + 80));
+    run_finish(&alone);
+    run_finish(&run);
+}
+END_TEST
+
 static double throughput(uint32_t hosts, const char *host, const char *hub)
 {
     struct rung_options options = {.seed = 1, .threads = 1, .warmup = 1000, .cycles = 4000};
@@ -182,6 +199,9 @@ END_TEST
 START_TEST(bad_wiring_is_refused_with_its_cause)
 {
     static const char *const cases[][2] = {
+        {"units:\n  a: {type: net.host, period: 2}\n  b: {type: net.host}\nlinks: [a.port <-> "
+         "b.port]\n",
+         "test.yaml:2:3: a: a host takes no period; slow it with `bandwidth`"},
         {TWO_SWITCHES, "test.yaml:3:3: s[0]: no path up and then down leads to h[1]"},
         {TWO_SWITCHES "  - s[0].up[0] <-> s[1].up[0]\n",
          "test.yaml:3:3: s[0]: up[0] leads to s[1].up, but must lead to a switch's down port"},
@@ -203,6 +223,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, zero_load_latency_is_exact, 0, 5);
     tcase_add_loop_test(tests, a_packet_never_outruns_its_own_tail, 0, 3);
+    tcase_add_test(tests, a_packet_keeps_its_buffer_until_its_tail_has_left);
     tcase_add_test(tests, fifo_inputs_saturate_at_58_6_percent);
     tcase_add_test(tests, virtual_output_queues_carry_over_90_percent);
     tcase_add_test(tests, what_is_offered_below_saturation_is_carried);
@@ -210,5 +231,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, back_pressure_ripples_through_the_tiers);
     tcase_add_test(tests, ecmp_spreads_uniform_traffic_evenly);
     tcase_add_test(tests, an_irregular_tree_routes_around_a_missing_link);
-    tcase_add_loop_test(tests, bad_wiring_is_refused_with_its_cause, 0, 5);
+    tcase_add_loop_test(tests, bad_wiring_is_refused_with_its_cause, 0, 6);
 }
