@@ -23,7 +23,7 @@ static void retire(struct terminal *terminal, const struct noc_packet *packet, r
     rung_record(&terminal->latency, now - packet->created);
     rung_record(&terminal->hops, packet->hops);
     struct rung_traffic_packet delivered = {packet->created, packet->source, packet->destination,
-                                            packet->tag, packet->bytes, 0};
+                                            packet->tag,     packet->bytes,  0};
     rung_traffic_deliver(&terminal->traffic, delivered, packet->hops);
 }
 
