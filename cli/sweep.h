@@ -70,7 +70,7 @@ bool sweep_open_journal(struct sweep *sweep, const char *table, struct rung_erro
 bool sweep_record(struct sweep *sweep, size_t point, struct rung_error *error);
 
 /* sweep_crew.c. Simulates the points without figures, and reports on each, also if it fails. */
-enum status sweep_simulate(struct sweep *sweep, size_t workers);
+enum status sweep_simulate(struct sweep *sweep, size_t worker_count);
 
 /* sweep_saturation.c. Marks the points, says where each curve saturates, and returns that too. */
 json_t *sweep_find_saturation(struct sweep *sweep, double factor);
