@@ -1,45 +1,6 @@
 #include "checkpoint/links.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-static uint32_t size_of(const struct rung_message_field *field)
-{
-    static const uint8_t sizes[] = {
-        [RUNG_BOOL] = 1, [RUNG_U8] = 1,  [RUNG_U16] = 2,    [RUNG_U32] = 4,    [RUNG_U64] = 8,
-        [RUNG_I32] = 4,  [RUNG_I64] = 8, [RUNG_DOUBLE] = 8, [RUNG_STRING] = 8,
-    };
-    return sizes[field->storage];
-}
-
-/* Whether the fields, in order and each aligned to its size, make exactly this struct. */
-static bool is_fully_described(const struct rung_message *message)
-{
-    rung_cycle end = 0;
-    uint32_t alignment = 1;
-    for (uint32_t i = 0; i < message->field_count; i++) {
-        uint32_t size = size_of(&message->fields[i]);
-        if (message->fields[i].offset != rung_round_up(end, size))
-            return false;
-        end = message->fields[i].offset + size;
-        alignment = size > alignment ? size : alignment;
-    }
-    return message->size == rung_round_up(end, alignment);
-}
-
-void rung_message_clear_padding(const struct rung_message *message, unsigned char *bytes)
-{
-    /* Otherwise a gap may be a member that no field can describe, such as an array. */
-    if (!is_fully_described(message))
-        return;
-    for (uint32_t i = 0; i < message->field_count; i++) {
-        uint32_t end = message->fields[i].offset + size_of(&message->fields[i]);
-        uint32_t next =
-            i + 1 < message->field_count ? message->fields[i + 1].offset : message->size;
-        if (next > end)
-            memset(bytes + end, 0, next - end);
-    }
-}
 
 static const struct rung_netlist_shape *shape_of(const struct rung_plan *plan, uint32_t link)
 {
@@ -57,11 +18,9 @@ static void write_slot(struct rung_buffer *buffer, const struct rung_used_slot *
 {
     rung_put_number(buffer, slot->due > now ? slot->due - now : 0);
     rung_put_number(buffer, slot->message != NULL);
-    unsigned char *copy = slot->message ? rung_buffer_extend(buffer, shape->message_size) : NULL;
-    if (copy) {
-        memcpy(copy, slot->message, shape->message_size);
-        rung_message_clear_padding(shape->message, copy);
-    }
+    /* With its padding: a gap between two fields may be a member that has no RUNG_FIELD. */
+    if (slot->message)
+        rung_put_bytes(buffer, slot->message, shape->message_size);
 }
 
 void rung_links_write(struct rung_buffer *buffer, const struct rung_plan *plan, rung_cycle now)

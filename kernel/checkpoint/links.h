@@ -11,7 +11,4 @@ void rung_links_write(struct rung_buffer *buffer, const struct rung_plan *plan, 
 void rung_links_read(struct rung_slice *saved, const struct rung_plan *plan, rung_cycle now,
                      struct rung_traffic *traffic);
 
-/* Zeroes the padding between and after a message's fields. */
-void rung_message_clear_padding(const struct rung_message *message, unsigned char *bytes);
-
 #endif

@@ -1,7 +1,8 @@
 /* Looks through what a checkpoint would hold for addresses, which mean nothing in another run. */
 #include "checkpoint/blocks.h"
-#include "checkpoint/links.h"
 #include "checkpoint/save.h"
+#include "engine/traffic.h"
+#include "observe/text.h"
 
 #include <rung/checkpoint.h>
 #include <stdlib.h>
@@ -68,6 +69,18 @@ static bool check_units(const struct rung_plan *plan, struct rung_buffer *copy,
     return is_clean;
 }
 
+/* Padding may hold most of an address from the stack. No gap shorter than a word holds a real one.
+ */
+static void clear_short_gaps(const struct rung_message *message, unsigned char *bytes)
+{
+    for (uint32_t i = 0; i < message->field_count; i++) {
+        size_t end = message->fields[i].offset + rung_field_size(&message->fields[i]);
+        size_t next = i + 1 < message->field_count ? message->fields[i + 1].offset : message->size;
+        if (next > end && next - end < sizeof(void *))
+            memset(bytes + end, 0, next - end);
+    }
+}
+
 static bool check_message(const struct rung_topology *topology, const struct rung_used_slot *slot,
                           struct rung_buffer *copy, struct rung_error *error)
 {
@@ -77,7 +90,7 @@ static bool check_message(const struct rung_topology *topology, const struct run
     rung_put_bytes(copy, slot->message, shape->message_size);
     if (copy->has_failed)
         return rung_error_no_memory(error);
-    rung_message_clear_padding(shape->message, copy->bytes);
+    clear_short_gaps(shape->message, copy->bytes);
     size_t offset = find_address(copy->bytes, copy->size);
     if (offset == copy->size)
         return true;

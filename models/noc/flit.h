@@ -32,6 +32,7 @@ struct noc_packet {
     uint16_t hops; /* routers so far */
     uint8_t network;
     bool is_ordered; /* it keeps its place among the packets of its source and destination */
+    uint16_t unused; /* in place of padding, which would bring the stack into a checkpoint */
 };
 
 /* All zero says nothing, so that a receiver can add what it gets without looking first. */
@@ -50,7 +51,7 @@ RUNG_MESSAGE(noc_flit, RUNG_FIELD(signals.flits), RUNG_FIELD(signals.vc),
              RUNG_FIELD(signals.credits), RUNG_FIELD(signals.credit_vc), RUNG_FIELD(packet.created),
              RUNG_FIELD(packet.source), RUNG_FIELD(packet.destination), RUNG_FIELD(packet.tag),
              RUNG_FIELD(packet.bytes), RUNG_FIELD(packet.flits), RUNG_FIELD(packet.hops),
-             RUNG_FIELD(packet.network), RUNG_FIELD(packet.is_ordered));
+             RUNG_FIELD(packet.network), RUNG_FIELD(packet.is_ordered), RUNG_FIELD(packet.unused));
 
 RUNG_INLINE bool is_head(const struct noc_flit *flit)
 {

@@ -1,5 +1,6 @@
 /* All that a unit can hold survives a checkpoint, and nothing of the host gets into one. */
 #include "checkpoint/saved.h"
+#include "observe/text.h"
 
 #include <malloc.h>
 #include <rung/unit.h>
@@ -18,13 +19,14 @@ struct note {
 
 RUNG_MESSAGE(note, RUNG_FIELD(kind), RUNG_FIELD(number), RUNG_FIELD(tail));
 
-/* No field can describe the array. */
+/* No field can describe the array, which lies where the fields alone would leave padding. */
 struct crate {
+    uint32_t size;
+    unsigned char load[4];
     uint64_t number;
-    unsigned char load[12];
 };
 
-RUNG_MESSAGE(crate, RUNG_FIELD(number));
+RUNG_MESSAGE(crate, RUNG_FIELD(size), RUNG_FIELD(number));
 
 struct lane {
     RUNG_QUEUE(uint64_t) cycles;
@@ -50,6 +52,7 @@ enum {
     POINTER_IN_STRUCT,
     POINTER_IN_POOL,
     POINTER_IN_MESSAGE,
+    POINTER_IN_PADDING,
     LATE_ARRAY
 };
 
@@ -84,14 +87,15 @@ static void hoard(struct hoarder *unit, rung_cycle now)
         rung_array_init(unit, &unit->late, 1);
 
     /* An address stands in for what a stack may leave in the padding. */
+    uintptr_t filling = unit->flaw == POINTER_IN_PADDING ? (uintptr_t)unit : 0;
     struct note note;
-    for (size_t i = 0; i < sizeof note; i += sizeof(uintptr_t))
-        memcpy((char *)&note + i, &(uintptr_t){(uintptr_t)unit}, sizeof(uintptr_t));
+    for (size_t i = 0; i < sizeof note; i += sizeof filling)
+        memcpy((char *)&note + i, &filling, sizeof filling);
     note.kind = 1;
     note.number = unit->flaw == POINTER_IN_MESSAGE ? (uintptr_t)unit : now;
     note.tail = 2;
     rung_send(&unit->notes.out, &note);
-    rung_send(&unit->crates.out, &(struct crate){now, .load[11] = 7});
+    rung_send(&unit->crates.out, &(struct crate){.load[3] = 7, .number = now});
 }
 
 static void count_up(struct hoarder *unit)
@@ -114,7 +118,7 @@ static rung_cycle work(struct hoarder *unit, rung_cycle now)
     }
     const struct crate *crate = rung_peek(&unit->crates.in);
     if (crate) {
-        unit->carried += crate->load[11];
+        unit->carried += crate->load[3];
         rung_take(&unit->crates.in);
     }
     if (now < CYCLES)
@@ -186,12 +190,45 @@ START_TEST(the_bytes_depend_on_neither_heap_nor_threads)
     advance_to(&second, 150);
     struct saved got = save(&second);
     ck_assert(are_equal(got, expected));
-    ck_assert_msg(rung_checkpoint_check_pointers(second.simulation, &second.error), "%s",
-                  second.error.text);
     free(expected.bytes);
     free(got.bytes);
     check_sums(&first);
     check_sums(&second);
+}
+END_TEST
+
+static size_t described_bytes(const struct rung_message *message)
+{
+    size_t bytes = 0;
+    for (uint32_t i = 0; i < message->field_count; i++)
+        bytes += rung_field_size(&message->fields[i]);
+    return bytes;
+}
+
+/* Padding is saved as it is, so it would bring bytes of the stack into a file. */
+START_TEST(shipped_messages_have_no_padding)
+{
+    struct rung_error error = {0};
+    struct rung_registry *registry = rung_registry_create(&error);
+    ck_assert(registry && rung_registry_add_shipped(registry, &error));
+    for (size_t i = 0; rung_registry_at(registry, i); i++) {
+        const struct rung_type *type = rung_registry_at(registry, i);
+        for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
+            if (row->message && strncmp(type->name, "test.", strlen("test.")) != 0)
+                ck_assert_msg(described_bytes(row->message()) == row->message()->size,
+                              "%s has bytes outside its fields", row->message()->name);
+        }
+    }
+    rung_registry_destroy(registry);
+}
+END_TEST
+
+START_TEST(padding_is_not_taken_for_a_pointer)
+{
+    struct run run = start_pair(POINTER_IN_PADDING, 2);
+    advance_to(&run, 150);
+    ck_assert_msg(rung_checkpoint_check_pointers(run.simulation, &run.error), "%s", run.error.text);
+    check_sums(&run);
 }
 END_TEST
 
@@ -244,6 +281,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, two_units_saved_on_four_workers_resume_on_one);
     tcase_add_test(tests, a_run_can_be_saved_again_and_again);
     tcase_add_test(tests, the_bytes_depend_on_neither_heap_nor_threads);
+    tcase_add_test(tests, shipped_messages_have_no_padding);
+    tcase_add_test(tests, padding_is_not_taken_for_a_pointer);
     tcase_add_loop_test(tests, a_pointer_is_noticed, POINTER_IN_STRUCT, POINTER_IN_MESSAGE + 1);
     tcase_add_test(tests, memory_that_init_did_not_set_up_is_rebuilt_by_running_again);
     tcase_add_test(tests, a_run_that_has_ended_is_not_saved);
