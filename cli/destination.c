@@ -1,6 +1,5 @@
 #include "destination.h"
 
-#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -17,25 +16,37 @@ static bool is_standard_output(const char *path)
     return strcmp(path, "-") == 0 || (fstat(STDOUT_FILENO, &file) == 0 && is_file_at(&file, path));
 }
 
-/* Returns the file's own name. */
-static const char *split_path(const char *path, char folder[PATH_MAX])
+struct file_key file_key_of(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    (void)snprintf(folder, PATH_MAX, "%.*s.", (int)(name - path), path);
-    return name;
+    struct file_key key = {""};
+    struct stat file;
+    const char *name = "";
+    if (stat(path, &file) != 0) {
+        const char *slash = strrchr(path, '/');
+        name = slash ? slash + 1 : path;
+        char folder[PATH_MAX];
+        (void)snprintf(folder, sizeof folder, "%.*s.", (int)(name - path), path);
+        if (stat(folder, &file) != 0)
+            return key;
+    } else if (!S_ISREG(file.st_mode)) {
+        return key;
+    }
+    (void)snprintf(key.text, sizeof key.text, "%jx %jx %s", (uintmax_t)file.st_dev,
+                   (uintmax_t)file.st_ino, name);
+    return key;
 }
 
 bool is_same_destination(const char *one, const char *other)
 {
     if (is_standard_output(one) && is_standard_output(other))
         return true;
-    struct stat file;
-    if (stat(one, &file) == 0)
-        return S_ISREG(file.st_mode) && is_file_at(&file, other);
-    char folders[2][PATH_MAX];
-    return strcmp(split_path(one, folders[0]), split_path(other, folders[1])) == 0 &&
-           stat(folders[0], &file) == 0 && is_file_at(&file, folders[1]);
+    struct file_key key = file_key_of(one);
+    return *key.text && strcmp(key.text, file_key_of(other).text) == 0;
+}
+
+const char *operand_role(const struct arguments *arguments)
+{
+    return arguments->command == &resume_command ? "checkpoint" : "topology";
 }
 
 bool destination_open(struct destination *destination, const char *path,
@@ -50,7 +61,7 @@ bool destination_open(struct destination *destination, const char *path,
     if (arguments->operand_count && stat(arguments->operands[0], &file) == 0 &&
         S_ISREG(file.st_mode) && is_file_at(&file, path))
         return usage_error(arguments, error, "'%s' is the %s; name another file to write", path,
-                           arguments->command == &resume_command ? "checkpoint" : "topology");
+                           operand_role(arguments));
     destination->file = rung_output_open(path, error);
     if (destination->file)
         destination->stream = rung_output_stream(destination->file);

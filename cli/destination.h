@@ -4,6 +4,7 @@
 
 #include "command.h"
 
+#include <limits.h>
 #include <rung/output.h>
 
 struct destination {
@@ -15,6 +16,16 @@ struct destination {
 /* "-" is standard output. Refuses to replace the topology, which is the first operand. */
 bool destination_open(struct destination *destination, const char *path,
                       const struct arguments *arguments, struct rung_error *error);
+
+/* "topology" or "checkpoint": what the first operand is. */
+const char *operand_role(const struct arguments *arguments);
+
+struct file_key {
+    char text[NAME_MAX + 64];
+};
+
+/* Equal for the paths of one regular file, which need not exist yet. Empty for anything else. */
+struct file_key file_key_of(const char *path);
 
 /* Whether two paths lead to standard output or to one regular file, which need not exist yet. */
 bool is_same_destination(const char *one, const char *other);

@@ -1,5 +1,6 @@
 #include "job.h"
 
+#include "clashes.h"
 #include "summary.h"
 
 #include <stdlib.h>
@@ -23,6 +24,18 @@ static bool start_observing(struct job *job, struct rung_error *error)
     return done;
 }
 
+static bool check_files(const struct job *job, struct rung_error *error)
+{
+    const struct named_output outputs[] = {
+        {"--json", job->json_path},
+        {"--checkpoint", job->checkpointing.path},
+        {"--trace", observing_path(&job->observing, TRACE_FILE)},
+        {"--log", observing_path(&job->observing, LOG_FILE)},
+        {"--sample", observing_path(&job->observing, SAMPLE_FILE)},
+    };
+    return check_clashes(job->model.topology, outputs, COUNT_OF(outputs), job->arguments, error);
+}
+
 static bool prepare(struct job *job, struct rung_error *error)
 {
     double start = seconds_now();
@@ -35,7 +48,7 @@ static bool prepare(struct job *job, struct rung_error *error)
     if (job->json_path && !destination_open(&job->json, job->json_path, job->arguments, error))
         return false;
     watcher_guard(&job->watcher, job->json.file);
-    return start_observing(job, error) && job->build(job, error) &&
+    return start_observing(job, error) && check_files(job, error) && job->build(job, error) &&
            checkpointing_start(&job->checkpointing, job->simulation, error);
 }
 

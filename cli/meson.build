@@ -6,6 +6,7 @@ cli_sources = files(
   'bench_scaling.c',
   'check.c',
   'checkpointing.c',
+  'clashes.c',
   'commands.c',
   'describe.c',
   'destination.c',

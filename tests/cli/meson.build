@@ -5,6 +5,7 @@ parallel_suites += [
 ]
 parallel_suites += [['cli-profile', files('profile.c')]]
 suites += [
+  ['cli-clashes', files('clashes.c')],
   ['cli-graph', files('graph.c')],
   ['cli-new', files('new.c')],
   ['cli-shipped', files('shipped.c')],
