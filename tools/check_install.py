@@ -99,9 +99,10 @@ def no_second_kernel(user: User) -> None:
 
 
 def symbols(user: User) -> None:
-    """The library and the command export the same, and only what a header declares."""
+    """The library and the command export the same, and just what the headers declare."""
     headers = "".join(file.read_text() for file in user.prefix.glob("include/rung/*.h"))
-    declared = set(re.findall(r"^RUNG_API\b[^;]*?\b(rung_\w+)(?:\(| =|;)", headers, re.MULTILINE))
+    start = r"^(?!static|typedef|constexpr|template|RUNG_INLINE|struct \w+;)(?:RUNG_API|[a-z])"
+    declared = set(re.findall(start + r"[^;{]*?\b(rung_\w+)(?:\((?!\*)| =|;)", headers, re.M))
     for file in ["$libraries/librung.so", "$prefix/bin/rung"]:
         names = user.run(f'nm --dynamic --defined-only --format=just-symbols "{file}"').split()
         exported = {name for name in names if ".so" in file or name.startswith("rung_")}

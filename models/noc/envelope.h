@@ -19,7 +19,7 @@ struct noc_envelope {
 
 /* All networks-on-chip of a topology. Get it with rung_share(), or build one in a shared build. */
 struct noc_map;
-extern const struct rung_shared rung_noc_map;
+RUNG_API_DATA const struct rung_shared rung_noc_map;
 
 struct noc_address {
     uint32_t fabric;   /* which connected set of routers; RUNG_NONE if the port is on none */
@@ -28,6 +28,6 @@ struct noc_address {
 };
 
 /* `peer` is what rung_topology_receiver() gives for a port that is wired to an interface. */
-struct noc_address rung_noc_address(const struct noc_map *map, struct rung_peer peer);
+RUNG_API struct noc_address rung_noc_address(const struct noc_map *map, struct rung_peer peer);
 
 #endif

@@ -8,8 +8,10 @@
 
 #ifdef __cplusplus
 #define RUNG_API extern "C" __attribute__((visibility("default")))
+#define RUNG_API_DATA RUNG_API
 #else
 #define RUNG_API __attribute__((visibility("default")))
+#define RUNG_API_DATA extern RUNG_API
 #endif
 
 #define RUNG_INLINE static inline __attribute__((always_inline))
