@@ -122,6 +122,10 @@ bool rung_rig_feed(struct rung_rig *rig, const char *port, uint32_t index, const
                    size_t size)
 {
     struct rung_probe *probe = find_probe(rig, port, index, true);
+    if (probe && rung_simulation_ending(rig->simulation) != RUNG_RUNNING)
+        return rung_error_set(&rig->error, RUNG_ERROR_INPUT,
+                              "cannot feed '%s': the run has ended as '%s'", port,
+                              rung_ending_name(rung_simulation_ending(rig->simulation)));
     return probe && fits(probe, &probe->fed, size) &&
            (rung_lane_add(&probe->fed, rung_rig_now(rig), message, size) ||
             rung_error_no_memory(&rig->error));

@@ -255,6 +255,10 @@ START_TEST(a_bad_call_is_an_error)
     rig = rung_harness_create("basic.relay");
     rung_rig_statistic(rig, "sent");
     assert_error(rig, "basic.relay has no statistic 'sent'");
+    rig = rung_harness_create("basic.relay");
+    rung_harness_end(rig);
+    rung_rig_feed(rig, "in", 0, &(struct token){0}, sizeof(struct token));
+    assert_error(rig, "cannot feed 'in': the run has ended as 'drained'");
 }
 
 void add_tests(TCase *tests)
