@@ -137,7 +137,9 @@ bool observing_start(struct observing *observing, const struct arguments *argume
         .trace.units = values[TRACE_UNITS].list,
         .trace.from = rung_later(values[TRACE_FROM].number, first_cycle),
         .trace.to = values[TRACE_TO].number,
-        .sample = {files[SAMPLE_FILE].stream, values[SAMPLE].number, values[SAMPLE_UNITS].list},
+        .sample.file = files[SAMPLE_FILE].stream,
+        .sample.every = values[SAMPLE].number,
+        .sample.units = values[SAMPLE_UNITS].list,
         .watchdog.limit = values[WATCHDOG].given ? values[WATCHDOG].number
                                                  : rung_watchdog_default_limit(topology),
         .watchdog.warn = values[WATCHDOG_FAILS].given ? NULL : warn,

@@ -19,8 +19,7 @@ bool rung_simulation_is_sound(const struct rung_simulation *simulation, struct r
 static bool check_options(const struct rung_options *options, struct rung_error *error)
 {
     if (RUNG_USES_RESERVE(options))
-        return rung_error_set(error, RUNG_ERROR_INPUT,
-                              "the options are not initialised, or need a later release of Rung");
+        return rung_refuse_later_options(error);
     if (options->threads > RUNG_THREADS_MAX)
         return rung_error_set(error, RUNG_ERROR_INPUT, "%u threads are more than the limit of %d",
                               options->threads, RUNG_THREADS_MAX);

@@ -1,4 +1,5 @@
 /* Puts a probe on each port of the tested unit, and makes a simulation of them. */
+#include "base/reserved.h"
 #include "base/suggest.h"
 #include "harness/rig.h"
 
@@ -51,6 +52,8 @@ static bool check_wire(struct rung_rig *rig, const struct rung_rig_setup *setup,
                        const struct rung_wire *wire)
 {
     const struct rung_type *type = rig->type;
+    if (RUNG_USES_RESERVE(wire))
+        return rung_refuse_later_options(&rig->error);
     if (wire_of(setup, wire->port) != wire)
         return rung_error_set(&rig->error, RUNG_ERROR_INPUT, "there are two wires for '%s'",
                               wire->port);
@@ -174,6 +177,8 @@ static bool load_types(struct rung_rig *rig, const struct rung_manifest *manifes
 bool rung_rig_assemble(struct rung_rig *rig, const struct rung_manifest *manifest,
                        const struct rung_rig_setup *setup)
 {
+    if (RUNG_USES_RESERVE(setup))
+        return rung_refuse_later_options(&rig->error);
     if (!load_types(rig, manifest) || !find_type(rig, setup->type ? setup->type : ""))
         return false;
     for (size_t i = 0; i < RUNG_RIG_WIRES_MAX; i++) {

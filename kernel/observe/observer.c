@@ -2,6 +2,7 @@
  * kernel/observe sees inside a run, through the engine's observer. It reads the engine's state
  * between steps, and the engine does not know of it. This file joins the parts.
  */
+#include "base/reserved.h"
 #include "observe/pattern.h"
 #include "observe/sampler.h"
 #include "observe/trace.h"
@@ -71,6 +72,11 @@ struct rung_observer *rung_observer_create(const struct rung_topology *topology,
                                            const struct rung_observer_options *options,
                                            struct rung_error *error)
 {
+    if (RUNG_USES_RESERVE(options) || RUNG_USES_RESERVE(&options->trace) ||
+        RUNG_USES_RESERVE(&options->sample) || RUNG_USES_RESERVE(&options->watchdog)) {
+        rung_refuse_later_options(error);
+        return NULL;
+    }
     struct parts *parts = calloc(1, sizeof *parts);
     if (!parts) {
         rung_error_no_memory(error);

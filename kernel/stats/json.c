@@ -1,4 +1,5 @@
 /* The layout of a result file; docs/results.md describes it. */
+#include "base/reserved.h"
 #include "stats/json_writer.h"
 #include "stats/profile.h"
 #include "stats/state.h"
@@ -216,6 +217,8 @@ static void write_host(struct rung_json_writer *writer, const struct rung_result
 bool rung_result_write_json(const struct rung_result *result, struct rung_json_options options,
                             FILE *file, struct rung_error *error)
 {
+    if (RUNG_USES_RESERVE(&options))
+        return rung_refuse_later_options(error);
     const struct rung_outcome *outcome = &result->outcome;
     struct rung_json_writer writer = {.file = file};
     flockfile(file);

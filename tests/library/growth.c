@@ -2,13 +2,48 @@
 #include "support/run.h"
 #include "support/suite.h"
 
+#include <rung/observer.h>
+#include <rung/rig.h>
+
+#define LOOP "units: {r: {type: basic.relay}}\nlinks: [r.out -> r.in]\n"
+#define REFUSAL "the options are not initialised, or need a later release of Rung"
+
 START_TEST(an_unknown_option_is_refused)
 {
-    struct rung_error error =
-        run_to_failure("units: {r: {type: basic.relay}}\nlinks: [r.out -> r.in]\n",
-                       (struct rung_options){.reserved_ = {1}});
-    ck_assert_str_eq(error.text,
-                     "the options are not initialised, or need a later release of Rung");
+    struct rung_error error = run_to_failure(LOOP, (struct rung_options){.reserved_ = {1}});
+    ck_assert_str_eq(error.text, REFUSAL);
+}
+
+START_TEST(an_unknown_option_of_an_observer_is_refused)
+{
+    static const struct rung_observer_options options[] = {{.reserved_ = {1}},
+                                                           {.trace.reserved_ = {1}},
+                                                           {.sample.reserved_ = {1}},
+                                                           {.watchdog.reserved_ = {1}}};
+    struct run run = run_start(LOOP, (struct rung_options){0});
+    ck_assert_ptr_null(rung_observer_create(run.topology, &options[_i], &run.error));
+    ck_assert_str_eq(run.error.text, REFUSAL);
+    run_finish(&run);
+}
+
+START_TEST(an_unknown_option_of_the_json_is_refused)
+{
+    struct run run = run_start(LOOP, (struct rung_options){0});
+    struct rung_result *result = rung_simulation_result(run.simulation, &run.error);
+    struct rung_json_options options = {.reserved_ = {1}};
+    ck_assert(!rung_result_write_json(result, options, stdout, &run.error));
+    ck_assert_str_eq(run.error.text, REFUSAL);
+    rung_result_destroy(result);
+    run_finish(&run);
+}
+
+START_TEST(an_unknown_option_of_a_rig_is_refused)
+{
+    static const struct rung_rig_setup setups[] = {
+        {"basic.sink", .reserved_ = {1}}, {"basic.sink", .wires = {{"in", .reserved_ = {1}}}}};
+    struct rung_rig *rig = rung_rig_create(NULL, &setups[_i]);
+    ck_assert_pstr_eq(rung_rig_error(rig), REFUSAL);
+    rung_rig_destroy(rig);
 }
 
 START_TEST(an_unknown_member_of_a_table_is_refused)
@@ -36,5 +71,8 @@ START_TEST(an_unknown_member_of_a_table_is_refused)
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, an_unknown_option_is_refused);
+    tcase_add_loop_test(tests, an_unknown_option_of_an_observer_is_refused, 0, 4);
+    tcase_add_test(tests, an_unknown_option_of_the_json_is_refused);
+    tcase_add_loop_test(tests, an_unknown_option_of_a_rig_is_refused, 0, 2);
     tcase_add_test(tests, an_unknown_member_of_a_table_is_refused);
 }

@@ -21,18 +21,21 @@ struct rung_trace_options {
     FILE *log;                /* of logged lines alone, as text; or NULL */
     const char *const *units; /* patterns, ended by NULL; or NULL for all */
     rung_cycle from, to;      /* cycles `from` to `to` - 1; a `to` of 0 means no limit */
+    RUNG_RESERVED_(4);
 };
 
 struct rung_sample_options {
     FILE *file; /* for CSV, or NULL */
     rung_cycle every;
     const char *const *units; /* patterns, ended by NULL; or NULL for the totals of each array */
+    RUNG_RESERVED_(2);
 };
 
 struct rung_watchdog_options {
     rung_cycle limit; /* on the wait of a link's oldest message; 0 for no watchdog */
     void (*warn)(void *context, const char *text); /* or NULL, to fail the run instead */
     void *context;
+    RUNG_RESERVED_(2);
 };
 
 /* All zero observes nothing. */
@@ -40,6 +43,7 @@ struct rung_observer_options {
     struct rung_trace_options trace;
     struct rung_sample_options sample;
     struct rung_watchdog_options watchdog;
+    RUNG_RESERVED_(8);
 };
 
 /* Refuses a pattern that matches no unit. The topology must outlive the result. */

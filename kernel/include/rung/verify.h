@@ -34,6 +34,7 @@ struct rung_verifier {
     enum rung_ending ending;
     rung_cycle cycles;
     rung_cycle reach_; /* the last cycle that it simulated, or a little more */
+    RUNG_RESERVED_(4);
 };
 
 /*
@@ -50,6 +51,7 @@ struct rung_difference {
     uint32_t unit;     /* or RUNG_NONE */
     char text[4096];   /* lines: the place, and what each run did there */
     const char *cause; /* the likely one */
+    RUNG_RESERVED_(4);
 };
 
 /* Returns false only if the host failed. */
