@@ -30,6 +30,7 @@ static const struct {
     {"a2345678901234567890123456789012345678901", "it is too long"},
     {"switch", "C or Rung already uses it"},
     {"token", "C or Rung already uses it"},
+    {"getter", "C or Rung already uses it"},
     {"rung_port", "C or Rung already uses it"},
 };
 
