@@ -84,6 +84,9 @@ rung_dep = declare_dependency(
   dependencies: library_dependencies,
 )
 
+subdir('workloads/qemu')
+subdir('workloads/guests')
+
 subdir('cli')
 rung_command = executable('rung', cli_sources, dependencies: rung_dep, install: true)
 

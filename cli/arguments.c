@@ -152,13 +152,21 @@ static bool add_operand(struct parser *parser, const char *word)
     return true;
 }
 
+static bool expects_program(const struct arguments *arguments)
+{
+    return arguments->command->takes_program &&
+           arguments->operand_count == arguments->command->operands_max;
+}
+
 static bool read_words(struct parser *parser)
 {
     bool options_ended = false;
     bool done = true;
-    while (done && *parser->words) {
+    while (done && *parser->words && !parser->arguments->program) {
         const char *word = *parser->words++;
-        if (options_ended || !is_option(word))
+        if (strcmp(word, "--") == 0 && expects_program(parser->arguments))
+            parser->arguments->program = parser->words;
+        else if (options_ended || !is_option(word))
             done = add_operand(parser, word);
         else if (strcmp(word, "--") == 0)
             options_ended = true;

@@ -53,6 +53,7 @@ struct arguments {
     struct option_value *values; /* in the order of the command's options */
     const char **operands;       /* ended by NULL */
     size_t operand_count;
+    const char *const *program; /* what follows `--`, ended by NULL; or NULL */
 };
 
 /* Has `run`, `subcommands` or both. */
@@ -61,6 +62,7 @@ struct command {
     const char *doc;
     const char *operands; /* as --help shows them */
     size_t operands_min, operands_max;
+    bool takes_program; /* after its operands and `--` */
     const struct option_row *options;
     size_t option_count;
     enum status (*run)(const struct arguments *arguments);
@@ -68,7 +70,7 @@ struct command {
 };
 
 extern const struct command root_command;
-extern const struct command resume_command, verify_command;
+extern const struct command record_command, resume_command, verify_command;
 extern const struct command run_command, check_command, describe_command, expand_command;
 extern const struct command graph_command, topologies_command, new_command;
 extern const struct command sweep_command, generate_command, import_command;

@@ -3,6 +3,7 @@
 /* clang-format off */
 static const struct command *const commands[] = {
     &run_command,
+    &record_command,
     &resume_command,
     &check_command,
     &verify_command,

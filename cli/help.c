@@ -55,8 +55,9 @@ void print_help(const struct arguments *arguments, FILE *file)
                                            .letter = "-h"};
     const struct command *command = arguments->command;
     const char *operands = command->subcommands ? "COMMAND" : command->operands;
-    (void)fprintf(file, "Usage: %s%s%s [OPTION]...\n%s.\n", arguments->title, operands ? " " : "",
-                  operands ? operands : "", command->doc);
+    (void)fprintf(file, "Usage: %s%s%s [OPTION]...%s\n%s.\n", arguments->title, operands ? " " : "",
+                  operands ? operands : "", command->takes_program ? " [-- PROGRAM ARG...]" : "",
+                  command->doc);
     if (command->subcommands)
         print_subcommands(command->subcommands, file);
     (void)fputs("\nOptions:\n", file);

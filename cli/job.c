@@ -1,6 +1,7 @@
 #include "job.h"
 
 #include "clashes.h"
+#include "program.h"
 #include "summary.h"
 
 #include <stdlib.h>
@@ -131,6 +132,8 @@ enum status job_run(struct job *job)
     bool done = prepare(job, &error) && simulate(job, &error) && report(job, &error);
     enum status status =
         done ? status_of(rung_simulation_ending(job->simulation)) : report_error(&error);
+    if (status == STATUS_DONE && !program_tell_result(job->result))
+        status = STATUS_FAILED;
 
     rung_result_destroy(job->result);
     rung_simulation_destroy(job->simulation);

@@ -30,6 +30,8 @@ cli_sources = files(
   'number.c',
   'observing.c',
   'profile.c',
+  'program.c',
+  'record.c',
   'resume.c',
   'run.c',
   'summary.c',

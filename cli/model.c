@@ -1,6 +1,8 @@
 #include "model.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* The values of a list, or NULL if it was not given or the command has no such option. */
@@ -25,13 +27,30 @@ struct rung_registry *load_types(const struct arguments *arguments, struct rung_
     return NULL;
 }
 
+bool model_open_with(struct model *model, const struct arguments *arguments,
+                     const char *const *further, size_t count, struct rung_error *error)
+{
+    *model = (struct model){0};
+    const char *const *given = list_named(arguments, "--set");
+    size_t given_count = 0;
+    while (given && given[given_count])
+        given_count++;
+    const char **overrides = calloc(given_count + count + 1, sizeof *overrides);
+    if (!overrides)
+        return host_error(error, "read the arguments", ENOMEM);
+    for (size_t i = 0; i < given_count + count; i++)
+        overrides[i] = i < given_count ? given[i] : further[i - given_count];
+    model->registry = load_types(arguments, error);
+    if (model->registry)
+        model->topology =
+            rung_topology_load(model->registry, arguments->operands[0], overrides, error);
+    free(overrides);
+    return model->topology != NULL;
+}
+
 bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error)
 {
-    *model = (struct model){.registry = load_types(arguments, error)};
-    if (model->registry)
-        model->topology = rung_topology_load(model->registry, arguments->operands[0],
-                                             list_named(arguments, "--set"), error);
-    return model->topology != NULL;
+    return model_open_with(model, arguments, NULL, 0, error);
 }
 
 void model_finish(struct model *model)

@@ -35,6 +35,10 @@ struct rung_registry *load_types(const struct arguments *arguments, struct rung_
 bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error);
 void model_finish(struct model *model);
 
+/* The same, with `count` further overrides after the command's own. */
+bool model_open_with(struct model *model, const struct arguments *arguments,
+                     const char *const *further, size_t count, struct rung_error *error);
+
 /* Refuses a warm-up that would take the whole run. */
 bool check_warmup(const struct arguments *arguments, const struct rung_options *settings,
                   struct rung_error *error);

@@ -1,5 +1,6 @@
 /* `rung run`: load, simulate, report. */
 #include "job.h"
+#include "program.h"
 
 #include <rung/profile.h>
 
@@ -18,7 +19,8 @@ enum {
     WEIGHTS,
     JSON,
     PER_UNIT,
-    CHECKPOINT,
+    PROGRAM,
+    CHECKPOINT = PROGRAM + PROGRAM_OPTION_COUNT,
     CHECKPOINT_AT,
     CHECKPOINT_EVERY,
     OBSERVING
@@ -43,6 +45,7 @@ static const struct option_row options[] = {
                  .doc = "Share units out by the times in an earlier --profile --json"},
     [JSON] = JSON_OPTION,
     [PER_UNIT] = PER_UNIT_OPTION,
+    [PROGRAM] = PROGRAM_OPTIONS,
     [CHECKPOINT] = CHECKPOINT_OPTION,
     [CHECKPOINT_AT] = CHECKPOINT_AT_OPTION,
     [CHECKPOINT_EVERY] = CHECKPOINT_EVERY_OPTION,
@@ -63,7 +66,11 @@ static bool read_settings(struct job *job, struct rung_error *error)
         .lockstep = values[LOCKSTEP].given,
         .profile = values[PROFILE].given,
     };
-    return check_warmup(job->arguments, &job->settings, error);
+    if (job->arguments->program && values[CHECKPOINT].given)
+        return usage_error(job->arguments, error,
+                           "a live program cannot be saved; record it with 'rung record' first");
+    return check_warmup(job->arguments, &job->settings, error) &&
+           program_check(job->arguments, &values[PROGRAM], job->json_path, error);
 }
 
 static bool load(struct job *job, struct rung_error *error)
@@ -71,7 +78,7 @@ static bool load(struct job *job, struct rung_error *error)
     return checkpointing_check(&job->checkpointing, job->arguments, job->settings.cycles, error) &&
            checkpointing_spares(&job->checkpointing, job->arguments->operands[0], "the topology",
                                 job->arguments, error) &&
-           model_open(&job->model, job->arguments, error);
+           program_open_model(&job->model, job->arguments, &job->arguments->values[PROGRAM], error);
 }
 
 static bool build(struct job *job, struct rung_error *error)
@@ -108,6 +115,7 @@ const struct command run_command = {
     .operands = "TOPOLOGY",
     .operands_min = 1,
     .operands_max = 1,
+    .takes_program = true,
     .options = options,
     .option_count = COUNT_OF(options),
     .run = run,

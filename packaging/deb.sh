@@ -42,7 +42,7 @@ Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-$(id -un)} <${DEBEMAIL:-$(id -un)@localhost}>
 Installed-Size: $(du -sk --apparent-size "$stage/usr" | cut -f1)
 Depends: $runtime, $development
-Recommends: check, gcc, meson, pkgconf
+Recommends: check, gcc, meson, pkgconf, qemu-user
 Suggests: graphviz
 Section: science
 Priority: optional

@@ -4,6 +4,6 @@ workload_headers = include_directories('.')
 workload_sources = []
 workload_dependencies = [dependency('libarchive')]
 
-foreach folder : ['input', 'memory', 'flows', 'traffic']
+foreach folder : ['input', 'memory', 'flows', 'traffic', 'program']
   subdir(folder)
 endforeach

@@ -24,9 +24,9 @@ enum {
     RUNG_REGISTER_INTEGER = 1, /* the first of 32, in the order of the encoding */
     RUNG_REGISTER_VECTOR = 33, /* the first of 32 */
     RUNG_REGISTER_FLAGS = 65,
-    RUNG_REGISTER_CARRY = 66,      /* apart, since x86's inc and dec leave it alone */
-    RUNG_REGISTER_OTHER = 67,      /* the x87 stack and MMX, as one */
-    RUNG_REGISTER_TEMPORARY = 252, /* the first of 4, which live within an instruction */
+    RUNG_REGISTER_COUNT_FLAGS = 66, /* what x86 sets in inc and dec, which leave the carry alone */
+    RUNG_REGISTER_OTHER = 67,       /* the x87 stack and MMX, as one */
+    RUNG_REGISTER_TEMPORARY = 252,  /* the first of 4, which live within an instruction */
     RUNG_REGISTERS = 256,
 };
 
@@ -129,6 +129,13 @@ struct rung_block {
     uint8_t branch;  /* enum rung_branch */
     uint8_t generic; /* instructions that the decoder had no rule for */
     uint8_t signals; /* 1 if other threads may wait for its end: see rung_stream_signal() */
+};
+
+/* A stream's record starts with a word that holds these bits and, above them, its block's place. */
+enum {
+    RUNG_RECORD_TAKEN_ = 1,
+    RUNG_RECORD_EVENT_ = 2,
+    RUNG_RECORD_SHIFT_ = 2,
 };
 
 RUNG_INLINE const struct rung_uop *rung_block_uops(const struct rung_block *block)

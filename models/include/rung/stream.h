@@ -103,13 +103,6 @@ RUNG_API void rung_stream_receive_(struct rung_stream *stream);
 RUNG_API bool rung_stream_refill_(void *unit, struct rung_stream *stream);
 RUNG_API void rung_stream_send_(struct rung_stream *stream, bool is_empty);
 
-/* A record starts with a word that holds these bits and, above them, its block's place. */
-enum {
-    RUNG_RECORD_TAKEN_ = 1,
-    RUNG_RECORD_EVENT_ = 2,
-    RUNG_RECORD_SHIFT_ = 2,
-};
-
 RUNG_INLINE void rung_stream_listen(struct rung_stream *stream)
 {
     if (RUNG_UNLIKELY(rung_peek(&stream->threads.in)))

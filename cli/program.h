@@ -1,0 +1,42 @@
+/* The options that choose a program and a part of it, for `rung run` and `rung record`. */
+#ifndef CLI_PROGRAM_H
+#define CLI_PROGRAM_H
+
+#include "model.h"
+
+#include <rung/recording.h>
+#include <rung/result.h>
+
+enum {
+    PROGRAM_WORKLOAD,
+    PROGRAM_REGION,
+    PROGRAM_FAST_FORWARD,
+    PROGRAM_INSTRUCTIONS,
+    PROGRAM_OPTION_COUNT
+};
+
+/* clang-format off */
+#define PROGRAM_OPTIONS \
+    {"--workload", OPTION_FILE, "FILE", .doc = "Take the program from a recording or ChampSim trace"}, \
+    {"--roi", OPTION_FLAG, .doc = "Take only the program's region of interest"}, \
+    {"--fast-forward", OPTION_NUMBER, "N", "Pass over the program's first N instructions", \
+     .max = RUNG_CYCLE_MAX}, \
+    {"--instructions", OPTION_NUMBER, "N", "Take N instructions, rounded up to a block", .min = 1, \
+     .max = RUNG_CYCLE_MAX}
+/* clang-format on */
+
+/* `values` are those of PROGRAM_OPTIONS. `output` is a path that will be written, or NULL. */
+bool program_check(const struct arguments *arguments, const struct option_value *values,
+                   const char *output, struct rung_error *error);
+
+/* model_open(), with the program and its options given to the topology's unit `program`. */
+bool program_open_model(struct model *model, const struct arguments *arguments,
+                        const struct option_value *values, struct rung_error *error);
+
+/* Says on standard error what was unusual about a program's end. False if a signal killed it. */
+bool program_tell_fate(struct rung_fate fate);
+
+/* The same for a run's result. True if it had no program. */
+bool program_tell_result(const struct rung_result *result);
+
+#endif

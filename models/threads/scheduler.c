@@ -1,0 +1,281 @@
+/* The life of a program's threads: starts, waits and ends. */
+#include "scheduler.h"
+
+#include "program/walk.h"
+
+#include <inttypes.h>
+
+enum {
+    POLL_CYCLES = 1000, /* between looks at live threads that are blocked in the host */
+    DOZE_MICROSECONDS = 200,
+    DOZES = 500, /* in one cycle, so that a run whose threads all sleep can be interrupted */
+};
+
+static void begin_thread(struct scheduler *scheduler, uint32_t number)
+{
+    if (thread_at(scheduler, number)->state != RUNG_THREAD_UNBORN)
+        return;
+    scheduler->alive++;
+    scheduler->threads++;
+    make_ready(scheduler, number);
+}
+
+static void take_over(struct scheduler *scheduler, const struct rung_walk *walk)
+{
+    scheduler->passed = walk->instructions;
+    for (uint32_t number = 0; number < walk->thread_count; number++) {
+        const struct rung_walked_thread *walked = &walk->threads[number];
+        struct thread *thread = thread_at(scheduler, number);
+        thread->piece = walked->place.piece;
+        thread->at = walked->place.at;
+        thread->signals = walked->signals;
+        if (walked->state == RUNG_THREAD_READY)
+            begin_thread(scheduler, number);
+        else
+            thread->state = walked->state;
+    }
+}
+
+static bool start(struct scheduler *scheduler)
+{
+    scheduler->has_started = true;
+    if (!scheduler->source) {
+        rung_fail(scheduler, "there is no program to run; give '-- PROGRAM' or '--workload FILE'");
+        return false;
+    }
+    struct rung_error error;
+    struct rung_walk *walk = rung_walk_create(scheduler->source, &error);
+    bool done = walk && rung_walk_skip(walk, scheduler->region, scheduler->fast_forward,
+                                       &(struct rung_visitor){0}, &error);
+    if (done)
+        take_over(scheduler, walk);
+    else
+        rung_fail(scheduler, "%s", error.text);
+    rung_walk_destroy(walk);
+    return done;
+}
+
+static bool has_reached(const struct thread *thread, uint64_t signals)
+{
+    return thread->signals >= signals || thread->state == RUNG_THREAD_EXITED;
+}
+
+static void wake_waiters(struct scheduler *scheduler, struct thread *thread)
+{
+    for (uint32_t *link = &thread->first_waiter; *link != RUNG_NONE;) {
+        uint32_t number = *link;
+        struct thread *waiter = thread_at(scheduler, number);
+        if (has_reached(thread, waiter->awaited_signals)) {
+            *link = waiter->next_waiter;
+            make_ready(scheduler, number);
+        } else {
+            link = &waiter->next_waiter;
+        }
+    }
+}
+
+/* False if there is no need to. */
+static bool begin_wait(struct scheduler *scheduler, const struct rung_turn *turn)
+{
+    uint32_t number = rung_event_other(turn->event);
+    struct thread *other = thread_at(scheduler, number);
+    if (has_reached(other, turn->value))
+        return false;
+    struct thread *thread = thread_at(scheduler, turn->thread);
+    thread->state = RUNG_THREAD_WAITING;
+    thread->awaited = number;
+    thread->awaited_signals = turn->value;
+    thread->next_waiter = other->first_waiter;
+    other->first_waiter = turn->thread;
+    scheduler->waits++;
+    return true;
+}
+
+/* Returns whether the thread can go on. */
+static bool obey(struct scheduler *scheduler, const struct rung_turn *turn)
+{
+    struct thread *thread = thread_at(scheduler, turn->thread);
+    switch (rung_event_kind_of(turn->event)) {
+    case RUNG_EVENT_WAIT:
+        return !begin_wait(scheduler, turn);
+    case RUNG_EVENT_SPAWN:
+        begin_thread(scheduler, rung_event_other(turn->event));
+        return true;
+    case RUNG_EVENT_END:
+        scheduler->has_left_region |= scheduler->region;
+        return true;
+    case RUNG_EVENT_EXIT:
+        thread->state = RUNG_THREAD_EXITED;
+        scheduler->seats[thread->core].residents--;
+        scheduler->alive--;
+        wake_waiters(scheduler, thread);
+        return false;
+    case RUNG_EVENT_BLOCKED:
+        thread->state = RUNG_THREAD_BLOCKED;
+        *rung_queue_push(&scheduler->blocked) = turn->thread;
+        return false;
+    default:
+        return true;
+    }
+}
+
+static void take_back(struct scheduler *scheduler, uint32_t core, const struct rung_turn *turn)
+{
+    struct seat *seat = &scheduler->seats[core];
+    struct thread *thread = thread_at(scheduler, turn->thread);
+    bool is_preempted = seat->is_preempted;
+    thread->piece = turn->piece;
+    thread->at = turn->at;
+    scheduler->instructions += (uint64_t)(seat->granted - turn->budget);
+    scheduler->generic += turn->generic;
+    scheduler->allowance += turn->budget;
+    scheduler->running--;
+    scheduler->preempted -= is_preempted;
+    seat->is_preempted = false;
+    seat->thread = RUNG_NONE;
+    if (!obey(scheduler, turn))
+        return;
+    scheduler->switches += is_preempted;
+    if (is_preempted || !may_grant(scheduler))
+        make_ready(scheduler, turn->thread);
+    else
+        rung_turns_lend(scheduler, core, turn->thread);
+}
+
+static void listen_to_cores(struct scheduler *scheduler)
+{
+    rung_for_each_ready (core, &scheduler->cores.in) {
+        for (const struct rung_turn *turn; (turn = rung_peek_at(&scheduler->cores.in, core));) {
+            struct thread *thread = thread_at(scheduler, turn->thread);
+            thread->signals = turn->signals;
+            wake_waiters(scheduler, thread);
+            if (turn->kind == RUNG_TURN_RETURN)
+                take_back(scheduler, core, turn);
+            rung_take_at(&scheduler->cores.in, core);
+        }
+    }
+}
+
+static void unblock(struct scheduler *scheduler)
+{
+    struct rung_source *source = scheduler->source;
+    for (uint32_t left = rung_queue_count(&scheduler->blocked); left; left--) {
+        uint32_t number = *rung_queue_at(&scheduler->blocked, 0);
+        rung_queue_pop(&scheduler->blocked);
+        const struct thread *thread = thread_at(scheduler, number);
+        if (source->calls->is_ready(source, number, (struct rung_place){thread->piece, thread->at}))
+            make_ready(scheduler, number);
+        else
+            *rung_queue_push(&scheduler->blocked) = number;
+    }
+}
+
+static bool is_idle(const struct scheduler *scheduler)
+{
+    return !scheduler->running && !rung_queue_count(&scheduler->ready);
+}
+
+/* While no thread can run, the host's time passes and the simulation's nearly stands still. */
+static rung_cycle poll_host(struct scheduler *scheduler, rung_cycle now)
+{
+    if (!rung_queue_count(&scheduler->blocked))
+        return RUNG_IDLE;
+    if (now >= scheduler->next_poll || is_idle(scheduler)) {
+        scheduler->next_poll = now + POLL_CYCLES;
+        unblock(scheduler);
+    }
+    for (unsigned dozes = 0; dozes < DOZES && is_idle(scheduler); dozes++) {
+        rung_source_doze(DOZE_MICROSECONDS);
+        unblock(scheduler);
+    }
+    return is_idle(scheduler) ? now + 1 : scheduler->next_poll;
+}
+
+static rung_cycle work(struct scheduler *scheduler, rung_cycle now)
+{
+    if (scheduler->is_over || (!scheduler->has_started && !start(scheduler)))
+        return RUNG_IDLE;
+    listen_to_cores(scheduler);
+    if (!scheduler->running && (!scheduler->alive || !may_grant(scheduler))) {
+        scheduler->is_over = true;
+        rung_source_stop(scheduler->source, !scheduler->alive || scheduler->has_left_region);
+        return RUNG_IDLE;
+    }
+    rung_cycle poll = poll_host(scheduler, now);
+    return rung_earlier(poll, rung_turns_deal(scheduler, now));
+}
+
+static void init(struct scheduler *scheduler)
+{
+    if (*scheduler->workload && *scheduler->command) {
+        rung_refuse(scheduler, "command", "it has both a workload and a command; give one");
+        return;
+    }
+    uint32_t cores = rung_count(&scheduler->cores.in);
+    rung_queue_init(scheduler, &scheduler->table);
+    rung_queue_init(scheduler, &scheduler->ready);
+    rung_queue_init(scheduler, &scheduler->blocked);
+    rung_array_init(scheduler, &scheduler->seats, cores);
+    for (uint32_t core = 0; core < cores; core++)
+        scheduler->seats[core].thread = RUNG_NONE;
+    scheduler->allowance = (int64_t)(scheduler->limit ? scheduler->limit : RUNG_CYCLE_MAX);
+    scheduler->source = rung_source_share(scheduler, &scheduler->shared, rung_self(scheduler));
+}
+
+/* These are facts about the program, which a warm-up does not remove. */
+static void settle(struct scheduler *scheduler)
+{
+    scheduler->skipped = scheduler->passed;
+    if (!scheduler->is_over)
+        return;
+    scheduler->exit_status = scheduler->source->fate.exit_status;
+    scheduler->signal = scheduler->source->fate.signal;
+    scheduler->escapes = scheduler->source->fate.escapes;
+}
+
+static void report(struct scheduler *scheduler)
+{
+    for (uint32_t number = 0; number < rung_queue_count(&scheduler->table); number++) {
+        const struct thread *thread = thread_at(scheduler, number);
+        if (thread->state == RUNG_THREAD_WAITING && !scheduler->is_over) {
+            rung_outstanding(scheduler,
+                             "thread %u, which waits for signal %" PRIu64 " of thread %u", number,
+                             thread->awaited_signals, thread->awaited);
+            return;
+        }
+    }
+    if (scheduler->running)
+        rung_outstanding(scheduler, "%u threads that their cores never returned",
+                         scheduler->running);
+}
+
+static void save(struct scheduler *scheduler)
+{
+    if (scheduler->source && scheduler->source->why_unsaved)
+        rung_cannot_save(scheduler, "%s", scheduler->source->why_unsaved);
+}
+
+RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
+          RUNG_FILE(workload, "A recording or a ChampSim trace"),
+          RUNG_TEXT(command, "", "A program to run live, and its arguments"),
+          RUNG_PARAM(region, false, "", "Run only the program's region of interest"),
+          RUNG_PARAM(fast_forward, 0, "instructions", "To pass over first, without timing",
+                     .max = RUNG_CYCLE_MAX),
+          RUNG_PARAM(limit, 0, "instructions", "To simulate, over all threads; 0 for no limit",
+                     .max = RUNG_CYCLE_MAX),
+          RUNG_PARAM(quantum, 100000, "cycles", "A thread's turn on a core that others wait for",
+                     .min = 100, .max = 1e15),
+          RUNG_TWO_WAY(cores, rung_turn, rung_turn, "To each core's port 'threads'"),
+          RUNG_COUNTER(threads, "threads", "Threads that began"),
+          RUNG_COUNTER(instructions, "instructions", "Of the turns that have ended"),
+          RUNG_COUNTER(generic, "instructions", "Of those, the ones that had no decoding rule"),
+          RUNG_RATIO(generic_share, generic, instructions, "%", "The same as a share", .scale = 100),
+          RUNG_COUNTER(skipped, "instructions", "Passed over before the first cycle"),
+          RUNG_COUNTER(waits, "waits", "Times that a thread had to wait for another"),
+          RUNG_COUNTER(switches, "turns", "Turns that ended with their quantum"),
+          RUNG_COUNTER(migrations, "turns", "Turns that a thread began on a new core"),
+          RUNG_PEAK(exit_status, "", "The program's"),
+          RUNG_PEAK(signal, "", "The signal that killed the program, or 0"),
+          RUNG_COUNTER(escapes, "calls", "Calls of fork and exec, which leave the simulation"),
+          RUNG_TRANSIENT(source), RUNG_INIT(init), RUNG_SETTLE(settle), RUNG_OUTSTANDING(report),
+          RUNG_SAVE(save));

@@ -1,0 +1,79 @@
+/*
+ * models/threads holds cpu.scheduler, which stands in for the guest's kernel: it lends a program's
+ * threads to cores, and holds each back until what it waits for has happened.
+ *
+ * A thread is either here or on one core, and its state travels in the messages between them. A
+ * core returns it at every event. It also reports each signal, without waiting for an answer, so an
+ * atomic instruction costs a round trip only if another thread was the last at its address.
+ */
+#ifndef MODELS_THREADS_SCHEDULER_H
+#define MODELS_THREADS_SCHEDULER_H
+
+#include "program/source.h"
+
+struct thread {
+    uint64_t piece, signals;
+    uint64_t awaited_signals;
+    uint32_t at;
+    uint32_t state; /* enum rung_thread_state */
+    uint32_t core;  /* the last that it ran on, or RUNG_NONE */
+    uint32_t awaited;
+    uint32_t first_waiter, next_waiter; /* lists of threads, ended by RUNG_NONE */
+};
+
+struct seat {
+    struct rung_turn unsent; /* if `has_unsent` */
+    int64_t granted;
+    rung_cycle since;   /* of the quantum */
+    uint32_t thread;    /* or RUNG_NONE */
+    uint32_t residents; /* living threads that last ran here */
+    bool is_preempted, has_unsent;
+};
+
+struct scheduler {
+    RUNG_DUPLEXES(rung_turn, rung_turn) cores;
+    const void *shared;
+    struct rung_source *source;
+    RUNG_QUEUE(struct thread) table;
+    RUNG_QUEUE(uint32_t) ready, blocked;
+    struct seat *seats;
+    int64_t allowance; /* instructions that are neither run nor granted */
+    uint64_t passed;   /* in the fast-forward */
+    rung_cycle next_poll;
+    uint32_t alive, running, preempted, unsent;
+    bool has_started, has_left_region, is_over;
+
+    const char *workload, *command;
+    uint64_t fast_forward, limit, quantum;
+    bool region;
+
+    uint64_t threads, instructions, generic, skipped, waits, switches, migrations;
+    uint64_t exit_status, signal, escapes;
+};
+
+static inline struct thread *thread_at(struct scheduler *scheduler, uint32_t number)
+{
+    while (number >= rung_queue_count(&scheduler->table))
+        *rung_queue_push(&scheduler->table) =
+            (struct thread){.core = RUNG_NONE, .first_waiter = RUNG_NONE};
+    return rung_queue_at(&scheduler->table, number);
+}
+
+static inline void make_ready(struct scheduler *scheduler, uint32_t number)
+{
+    thread_at(scheduler, number)->state = RUNG_THREAD_READY;
+    *rung_queue_push(&scheduler->ready) = number;
+}
+
+static inline bool may_grant(const struct scheduler *scheduler)
+{
+    return scheduler->allowance > 0 && !scheduler->has_left_region;
+}
+
+/* Sends a thread to an empty seat. */
+void rung_turns_lend(struct scheduler *scheduler, uint32_t core, uint32_t number);
+
+/* Fills empty seats, and ends turns that are over. Returns when the next one will be. */
+rung_cycle rung_turns_deal(struct scheduler *scheduler, rung_cycle now);
+
+#endif

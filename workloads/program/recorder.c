@@ -1,0 +1,124 @@
+/* Walks a source into a file. */
+#include "champsim.h"
+#include "live.h"
+#include "trace.h"
+#include "walk.h"
+
+#include <errno.h>
+#include <string.h>
+
+struct recorder {
+    const struct rung_recording_options *options;
+    FILE *file;
+    struct rung_source *source;
+    struct rung_walk *walk;
+    struct rung_trace_writer *trace; /* or */
+    struct rung_champsim_writer *champsim;
+    uint32_t only_thread; /* of a ChampSim trace, once it is known */
+};
+
+static bool is_interrupted(void *context)
+{
+    const struct rung_recording_options *options = ((struct recorder *)context)->options;
+    return options->is_interrupted && options->is_interrupted(options->context);
+}
+
+static bool add_to_champsim(struct recorder *recorder, uint32_t thread, const uint64_t *words,
+                            size_t count, struct rung_error *error)
+{
+    if (count && recorder->only_thread == RUNG_NONE)
+        recorder->only_thread = thread;
+    if (count && thread != recorder->only_thread)
+        return rung_input_fail(error,
+                               "a ChampSim trace holds one thread, and the program has more");
+    return rung_champsim_writer_add(recorder->champsim, words, count, error);
+}
+
+static bool visit(void *context, uint32_t thread, const uint64_t *words, size_t count,
+                  struct rung_error *error)
+{
+    struct recorder *recorder = context;
+    if (recorder->champsim)
+        return add_to_champsim(recorder, thread, words, count, error);
+    if (!(count ? rung_trace_writer_add(recorder->trace, thread, words, count, error)
+                : rung_trace_writer_flush(recorder->trace, thread, error)))
+        return false;
+    if (!ferror(recorder->file))
+        return true;
+    rung_input_fail(error, "cannot write %s: %s", recorder->options->name, strerror(errno));
+    error->kind = RUNG_ERROR_FAILED;
+    return false;
+}
+
+static bool open_writer(struct recorder *recorder, struct rung_error *error)
+{
+    if (recorder->options->format == RUNG_FORMAT_CHAMPSIM) {
+        recorder->champsim = rung_champsim_writer_create(recorder->file, recorder->options->name,
+                                                         recorder->source, error);
+        return recorder->champsim != NULL;
+    }
+    recorder->trace = rung_trace_writer_create(recorder->file, recorder->source->code, error);
+    bool done = recorder->trace != NULL;
+    for (uint32_t i = 0; done && i < recorder->walk->thread_count; i++) {
+        const struct rung_walked_thread *thread = &recorder->walk->threads[i];
+        struct rung_thread_start start = {thread->signals, thread->state};
+        done = rung_trace_writer_start(recorder->trace, i, start, error);
+    }
+    return done;
+}
+
+static bool close_writer(struct recorder *recorder, struct rung_fate fate, struct rung_error *error)
+{
+    if (recorder->champsim)
+        return rung_champsim_writer_finish(recorder->champsim, error);
+    struct rung_trace_trailer trailer = {
+        .code_words = *recorder->source->code_words,
+        .stack_pointer = recorder->source->stack_pointer,
+        .fate = fate,
+    };
+    return rung_trace_writer_finish(recorder->trace, trailer, error);
+}
+
+static bool record(struct recorder *recorder, struct rung_recording_summary *summary,
+                   struct rung_error *error)
+{
+    const struct rung_recording_options *options = recorder->options;
+    struct rung_walk *walk = recorder->walk;
+    struct rung_visitor visitor = {visit, is_interrupted, recorder};
+    if (!rung_walk_skip(walk, options->region, options->fast_forward, &visitor, error) ||
+        !open_writer(recorder, error))
+        return false;
+    uint64_t skipped = walk->instructions;
+    walk->generic = 0;
+    enum rung_walk_end end =
+        rung_walk_on(walk, options->instructions ? options->instructions : UINT64_MAX,
+                     options->region ? RUNG_EVENT_END : RUNG_EVENT_EXIT, &visitor, error);
+    if (end == RUNG_WALK_FAILED)
+        return false;
+    rung_source_stop(recorder->source, end == RUNG_WALK_FINISHED || end == RUNG_WALK_MARKED);
+    *summary = (struct rung_recording_summary){
+        .instructions = walk->instructions - skipped,
+        .skipped = skipped,
+        .generic = walk->generic,
+        .threads = walk->thread_count,
+        .was_interrupted = end == RUNG_WALK_INTERRUPTED || is_interrupted(recorder),
+        .fate = recorder->source->fate,
+    };
+    return close_writer(recorder, summary->fate, error);
+}
+
+bool rung_record_program(const struct rung_recording_options *options, FILE *file,
+                         struct rung_recording_summary *summary, struct rung_error *error)
+{
+    struct recorder recorder = {.options = options, .file = file, .only_thread = RUNG_NONE};
+    recorder.source = options->command ? rung_live_open(options->command, error)
+                                       : rung_source_open(options->workload, error);
+    if (recorder.source)
+        recorder.walk = rung_walk_create(recorder.source, error);
+    bool done = recorder.walk && record(&recorder, summary, error);
+    rung_champsim_writer_destroy(recorder.champsim);
+    rung_trace_writer_destroy(recorder.trace);
+    rung_walk_destroy(recorder.walk);
+    rung_source_destroy(recorder.source);
+    return done;
+}

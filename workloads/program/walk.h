@@ -1,0 +1,60 @@
+/*
+ * Goes through a program without timing, in an order that honours its waits. It serves both to
+ * fast-forward and to record. Threads take turns of equal length, so they advance together.
+ */
+#ifndef WORKLOADS_PROGRAM_WALK_H
+#define WORKLOADS_PROGRAM_WALK_H
+
+#include "source.h"
+
+struct rung_walked_thread {
+    struct rung_place place;
+    uint64_t signals;
+    enum rung_thread_state state; /* UNBORN, READY or EXITED */
+    struct rung_cursor cursor;
+    struct rung_piece piece;
+};
+
+/* Either function may be NULL. */
+struct rung_visitor {
+    /* Gets whole records, or none when the thread has ended. */
+    bool (*visit)(void *context, uint32_t thread, const uint64_t *words, size_t count,
+                  struct rung_error *error);
+    bool (*is_interrupted)(void *context);
+    void *context;
+};
+
+struct rung_walk {
+    struct rung_source *source;
+    uint64_t instructions;
+    uint64_t generic; /* of those that were visited */
+    uint32_t thread_count;
+    struct rung_walked_thread threads[RUNG_PROGRAM_THREADS_MAX];
+};
+
+enum rung_walk_end {
+    RUNG_WALK_FAILED,
+    RUNG_WALK_GOES_ON,
+    RUNG_WALK_COUNTED,
+    RUNG_WALK_MARKED,
+    RUNG_WALK_FINISHED,
+    RUNG_WALK_INTERRUPTED,
+};
+
+/* Starts the source. */
+struct rung_walk *rung_walk_create(struct rung_source *source, struct rung_error *error);
+void rung_walk_destroy(struct rung_walk *walk);
+
+/*
+ * Goes on for `instructions`, rounded up to a block; or until just past an event of the kind
+ * `marker`, for which RUNG_EVENT_EXIT means none.
+ */
+enum rung_walk_end rung_walk_on(struct rung_walk *walk, uint64_t instructions,
+                                enum rung_event_kind marker, const struct rung_visitor *visitor,
+                                struct rung_error *error);
+
+/* Goes to the region of interest, if asked, and then on by `instructions`. An early end fails. */
+enum rung_walk_end rung_walk_skip(struct rung_walk *walk, bool to_region, uint64_t instructions,
+                                  const struct rung_visitor *visitor, struct rung_error *error);
+
+#endif
