@@ -8,9 +8,6 @@
 
 #include <rung/simulation.h>
 
-/* A window's records are held in memory, so this bounds them. */
-#define RUNG_TAPPED_WINDOW_MAX 256
-
 enum rung_unit_order {
     RUNG_ORDER_DECLARED,
     RUNG_ORDER_REVERSED,

@@ -18,7 +18,7 @@ enum {
     CLUSTER_LINKS_MAX = 40000
 };
 
-/* Longer windows gain nothing, and a signal is heard only between two. */
+/* Longer windows gain nothing, while signals and a trace's records wait for a window's end. */
 enum {
     WINDOW_MAX = 256
 };
@@ -206,8 +206,6 @@ static void reorder(uint32_t *members, uint32_t count, enum rung_unit_order orde
 static void heed_observer(struct rung_plan *plan, uint64_t seed)
 {
     const struct rung_observer *observer = plan->observer;
-    if (observer->tapped)
-        plan->window = rung_earlier(plan->window, RUNG_TAPPED_WINDOW_MAX);
     const uint32_t *first = plan->first_member;
     for (uint32_t i = 0; observer->order != RUNG_ORDER_DECLARED && i < plan->cluster_count; i++)
         reorder(plan->members + first[i], first[i + 1] - first[i], observer->order, seed);
