@@ -40,7 +40,7 @@ Package: rung
 Version: $version
 Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-$(id -un)} <${DEBEMAIL:-$(id -un)@localhost}>
-Installed-Size: $(du -sk --apparent-size "$stage/usr" | cut -f1)
+Installed-Size: $(du -sk --apparent-size --exclude=DEBIAN "$stage" | cut -f1)
 Depends: $runtime, $development
 Recommends: check, gcc, meson, pkgconf, qemu-user
 Suggests: graphviz
@@ -52,7 +52,8 @@ Description: cycle-accurate parallel hardware simulator
  shipped topologies, and the libraries and headers for units of your own.
 END
     echo 'activate-noawait ldconfig' >"$stage/DEBIAN/triggers"
-    (cd "$stage" && find usr -type f -exec md5sum {} + | sort -k2 >DEBIAN/md5sums)
+    (cd "$stage" && find . -path ./DEBIAN -prune -o -type f -printf '%P\0' |
+        sort -z | xargs -0 md5sum >DEBIAN/md5sums)
 }
 
 meson install -C "$build" --destdir "$stage" --no-rebuild --quiet --strip >&2
