@@ -13,6 +13,7 @@ kernel_sources += files(
   'save.c',
   'schedule.c',
   'units.c',
+  'waits.c',
 )
 
 kernel_dependencies += [dependency('libzstd', version: '>=1.4.0')]

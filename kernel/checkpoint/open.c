@@ -8,6 +8,7 @@
 #include "checkpoint/netlist.h"
 #include "checkpoint/schedule.h"
 #include "checkpoint/units.h"
+#include "checkpoint/waits.h"
 #include "topology/registry.h"
 
 #include <rung/checkpoint.h>
@@ -151,6 +152,7 @@ static bool read_state(struct rung_checkpoint *checkpoint, struct rung_simulatio
     rung_schedule_read(&saved, simulation);
     rung_units_read(&saved, &simulation->crew->plan);
     rung_links_read(&saved, &simulation->crew->plan, simulation->now, &traffic);
+    struct rung_slice waits = rung_get_piece(&saved);
     struct rung_slice annex = rung_get_piece(&saved);
     bool fits = !saved.has_failed && !saved.size;
     if (fits)
@@ -160,7 +162,7 @@ static bool read_state(struct rung_checkpoint *checkpoint, struct rung_simulatio
                        "its state does not fit the memory that the units set up in init");
     rung_traffic_finish(&traffic);
     return fits && rung_simulation_is_sound(simulation, error) &&
-           rung_annex_read(annex, simulation, error);
+           rung_waits_read(waits, simulation, error) && rung_annex_read(annex, simulation, error);
 }
 
 /* Init runs on one thread, which needs no partition; the units then move to their workers. */

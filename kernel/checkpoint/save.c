@@ -9,6 +9,7 @@
 #include "checkpoint/netlist.h"
 #include "checkpoint/schedule.h"
 #include "checkpoint/units.h"
+#include "checkpoint/waits.h"
 
 #include <errno.h>
 #include <rung/checkpoint.h>
@@ -94,6 +95,9 @@ void *rung_checkpoint_to_memory(struct rung_simulation *simulation, size_t *size
     rung_schedule_write(&state, simulation);
     rung_units_write(&state, &simulation->crew->plan);
     rung_links_write(&state, &simulation->crew->plan, simulation->now);
+    struct rung_buffer waits = {0};
+    rung_waits_write(&waits, simulation);
+    move_piece(&state, &waits);
     move_piece(&state, &annex);
 
     struct rung_buffer file = {0};

@@ -8,6 +8,8 @@
 
 #include <rung/simulation.h>
 
+struct rung_plan;
+
 enum rung_unit_order {
     RUNG_ORDER_DECLARED,
     RUNG_ORDER_REVERSED,
@@ -32,6 +34,14 @@ struct rung_observer {
     /* Before and after the run moves to another crew. May be NULL. */
     void (*move)(struct rung_observer *observer, struct rung_simulation *simulation,
                  bool has_moved);
+
+    /*
+     * For checkpoints; may be NULL. By link, the cycle since which its oldest message is known to
+     * have waited, or 0. The first may return NULL for all zeros; the second fails without memory.
+     */
+    const rung_cycle *(*waits)(struct rung_observer *observer, const struct rung_plan *plan);
+    bool (*restore_wait)(struct rung_observer *observer, const struct rung_plan *plan,
+                         uint32_t link, rung_cycle since);
 };
 
 #endif

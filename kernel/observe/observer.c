@@ -51,6 +51,18 @@ static void move(struct rung_observer *observer, struct rung_simulation *simulat
     rung_watchdog_move(&parts_of(observer)->watchdog, &simulation->crew->plan, has_moved);
 }
 
+static const rung_cycle *waits(struct rung_observer *observer, const struct rung_plan *plan)
+{
+    rung_watchdog_move(&parts_of(observer)->watchdog, plan, false);
+    return parts_of(observer)->watchdog.since;
+}
+
+static bool restore_wait(struct rung_observer *observer, const struct rung_plan *plan,
+                         uint32_t link, rung_cycle since)
+{
+    return rung_watchdog_restore(&parts_of(observer)->watchdog, plan, link, since);
+}
+
 static bool start_trace(struct parts *parts, const struct rung_topology *topology,
                         const struct rung_trace_options *options, struct rung_error *error)
 {
@@ -82,7 +94,11 @@ struct rung_observer *rung_observer_create(const struct rung_topology *topology,
         rung_error_no_memory(error);
         return NULL;
     }
-    parts->observer = (struct rung_observer){.collect = collect, .look = look, .move = move};
+    parts->observer = (struct rung_observer){.collect = collect,
+                                             .look = look,
+                                             .move = move,
+                                             .waits = waits,
+                                             .restore_wait = restore_wait};
     rung_watchdog_init(&parts->watchdog, &options->watchdog);
     if (!rung_sampler_init(&parts->sampler, topology, &options->sample, error) ||
         !start_trace(parts, topology, &options->trace, error)) {

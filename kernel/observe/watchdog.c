@@ -71,6 +71,16 @@ void rung_watchdog_move(struct rung_watchdog *watchdog, const struct rung_plan *
     }
 }
 
+bool rung_watchdog_restore(struct rung_watchdog *watchdog, const struct rung_plan *plan,
+                           uint32_t link, rung_cycle since)
+{
+    if (!allocate(watchdog, plan->topology))
+        return false;
+    watchdog->since[link] = since;
+    rung_link_mark_head(plan, link);
+    return true;
+}
+
 static bool is_overdue(const struct rung_watchdog *watchdog, uint32_t link, rung_cycle now)
 {
     return watchdog->since[link] && now - watchdog->since[link] >= watchdog->options.limit;
@@ -153,6 +163,9 @@ bool rung_watchdog_look(struct rung_watchdog *watchdog, struct rung_simulation *
     /* Looks before the next cycle in which something happens would see nothing new. */
     rung_cycle change = rung_earlier(rung_later(now, simulation->next), RUNG_CYCLE_MAX);
     watchdog->next_look = change - change % interval + interval;
+    if (now % interval)
+        return true; /* the first cycle after a checkpoint, in which an unbroken run does not look
+                      */
     if (!allocate(watchdog, plan->topology))
         return rung_error_no_memory(&simulation->failure);
     uint32_t overdue = renew_marks(watchdog, plan, now);

@@ -29,4 +29,8 @@ bool rung_watchdog_look(struct rung_watchdog *watchdog, struct rung_simulation *
 void rung_watchdog_move(struct rung_watchdog *watchdog, const struct rung_plan *plan,
                         bool has_moved);
 
+/* Takes over a wait that a checkpoint holds. False if memory runs out. */
+bool rung_watchdog_restore(struct rung_watchdog *watchdog, const struct rung_plan *plan,
+                           uint32_t link, rung_cycle since);
+
 #endif

@@ -41,6 +41,22 @@ START_TEST(one_unit_starves_while_the_rest_moves)
 }
 END_TEST
 
+/* The checkpoint lies between two looks. A plain port has a ring on one thread, and an array mail.
+ */
+START_TEST(a_wait_outlasts_a_checkpoint)
+{
+    const char *const reports[] = {"rung: " REPORT("second", "1250", "1000"),
+                                   "rung: " REPORT("rest[2]", "1250", "1000")};
+    write_file("starving.yaml", _i % 2 ? STARVING("rest[2]") : STARVING("second"));
+    struct process first = RUNG("run", "starving.yaml", "--watchdog=1000", "--checkpoint=saved",
+                                "--checkpoint-at=1100", "--threads", thread_counts[_i / 2]);
+    process_finish(&first);
+    assert_refused(RUNG("resume", "saved", "--watchdog=1000", "--watchdog-fails", "--threads",
+                        thread_counts[_i % 3]),
+                   1, reports[_i % 2]);
+}
+END_TEST
+
 START_TEST(it_warns_by_default_and_can_be_turned_off)
 {
     write_file("long.yaml", STARVING("second"));
@@ -55,7 +71,10 @@ END_TEST
 START_TEST(a_slow_sink_that_keeps_taking_is_no_alarm)
 {
     assert_done(RUNG("run", "chain.yaml", "--set", "dst.every=900", "--set", "messages=40",
-                     "--watchdog", "1000", "--watchdog-fails", "--threads", thread_counts[_i]));
+                     "--watchdog", "1000", "--watchdog-fails", "--threads", thread_counts[_i],
+                     "--checkpoint=saved", "--checkpoint-at=9600"));
+    assert_done(RUNG("resume", "saved", "--watchdog=1000", "--watchdog-fails", "--threads",
+                     thread_counts[2 - _i]));
 }
 END_TEST
 
@@ -82,6 +101,7 @@ void add_tests(TCase *tests)
 {
     use_subjects(tests);
     tcase_add_loop_test(tests, one_unit_starves_while_the_rest_moves, 0, 3);
+    tcase_add_loop_test(tests, a_wait_outlasts_a_checkpoint, 0, 6);
     tcase_add_test(tests, it_warns_by_default_and_can_be_turned_off);
     tcase_add_loop_test(tests, a_slow_sink_that_keeps_taking_is_no_alarm, 0, 3);
     tcase_add_loop_test(tests, a_long_wait_is_no_alarm_while_nothing_else_moves, 0, 3);
