@@ -6,7 +6,6 @@
 #include <inttypes.h>
 #include <rung/checkpoint.h>
 #include <rung/output.h>
-#include <string.h>
 #include <sys/stat.h>
 
 struct checkpointing checkpointing_from(const struct option_value *values)
@@ -26,7 +25,7 @@ bool checkpointing_check(const struct checkpointing *plan, const struct argument
     if (!plan->path && (has_at || plan->every != RUNG_IDLE))
         return usage_error(arguments, error, "--checkpoint-%s needs --checkpoint FILE",
                            has_at ? "at" : "every");
-    if (plan->path && strcmp(plan->path, "-") == 0)
+    if (plan->path && is_same_destination(plan->path, "-"))
         return usage_error(arguments, error, "--checkpoint needs a file, not standard output");
     if (has_at && cycle_limit && plan->at >= cycle_limit)
         return usage_error(arguments, error,

@@ -13,7 +13,11 @@ static bool is_file_at(const struct stat *file, const char *path)
 static bool is_standard_output(const char *path)
 {
     struct stat file;
-    return strcmp(path, "-") == 0 || (fstat(STDOUT_FILENO, &file) == 0 && is_file_at(&file, path));
+    if (strcmp(path, "-") == 0)
+        return true;
+    /* Any number of outputs can be thrown away. */
+    return fstat(STDOUT_FILENO, &file) == 0 && is_file_at(&file, path) &&
+           !is_file_at(&file, "/dev/null");
 }
 
 struct file_key file_key_of(const char *path)

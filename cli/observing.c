@@ -1,5 +1,6 @@
 #include "observing.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
@@ -123,13 +124,17 @@ bool observing_start(struct observing *observing, const struct arguments *argume
                      const struct rung_topology *topology, rung_cycle first_cycle,
                      struct rung_error *error)
 {
+    const struct option_value *values = observing->values;
+    if (values[TRACE_TO].given && values[TRACE_TO].number <= first_cycle)
+        return usage_error(arguments, error,
+                           "--trace-to %" PRIu64 " has passed: the run resumes in cycle %" PRIu64,
+                           values[TRACE_TO].number, first_cycle);
     struct destination *files = observing->files;
     for (size_t file = 0; file < OBSERVING_FILES; file++) {
         const char *path = observing_path(observing, file);
         if (path && !destination_open(&files[file], path, arguments, error))
             return false;
     }
-    const struct option_value *values = observing->values;
     struct rung_observer_options settings = {
         .trace.file = files[TRACE_FILE].stream,
         .trace.format = trace_format(values),
@@ -139,6 +144,7 @@ bool observing_start(struct observing *observing, const struct arguments *argume
         .trace.to = values[TRACE_TO].number,
         .sample.file = files[SAMPLE_FILE].stream,
         .sample.every = values[SAMPLE].number,
+        .sample.from = first_cycle,
         .sample.units = values[SAMPLE_UNITS].list,
         .watchdog.limit = values[WATCHDOG].given ? values[WATCHDOG].number
                                                  : rung_watchdog_default_limit(topology),

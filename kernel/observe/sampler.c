@@ -26,7 +26,7 @@ bool rung_sampler_init(struct rung_sampler *sampler, const struct rung_topology 
     if (options->every == 0 || options->every > RUNG_CYCLE_MAX)
         return rung_error_set(error, RUNG_ERROR_INPUT,
                               "samples must lie from 1 to 2^62 cycles apart");
-    sampler->next_look = 0;
+    sampler->next_look = options->from;
     sampler->waiting = open_memstream(&sampler->waiting_text, &sampler->waiting_size);
     if (!sampler->waiting)
         return rung_error_no_memory(error);

@@ -219,6 +219,10 @@ START_TEST(bad_usage_is_refused_before_the_run)
                    "rung resume: 'c.ckpt' is the checkpoint; name another file to write");
     assert_refused(RUNG("resume", "c.ckpt", "--checkpoint", "x", "--checkpoint-at", "9"), 2,
                    "rung resume: --checkpoint-at 9 has passed: the run resumes in cycle 500");
+    assert_refused(RUNG("resume", "c.ckpt", "--log", "x", "--trace-to", "500"), 2,
+                   "rung resume: --trace-to 500 has passed: the run resumes in cycle 500");
+    assert_refused(RUNG("resume", "c.ckpt", "--checkpoint", "/dev/stdout"), 2,
+                   "rung resume: --checkpoint needs a file, not standard output");
     assert_refused(RUNG("resume", "chain.yaml"), 2, "chain.yaml: not a checkpoint");
     assert_refused(RUNG("resume", "/dev/zero"), 2, "/dev/zero: not a checkpoint");
     assert_refused(RUNG("resume", "."), 2, ".: cannot read: Is a directory");
@@ -276,6 +280,35 @@ START_TEST(a_resume_loads_the_plugins_and_notices_a_new_build)
 }
 END_TEST
 
+START_TEST(simulating_again_adds_no_samples)
+{
+    write_file("click.yaml", "plugins: click.so\nunits: {c: {type: test.clicker, count: 5000}}\n");
+    install_plugin("first", "click.so");
+    json_decref(result_of(
+        RUNG("run", "click.yaml", "--checkpoint=c.ckpt", "--checkpoint-at=1500", "--json=-"), 0,
+        ""));
+    install_plugin("recoded", "click.so");
+    struct process process = RUNG("resume", "c.ckpt", "--sample=1000");
+    assert_contains(process.err, "simulating up to cycle 1,500 again");
+    process_finish(&process);
+    char *samples = read_file("samples.csv");
+    assert_contains(samples, "c.clicks\n2000,2000,");
+    free(samples);
+}
+END_TEST
+
+START_TEST(all_outputs_can_be_thrown_away)
+{
+    struct process process = process_complete(
+        start_rung((struct redirection){.out = "/dev/null"},
+                   WORDS("run", "chain.yaml", "--checkpoint=/dev/null", "--checkpoint-at=5",
+                         "--trace=/dev/null", "--trace-format=vcd", "--json=/dev/null")));
+    ck_assert_str_eq(process.err, "");
+    ck_assert_int_eq(process.status, 0);
+    process_finish(&process);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
@@ -287,4 +320,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_failed_checkpoint_does_not_cost_the_result);
     tcase_add_test(tests, bad_usage_is_refused_before_the_run);
     tcase_add_test(tests, a_resume_loads_the_plugins_and_notices_a_new_build);
+    tcase_add_test(tests, simulating_again_adds_no_samples);
+    tcase_add_test(tests, all_outputs_can_be_thrown_away);
 }

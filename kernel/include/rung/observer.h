@@ -28,6 +28,7 @@ struct rung_sample_options {
     FILE *file; /* for CSV, or NULL */
     rung_cycle every;
     const char *const *units; /* patterns, ended by NULL; or NULL for the totals of each array */
+    rung_cycle from;          /* no row for an earlier cycle, except the last */
     RUNG_RESERVED_(2);
 };
 
