@@ -132,7 +132,7 @@ enum status job_run(struct job *job)
     bool done = prepare(job, &error) && simulate(job, &error) && report(job, &error);
     enum status status =
         done ? status_of(rung_simulation_ending(job->simulation)) : report_error(&error);
-    if (status == STATUS_DONE && !program_tell_result(job->result))
+    if (status == STATUS_DONE && !program_tell_result(job->result) && job->arguments->program)
         status = STATUS_FAILED;
 
     rung_result_destroy(job->result);

@@ -3,11 +3,12 @@ if not check.found()
   subdir_done()
 endif
 
-# Each folder appends [name, sources] to `suites`, or to `parallel_suites` if it starts threads.
+# Each folder appends [name, sources, optional dependencies] to `suites`, or to `parallel_suites`
+# if it starts threads.
 suites = []
 parallel_suites = []
 test_plugins = [] # shared modules that the suites load
-foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'dram', 'workloads', 'cli']
+foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'dram', 'workloads', 'program', 'cli']
   subdir(folder)
 endforeach
 subdir('observe')
@@ -31,7 +32,7 @@ foreach label, group : {'serial': suites, 'parallel': parallel_suites}
         suite[1],
         include_directories: test_headers,
         link_with: test_support,
-        dependencies: [check, rung_dep],
+        dependencies: [check, rung_dep, suite.get(2, [])],
       ),
       suite: label,
       depends: [rung_command, test_plugins],

@@ -1,0 +1,27 @@
+program_fixture = files('fixture.c') + workload_fixture
+test_plugins += shared_module(
+  'plain-core',
+  'plain_core.c',
+  name_prefix: '',
+  include_directories: public_headers,
+)
+parallel_suites += [
+  ['program-champsim', files('champsim.c') + program_fixture],
+  ['program-replay', files('replay.c') + program_fixture],
+]
+
+if has_front_end
+  suites += [['program-decode', files('decode.c') + decoder_sources, decoder_dependencies]]
+endif
+
+if has_front_end and sqlite.found()
+  test_plugins += front_end
+  test_plugins += executable(
+    'subject',
+    'subject.c',
+    dependencies: dependency('threads'),
+    c_args: '-fno-sanitize=all',
+    link_args: '-fno-sanitize=all',
+  )
+  parallel_suites += [['program-live', files('live.c') + program_fixture]]
+endif
