@@ -2,6 +2,11 @@
 
 #include <stdlib.h>
 
+/* Past this much mail under way, a letter has left the host's near caches when it arrives. */
+enum {
+    CACHED_WORDS = (512 << 10) / 8
+};
+
 /* Makes room for the piece among the spares now, so that releasing it cannot fail. */
 uint32_t rung_heap_cut(struct rung_cluster *cluster, uint32_t words)
 {
@@ -15,6 +20,7 @@ uint32_t rung_heap_cut(struct rung_cluster *cluster, uint32_t words)
         rung_cluster_exhausted(cluster);
     heap->top = spot + size;
     spares->cut++;
+    cluster->prefetches |= spares->cut * size > CACHED_WORDS;
     return (uint32_t)spot;
 }
 

@@ -223,6 +223,7 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         .workers = options->threads,
         .clusters_per_worker = clusters / options->threads,
         .cluster_count = clusters,
+        .is_lockstep = options->lockstep,
         .window = options->lockstep ? 1 : rung_earlier(topology->stop_delay, WINDOW_MAX),
         .members = calloc(units, sizeof *plan->members),
         .first_member = calloc((size_t)clusters + 1, sizeof *plan->first_member),

@@ -37,6 +37,7 @@ struct rung_plan {
     const struct rung_topology *topology;
     const struct rung_observer *observer; /* or NULL */
     uint32_t workers, clusters_per_worker, cluster_count;
+    bool is_lockstep;
     rung_cycle window; /* the most cycles that clusters may run without meeting */
 
     uint32_t *members;      /* the units, cluster after cluster */

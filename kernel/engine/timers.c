@@ -38,6 +38,11 @@ static struct rung_timer pop(struct rung_timers *timers)
 /* A timer is never cancelled: one that the unit no longer wants costs an extra call. */
 static void file(struct rung_cluster *cluster, struct rung_timer timer)
 {
+    /* Lockstep asks again at the next tick, and would have to plod on to a stale timer. */
+    if (cluster->plan->is_lockstep)
+        timer.cycle = rung_earlier(
+            timer.cycle,
+            rung_round_up(cluster->core.now + 1, cluster->words[timer.local / 64].group->period));
     if (timer.cycle - cluster->core.now < RUNG_WHEEL_TURNS) {
         rung_core_wake(&cluster->core, timer.local, timer.cycle);
         return;

@@ -7,105 +7,9 @@
  * free,
  *   4. sends each packet that leaves the pipeline, or queues it if it cannot go.
  *
- * An output's queue holds the packets of all its virtual output queues, by age. With FIFO inputs it
- * holds only the inputs' heads. Without contention a packet touches no queue, only a few bits.
+ * Without contention a packet touches no queue, only a few bits.
  */
-#include "routes.h"
-
-enum queueing {
-    QUEUEING_VOQ,
-    QUEUEING_FIFO
-};
-
-enum {
-    NO_PORT = UINT16_MAX
-};
-
-struct transit {
-    struct packet packet; /* as it will leave */
-    union {
-        rung_cycle ready_at; /* in the pipeline */
-        uint32_t next;       /* in a list */
-    };
-    uint16_t input, output;
-    uint32_t input_cycles;
-};
-
-/* The end of a transmission of several cycles. Where the two ports' rates differ, each has its own.
- */
-struct release {
-    rung_cycle at;
-    uint16_t input, output;
-    uint16_t buffer; /* the input whose buffer the tail leaves, along with the output */
-};
-
-/* The state of 64 ports. */
-struct bank {
-    uint64_t input_busy, output_busy;
-    uint64_t input_brief, output_brief; /* busy only for the cycle of the latest call */
-    uint64_t input_blocked;             /* a FIFO input whose head waits */
-    uint64_t output_queued;
-    uint16_t buffered[64];
-};
-
-struct list {
-    uint32_t first, last;
-};
-
-struct port_queues {
-    struct list behind_head; /* of a FIFO input */
-    struct list for_output;
-};
-
-typedef RUNG_DUPLEXES(packet, packet) switch_side;
-
-struct net_switch {
-    switch_side down, up;
-    RUNG_QUEUE(struct transit) in_pipeline; /* both in order of time */
-    RUNG_QUEUE(struct release) releases;
-    rung_cycle latest_ready_at;
-    struct bank *banks;
-    struct route_rule rule;
-    double bandwidth, up_bandwidth;
-    uint32_t pipeline, buffer;
-    uint32_t waiting; /* packets in the lists */
-    bool store_and_forward;
-    bool has_brief_ports;
-    uint64_t packets_forwarded, fullest_buffer;
-
-    enum queueing queueing;
-    uint32_t first_served;
-    uint64_t packets_queued;
-    RUNG_POOL(struct transit) pool;
-    struct port_queues *queues;
-    const struct routes *routes;
-    uint32_t ports;
-};
-
-static uint32_t port_count(const struct net_switch *sw)
-{
-    return sw->rule.down_count + sw->rule.up_count;
-}
-
-static struct bank *bank_of(const struct net_switch *sw, uint32_t port)
-{
-    return &sw->banks[port / 64];
-}
-
-static uint64_t bit_of(uint32_t port)
-{
-    return UINT64_C(1) << port % 64;
-}
-
-static const switch_side *side_of(const struct net_switch *sw, uint32_t port)
-{
-    return port < sw->rule.down_count ? &sw->down : &sw->up;
-}
-
-static uint32_t index_of(const struct net_switch *sw, uint32_t port)
-{
-    return port < sw->rule.down_count ? port : port - sw->rule.down_count;
-}
+#include "switch.h"
 
 static uint32_t cycles_on(const struct net_switch *sw, uint32_t output, uint32_t bytes)
 {
@@ -204,151 +108,6 @@ static bool admit_all(struct net_switch *sw, rung_cycle now)
     return has_admitted_all;
 }
 
-static void plan_release(struct net_switch *sw, struct release release)
-{
-    uint32_t position = rung_queue_count(&sw->releases);
-    struct release *place = rung_queue_push(&sw->releases);
-    while (position > 0 && rung_queue_at(&sw->releases, position - 1)->at > release.at) {
-        *place = *rung_queue_at(&sw->releases, --position);
-        place = rung_queue_at(&sw->releases, position);
-    }
-    *place = release;
-}
-
-static inline void occupy_ports(struct net_switch *sw, const struct transit *transit,
-                                rung_cycle now)
-{
-    uint16_t input = transit->input;
-    uint16_t output = transit->output;
-    uint32_t input_cycles = transit->input_cycles;
-    uint32_t output_cycles = transit->packet.cycles;
-    bank_of(sw, input)->input_busy |= bit_of(input);
-    bank_of(sw, output)->output_busy |= bit_of(output);
-    if (input_cycles != output_cycles) {
-        plan_release(sw, (struct release){now + input_cycles, input, NO_PORT, NO_PORT});
-        plan_release(sw, (struct release){now + output_cycles, NO_PORT, output, input});
-    } else if (input_cycles > 1) {
-        plan_release(sw, (struct release){now + input_cycles, input, output, input});
-    } else {
-        bank_of(sw, input)->input_brief |= bit_of(input);
-        bank_of(sw, output)->output_brief |= bit_of(output);
-        bank_of(sw, input)->buffered[input % 64]--;
-        sw->has_brief_ports = true;
-    }
-}
-
-/* Sends a packet whose ports are free, unless its output's link is full. */
-static inline bool transmit(struct net_switch *sw, const struct transit *transit, rung_cycle now)
-{
-    uint16_t output = transit->output;
-    if (!rung_send_at(&side_of(sw, output)->out, index_of(sw, output), &transit->packet))
-        return false;
-    sw->packets_forwarded++;
-    occupy_ports(sw, transit, now);
-    return true;
-}
-
-static void append(struct net_switch *sw, struct list *list, uint32_t item)
-{
-    rung_pool_at(&sw->pool, item)->next = 0;
-    if (list->first)
-        rung_pool_at(&sw->pool, list->last)->next = item;
-    else
-        list->first = item;
-    list->last = item;
-}
-
-static void queue_for_output(struct net_switch *sw, uint32_t item)
-{
-    uint32_t output = rung_pool_at(&sw->pool, item)->output;
-    append(sw, &sw->queues[output].for_output, item);
-    bank_of(sw, output)->output_queued |= bit_of(output);
-}
-
-static void advance_fifo(struct net_switch *sw, uint32_t input)
-{
-    struct list *behind = &sw->queues[input].behind_head;
-    uint32_t head = behind->first;
-    if (head) {
-        behind->first = rung_pool_at(&sw->pool, head)->next;
-        queue_for_output(sw, head);
-    } else {
-        bank_of(sw, input)->input_blocked &= ~bit_of(input);
-    }
-}
-
-static bool serve_output(struct net_switch *sw, uint32_t output, rung_cycle now)
-{
-    struct list *queue = &sw->queues[output].for_output;
-    uint32_t before = 0;
-    uint32_t item = queue->first;
-    const struct transit *transit = rung_pool_at(&sw->pool, item);
-    while (bank_of(sw, transit->input)->input_busy & bit_of(transit->input)) {
-        before = item;
-        item = transit->next;
-        if (!item)
-            return false;
-        transit = rung_pool_at(&sw->pool, item);
-    }
-    if (!transmit(sw, transit, now))
-        return false;
-    *(before ? &rung_pool_at(&sw->pool, before)->next : &queue->first) = transit->next;
-    if (queue->last == item)
-        queue->last = before;
-    if (!queue->first)
-        bank_of(sw, output)->output_queued &= ~bit_of(output);
-    if (sw->queueing == QUEUEING_FIFO)
-        advance_fifo(sw, transit->input);
-    rung_pool_remove(&sw->pool, item);
-    sw->waiting--;
-    return true;
-}
-
-/* Serves the free outputs in [first, end). Returns the first that sent, or RUNG_NONE. */
-static uint32_t serve_outputs(struct net_switch *sw, uint32_t first, uint32_t end, rung_cycle now)
-{
-    uint32_t first_sender = RUNG_NONE;
-    for (uint32_t output = first; output < end; output++) {
-        const struct bank *bank = bank_of(sw, output);
-        uint64_t candidates = (bank->output_queued & ~bank->output_busy) >> output % 64;
-        if (!candidates) {
-            output |= 63;
-            continue;
-        }
-        output += (uint32_t)__builtin_ctzll(candidates);
-        if (output < end && serve_output(sw, output, now) && first_sender == RUNG_NONE)
-            first_sender = output;
-    }
-    return first_sender;
-}
-
-/* The output that had the first pick of the inputs gets the last next time. */
-static void arbitrate(struct net_switch *sw, rung_cycle now)
-{
-    uint32_t ports = port_count(sw);
-    uint32_t before_wrap = serve_outputs(sw, sw->first_served, ports, now);
-    uint32_t after_wrap = serve_outputs(sw, 0, sw->first_served, now);
-    uint32_t winner = before_wrap != RUNG_NONE ? before_wrap : after_wrap;
-    if (winner != RUNG_NONE)
-        sw->first_served = winner + 1;
-}
-
-static void hold(struct net_switch *sw, const struct transit *transit)
-{
-    uint32_t item = rung_pool_add(&sw->pool);
-    *rung_pool_at(&sw->pool, item) = *transit;
-    sw->waiting++;
-    sw->packets_queued++;
-    uint64_t *blocked = &bank_of(sw, transit->input)->input_blocked;
-    if (*blocked & bit_of(transit->input)) {
-        append(sw, &sw->queues[transit->input].behind_head, item);
-        return;
-    }
-    if (sw->queueing == QUEUEING_FIFO)
-        *blocked |= bit_of(transit->input);
-    queue_for_output(sw, item);
-}
-
 /* Whatever still waits for a free output has a busy input, so a newcomer overtakes no equal. */
 static void leave_pipeline(struct net_switch *sw, const struct transit *transit, rung_cycle now)
 {
@@ -356,7 +115,7 @@ static void leave_pipeline(struct net_switch *sw, const struct transit *transit,
     bool is_barred = ((from->input_busy | from->input_blocked) & bit_of(transit->input)) ||
                      (bank_of(sw, transit->output)->output_busy & bit_of(transit->output));
     if (is_barred || !transmit(sw, transit, now))
-        hold(sw, transit);
+        rung_net_switch_hold(sw, transit);
 }
 
 static rung_cycle next_release(const struct net_switch *sw, rung_cycle now)
@@ -382,7 +141,7 @@ static rung_cycle work(struct net_switch *sw, rung_cycle now)
     release_ports(sw, now);
     bool has_refused = !admit_all(sw, now);
     if (sw->waiting)
-        arbitrate(sw, now);
+        rung_net_switch_arbitrate(sw, now);
     const struct transit *transit;
     while ((transit = rung_queue_front(&sw->in_pipeline)) && transit->ready_at <= now) {
         leave_pipeline(sw, transit, now);
@@ -416,7 +175,8 @@ static void init(struct net_switch *sw)
     rung_array_init(sw, &sw->banks, (ports + 63) / 64);
     rung_queue_init(sw, &sw->in_pipeline);
     rung_queue_init(sw, &sw->releases);
-    rung_pool_init(sw, &sw->pool);
+    rung_pool_init(sw, &sw->held);
+    rung_pool_init(sw, &sw->tickets);
     rung_array_init(sw, &sw->queues, ports);
 }
 

@@ -101,6 +101,35 @@ START_TEST(only_a_timer_that_does_work_lengthens_the_run)
 }
 END_TEST
 
+/* A unit waits for a message, with a time-out that the message makes needless. */
+struct waiter {
+    RUNG_IN(token) in;
+    bool is_served;
+};
+
+static rung_cycle await(struct waiter *waiter, rung_cycle now)
+{
+    (void)now;
+    if (rung_peek(&waiter->in)) {
+        rung_take(&waiter->in);
+        waiter->is_served = true;
+    }
+    return waiter->is_served ? RUNG_IDLE : UINT64_C(1) << 50;
+}
+
+RUNG_UNIT(waiter, "test.waiter", "Waits for one message", await, RUNG_PORT(in, token, "Input"));
+
+START_TEST(a_dropped_time_out_holds_no_run_up)
+{
+    struct run run =
+        run_whole("units: {a: {type: basic.source, count: 1}, b: {type: test.waiter}}\n"
+                  "links: [a.out -> b.in]\n",
+                  modes[_i]);
+    ck_assert_uint_eq(run_outcome(&run)->cycles, 2);
+    run_finish(&run);
+}
+END_TEST
+
 START_TEST(a_stop_takes_effect_after_the_delay)
 {
     struct run run = run_whole("stop_delay: 25\n"
@@ -247,6 +276,7 @@ void add_tests(TCase *tests)
 {
     const int count = sizeof modes / sizeof *modes;
     tcase_add_loop_test(tests, only_a_timer_that_does_work_lengthens_the_run, 0, count);
+    tcase_add_loop_test(tests, a_dropped_time_out_holds_no_run_up, 0, count);
     tcase_add_loop_test(tests, a_stop_takes_effect_after_the_delay, 0, count);
     tcase_add_loop_test(tests, a_stall_is_booked_before_a_reset_and_the_end, 0, count);
     tcase_add_loop_test(tests, the_first_failure_by_cycle_and_path_is_told, 0, count);
