@@ -35,6 +35,7 @@ cli_sources = files(
   'resume.c',
   'run.c',
   'summary.c',
+  'summary_cores.c',
   'topologies.c',
   'verify.c',
   'sweep.c',

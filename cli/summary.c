@@ -1,6 +1,7 @@
 #include "summary.h"
 
 #include "number.h"
+#include "summary_cores.h"
 
 #include <string.h>
 
@@ -141,6 +142,7 @@ void print_summary(const struct rung_result *result, const char *path, double lo
         print_type(result, rung_result_type_at(result, i), columns);
     if (per_unit)
         print_units(result, columns);
+    print_cores(result);
     printf("\ndigest  %s\n", outcome->digest);
     printf("host    %s; load %s, build %s, run %s; %s of memory\n",
            format_counted(outcome->threads, "thread").text, format_scaled(load_seconds, "s").text,

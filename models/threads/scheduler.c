@@ -258,6 +258,8 @@ static void save(struct scheduler *scheduler)
 RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
           RUNG_FILE(workload, "A recording or a ChampSim trace"),
           RUNG_TEXT(command, "", "A program to run live, and its arguments"),
+          RUNG_PARAM(sample, 0, "rounds", "With neither: of a made-up program, on every core",
+                     .max = 1e12),
           RUNG_PARAM(region, false, "", "Run only the program's region of interest"),
           RUNG_PARAM(fast_forward, 0, "instructions", "To pass over first, without timing",
                      .max = RUNG_CYCLE_MAX),

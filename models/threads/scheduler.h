@@ -44,7 +44,7 @@ struct scheduler {
     bool has_started, has_left_region, is_over;
 
     const char *workload, *command;
-    uint64_t fast_forward, limit, quantum;
+    uint64_t sample, fast_forward, limit, quantum;
     bool region;
 
     uint64_t threads, instructions, generic, skipped, waits, switches, migrations;

@@ -9,6 +9,7 @@ workload_sources += program_code + files(
   'live.c',
   'packing.c',
   'recorder.c',
+  'sample.c',
   'sketch.c',
   'source.c',
   'stream.c',

@@ -3,6 +3,7 @@
 #include "champsim.h"
 #include "command.h"
 #include "live.h"
+#include "sample.h"
 #include "trace.h"
 
 #include <stdlib.h>
@@ -51,11 +52,21 @@ void rung_source_doze(unsigned microseconds)
     nanosleep(&(struct timespec){.tv_nsec = 1000L * microseconds}, NULL);
 }
 
+static uint64_t sample_rounds(const struct rung_topology *topology, uint32_t scheduler)
+{
+    double rounds = 0;
+    rung_topology_number(topology, scheduler, "sample", &rounds);
+    return (uint64_t)rounds;
+}
+
 static void *build(const struct rung_topology *topology, const char *key, struct rung_error *error)
 {
     uint32_t scheduler = (uint32_t)strtoul(key, NULL, 10);
     const char *workload = rung_topology_text(topology, scheduler, "workload");
     const char *command = rung_topology_text(topology, scheduler, "command");
+    if (!*command && !*workload)
+        return rung_sample_open(rung_topology_port_count(topology, scheduler, "cores"),
+                                sample_rounds(topology, scheduler), error);
     if (!*command)
         return rung_source_open(workload, error);
     char **words = rung_command_split(command, error);
@@ -74,7 +85,7 @@ struct rung_source *rung_source_share(void *unit, const void **member, uint32_t 
     static const struct rung_shared shared = {build, destroy};
     const struct rung_topology *topology = rung_topology_of(unit);
     if (!*rung_topology_text(topology, scheduler, "workload") &&
-        !*rung_topology_text(topology, scheduler, "command"))
+        !*rung_topology_text(topology, scheduler, "command") && !sample_rounds(topology, scheduler))
         return NULL;
     char key[16];
     (void)snprintf(key, sizeof key, "%u", scheduler);

@@ -1,0 +1,9 @@
+model_sources += files(
+  'accesses.c',
+  'fetch.c',
+  'issue.c',
+  'pipeline.c',
+  'rename.c',
+  'timing.c',
+  'unit.c',
+)

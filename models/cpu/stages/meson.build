@@ -1,0 +1,7 @@
+model_sources += files(
+  'decode.c',
+  'execute.c',
+  'fetch.c',
+  'memory.c',
+  'write_back.c',
+)
