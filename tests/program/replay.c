@@ -95,13 +95,13 @@ static void write_tangle(uint32_t threads, int steps)
 
 START_TEST(every_address_comes_back)
 {
-    struct sums sums = write_scattered(30000);
+    struct sums sums = write_scattered(100000);
     assert_status(RUN_CHIP("--workload", "a.rung"), 0);
-    ck_assert_int_eq(OF_CORES("instructions"), 90000);
+    ck_assert_int_eq(OF_CORES("instructions"), 300000);
     ck_assert_int_eq(OF_CORES("address_sum"), sums.addresses);
     ck_assert_int_eq(OF_CORES("target_sum"), sums.targets);
-    ck_assert_int_eq(OF_CORES("finished_at"), LATENCY + 90000);
-    ck_assert_int_eq(OF_SCHEDULER("instructions"), 90000);
+    ck_assert_int_eq(OF_CORES("finished_at"), LATENCY + 300000);
+    ck_assert_int_eq(OF_SCHEDULER("instructions"), 300000);
 }
 END_TEST
 
@@ -165,9 +165,9 @@ END_TEST
 
 START_TEST(a_checkpoint_resumes_in_a_later_chunk)
 {
-    write_scattered(30000);
+    write_scattered(100000);
     assert_status(
-        RUN_CHIP("--workload", "a.rung", "--checkpoint", "saved", "--checkpoint-at", "60002"), 0);
+        RUN_CHIP("--workload", "a.rung", "--checkpoint", "saved", "--checkpoint-at", "210002"), 0);
     assert_status(RUNG("resume", "saved", "--json", "result.json", "--threads", "2"), 0);
     struct path resumed = digest();
     assert_status(RUN_CHIP("--workload", "a.rung"), 0);
@@ -177,16 +177,16 @@ END_TEST
 
 START_TEST(a_part_is_the_same_whether_it_is_sought_or_cut_out)
 {
-    write_scattered(30000);
-    assert_status(RUN_CHIP("--workload", "a.rung", "--instructions", "60000"), 0);
+    write_scattered(100000);
+    assert_status(RUN_CHIP("--workload", "a.rung", "--instructions", "210000"), 0);
     int64_t before = OF_CORES("address_sum");
-    assert_status(RUN_CHIP("--workload", "a.rung", "--instructions", "62999"), 0);
+    assert_status(RUN_CHIP("--workload", "a.rung", "--instructions", "212999"), 0);
     int64_t part = OF_CORES("address_sum") - before;
     assert_status(
-        RUN_CHIP("--workload", "a.rung", "--fast-forward", "60000", "--instructions", "3000"), 0);
-    ck_assert_int_eq(OF_SCHEDULER("skipped"), 60000);
+        RUN_CHIP("--workload", "a.rung", "--fast-forward", "210000", "--instructions", "3000"), 0);
+    ck_assert_int_eq(OF_SCHEDULER("skipped"), 210000);
     ck_assert_int_eq(OF_CORES("address_sum"), part);
-    assert_status(RUNG("record", "-o", "b.rung", "--workload", "a.rung", "--fast-forward", "60000",
+    assert_status(RUNG("record", "-o", "b.rung", "--workload", "a.rung", "--fast-forward", "210000",
                        "--instructions", "3000"),
                   0);
     assert_status(RUN_CHIP("--workload", "b.rung", "--instructions", "1e9"), 0);
@@ -288,14 +288,14 @@ START_TEST(every_cut_and_every_changed_byte_is_noticed)
     }
     bytes[RUNG_TRACE_MAGIC_SIZE] = 7;
     ck_assert_str_eq(refusal_of(bytes, size).text,
-                     "bad: byte 8: the recording has format 7, and this release reads format 1");
+                     "bad: byte 8: the recording has format 7, and this release reads format 2");
     free(bytes);
 }
 END_TEST
 
 START_TEST(damage_in_mid_run_leaves_no_result)
 {
-    write_scattered(30000);
+    write_scattered(100000);
     size_t size = 0;
     char *bytes = read_bytes("a.rung", &size);
     write_packed("packed", "gzip", "raw", bytes, size);

@@ -11,10 +11,9 @@ static uint64_t *last_of(struct rung_packing *packing, uint64_t place, uint32_t 
     return &packing->last[(place + word) % RUNG_PACKING_HISTORY];
 }
 
-static uint32_t *pack_address(uint32_t *cell, uint64_t address, uint64_t *last)
+static uint32_t *pack_address(uint32_t *cell, uint64_t address, uint64_t expected)
 {
-    int64_t difference = (int64_t)(address - *last);
-    *last = address;
+    int64_t difference = (int64_t)(address - expected);
     if (difference > INT32_MIN && difference <= INT32_MAX) {
         *cell = (uint32_t)difference;
         return cell + 1;
@@ -28,6 +27,7 @@ size_t rung_pack(struct rung_packing *packing, const uint64_t *code, const uint6
 {
     memset(packing->last, 0, sizeof packing->last);
     uint32_t *cell = packing->cells;
+    uint64_t previous = 0;
     for (const uint64_t *record = words; record < words + entry->words;) {
         if (rung_is_event(*record)) {
             cell = mempcpy(cell, record, RUNG_EVENT_WORDS * sizeof *record);
@@ -38,9 +38,11 @@ size_t rung_pack(struct rung_packing *packing, const uint64_t *code, const uint6
         const struct rung_block *block = rung_step_block(code, *record);
         uint32_t size = rung_step_words(block);
         *cell++ = (uint32_t)*record;
-        for (uint32_t i = 1; i < size; i++)
-            cell =
-                pack_address(cell, record[i], last_of(packing, *record >> RUNG_RECORD_SHIFT_, i));
+        for (uint32_t i = 1; i < size; i++) {
+            uint64_t *last = last_of(packing, *record >> RUNG_RECORD_SHIFT_, i);
+            cell = pack_address(cell, record[i], *last ? *last : previous);
+            previous = *last = record[i];
+        }
         entry->summary.instructions += block->instructions;
         entry->summary.signals += block->signals;
         record += size;
@@ -60,7 +62,7 @@ bool rung_unpack(struct rung_packing *packing, size_t cell_count,
 {
     memset(packing->last, 0, sizeof packing->last);
     const uint32_t *cell = packing->cells, *end = cell + cell_count;
-    uint64_t *record = words;
+    uint64_t *record = words, previous = 0;
     while (cell < end && record < words + RUNG_CHUNK_WORDS) {
         if (RUNG_UNLIKELY(rung_is_event(*cell))) {
             memcpy(record, cell, RUNG_EVENT_WORDS * sizeof *record);
@@ -77,12 +79,12 @@ bool rung_unpack(struct rung_packing *packing, size_t cell_count,
         *record = *cell++;
         for (uint32_t i = 1; i < size; i++) {
             uint64_t *last = last_of(packing, place, i);
-            uint64_t address = *last + (uint64_t)(int32_t)*cell;
+            uint64_t address = (*last ? *last : previous) + (uint64_t)(int32_t)*cell;
             if (RUNG_UNLIKELY(*cell++ == ESCAPE)) {
                 memcpy(&address, cell, sizeof address);
                 cell += 2;
             }
-            record[i] = *last = address;
+            record[i] = previous = *last = address;
         }
         record += size;
     }

@@ -1,6 +1,7 @@
 /*
  * Turns a chunk's records into what zstd packs well: 32-bit cells, in which each address is the
- * difference from the last one of the same access. A loop then repeats the same few cells.
+ * difference from the last one of the same access. A loop then repeats the same few cells. An
+ * access that is new to the chunk goes by the address just before it.
  */
 #ifndef WORKLOADS_PROGRAM_PACKING_H
 #define WORKLOADS_PROGRAM_PACKING_H
@@ -8,7 +9,7 @@
 #include "trace.h"
 
 enum {
-    RUNG_PACKING_HISTORY = 4096
+    RUNG_PACKING_HISTORY = 16384
 };
 
 struct rung_packing {

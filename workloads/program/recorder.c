@@ -73,6 +73,7 @@ static bool close_writer(struct recorder *recorder, struct rung_fate fate, struc
         return rung_champsim_writer_finish(recorder->champsim, error);
     struct rung_trace_trailer trailer = {
         .code_words = *recorder->source->code_words,
+        .thread_count = recorder->walk->thread_count,
         .stack_pointer = recorder->source->stack_pointer,
         .fate = fate,
     };

@@ -104,7 +104,7 @@ static void add(struct rung_sketch *sketch, uint32_t thread, const uint64_t *wor
     if (thread < sketch->thread_count)
         rung_trace_writer_add(sketch->writer, thread, words, count, &sketch->error);
     else
-        rung_input_fail(&sketch->error, "thread %u was never spawned", thread);
+        rung_input_fail(&sketch->error, "there is no thread %u", thread);
 }
 
 void rung_sketch_step(struct rung_sketch *sketch, uint32_t thread, uint32_t block,
@@ -121,13 +121,16 @@ static void add_event(struct rung_sketch *sketch, uint32_t thread, enum rung_eve
                       uint32_t other, uint64_t value)
 {
     uint64_t record[RUNG_EVENT_WORDS] = {rung_event_word(kind, other), value};
+    if (other >= sketch->thread_count || other >= RUNG_PROGRAM_THREADS_MAX)
+        rung_input_fail(&sketch->error, "there is no thread %u", other);
     add(sketch, thread, record, RUNG_EVENT_WORDS);
 }
 
 uint32_t rung_sketch_spawn(struct rung_sketch *sketch, uint32_t parent)
 {
-    add_event(sketch, parent, RUNG_EVENT_SPAWN, sketch->thread_count, 0);
-    return sketch->thread_count++;
+    uint32_t child = sketch->thread_count++;
+    add_event(sketch, parent, RUNG_EVENT_SPAWN, child, 0);
+    return child;
 }
 
 void rung_sketch_wait(struct rung_sketch *sketch, uint32_t thread, uint32_t other, uint64_t signals)
@@ -142,7 +145,8 @@ void rung_sketch_mark(struct rung_sketch *sketch, uint32_t thread, bool begins)
 
 bool rung_sketch_finish(struct rung_sketch *sketch, struct rung_error *error)
 {
-    struct rung_trace_trailer trailer = {.code_words = sketch->code_words};
+    struct rung_trace_trailer trailer = {.code_words = sketch->code_words,
+                                         .thread_count = sketch->thread_count};
     bool done = !sketch->error.kind &&
                 rung_trace_writer_finish(sketch->writer, trailer, &sketch->error) &&
                 rung_output_commit(sketch->output, &sketch->error);

@@ -19,8 +19,9 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "traces are read and w
 
 enum {
     RUNG_TRACE_MAGIC_SIZE = 8,
-    RUNG_TRACE_VERSION = 1,
-    RUNG_CHUNK_WORDS = 1 << 15, /* no record starts beyond this */
+    RUNG_TRACE_VERSION = 2,
+    /* No record starts beyond this. With a quarter of it, SQLite's recordings double in size. */
+    RUNG_CHUNK_WORDS = 1 << 17,
     RUNG_CHUNK_ROOM = RUNG_CHUNK_WORDS + RUNG_RECORD_WORDS_MAX,
     RUNG_PACKED_ROOM = 3 * RUNG_CHUNK_ROOM, /* in 32-bit cells */
 };
@@ -71,7 +72,7 @@ bool rung_trace_writer_add(struct rung_trace_writer *writer, uint32_t thread, co
 bool rung_trace_writer_flush(struct rung_trace_writer *writer, uint32_t thread,
                              struct rung_error *error);
 
-/* Takes `code_words`, `stack_pointer` and `fate` from `trailer`. */
+/* Takes `code_words`, `thread_count`, `stack_pointer` and `fate` from `trailer`. */
 bool rung_trace_writer_finish(struct rung_trace_writer *writer, struct rung_trace_trailer trailer,
                               struct rung_error *error);
 

@@ -128,11 +128,9 @@ bool rung_trace_writer_add(struct rung_trace_writer *writer, uint32_t thread, co
     if (!chunk->words)
         return rung_input_no_memory(error);
     while (count) {
-        size_t taken = 0;
+        size_t taken = chunk->count + count <= RUNG_CHUNK_WORDS ? count : 0;
         while (taken < count && chunk->count + taken < RUNG_CHUNK_WORDS) {
             uint64_t word = words[taken];
-            if (rung_is_event(word) && !note_thread(writer, rung_event_other(word), error))
-                return false;
             taken += rung_is_event(word) ? RUNG_EVENT_WORDS
                                          : rung_step_words(rung_step_block(writer->code, word));
         }
@@ -173,11 +171,10 @@ bool rung_trace_writer_finish(struct rung_trace_writer *writer, struct rung_trac
     }
     if (writer->chunk_count)
         qsort(writer->index, writer->chunk_count, sizeof *writer->index, by_thread);
-    trailer.thread_count = writer->thread_count;
     trailer.chunk_count = writer->chunk_count;
     if (!put_frame(writer, writer->code, trailer.code_words * sizeof(uint64_t), &trailer.code,
                    error) ||
-        !put_frame(writer, writer->starts, writer->thread_count * sizeof *writer->starts,
+        !put_frame(writer, writer->starts, trailer.thread_count * sizeof *writer->starts,
                    &trailer.starts, error) ||
         !put_frame(writer, writer->index, writer->chunk_count * sizeof *writer->index,
                    &trailer.index, error))

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 enum {
-    TURN_INSTRUCTIONS = 1 << 14,
+    TURN_INSTRUCTIONS = 1 << 15,
     DOZE_MICROSECONDS = 100,
 };
 
@@ -58,13 +58,12 @@ static bool obey(struct rung_walk *walk, const uint64_t *event)
 {
     uint32_t number = rung_event_other(*event);
     struct rung_walked_thread *other = &walk->threads[number];
+    if (number >= walk->thread_count)
+        walk->thread_count = number + 1;
     if (rung_event_kind_of(*event) == RUNG_EVENT_WAIT)
         return other->signals >= event[1] || other->state == RUNG_THREAD_EXITED;
-    if (rung_event_kind_of(*event) == RUNG_EVENT_SPAWN && other->state == RUNG_THREAD_UNBORN) {
+    if (rung_event_kind_of(*event) == RUNG_EVENT_SPAWN && other->state == RUNG_THREAD_UNBORN)
         other->state = RUNG_THREAD_READY;
-        if (number >= walk->thread_count)
-            walk->thread_count = number + 1;
-    }
     return true;
 }
 
