@@ -1,8 +1,8 @@
 /*
  * kernel/engine runs a netlist. It may use every other kernel folder, and knows no model.
  *
- * A cluster is the units of one worker, with their links, wheel and calendar. During a step only
- * its worker touches it, so nothing here is locked or atomic; between steps the scheduler may.
+ * A cluster is some units with their links, wheel and calendar. During a step only one
+ * worker touches it, so nothing here is locked or atomic; between steps the scheduler may.
  * Clusters share only the plan, which is read-only once they are built, and channels.
  */
 #ifndef RUNG_ENGINE_CLUSTER_H

@@ -3,6 +3,7 @@
 
 #include "engine/channel.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 
 static rung_cycle run_phases(const struct rung_crew *crew, struct rung_cluster *cluster,
@@ -90,22 +91,52 @@ static bool create_cluster(struct rung_crew *crew, uint32_t number)
 }
 
 /* The report's flags say whether a cluster has news. */
+static void run_cluster(struct rung_crew *crew, uint32_t number, const struct rung_order *order,
+                        struct rung_report *report)
+{
+    struct rung_cluster *cluster = crew->plan.clusters[number];
+    if (order->job == RUNG_JOB_CREATE) {
+        report->flags |= !create_cluster(crew, number);
+    } else if (order->job == RUNG_JOB_DESTROY) {
+        rung_cluster_destroy(cluster);
+    } else {
+        report->next = rung_earlier(report->next, run_guarded(crew, cluster, order));
+        report->flags |= cluster->has_news;
+    }
+}
+
+/* A window is known by its end. The ladder orders all else, so the claim needs no fence. */
+static bool claim(struct rung_crew *crew, uint32_t number, rung_cycle window)
+{
+    return atomic_exchange_explicit(&crew->claims[number], window, memory_order_relaxed) != window;
+}
+
+/*
+ * A worker that is done with its own clusters takes its neighbour's, from the back. They are in
+ * nobody's cache anyway, and a host's cores are seldom equally fast.
+ */
+static void share_window(struct rung_crew *crew, uint32_t worker, const struct rung_order *order,
+                         struct rung_report *report)
+{
+    uint32_t each = crew->clusters_per_thread;
+    for (uint32_t i = 0; i < each && claim(crew, worker * each + i, order->to); i++)
+        run_cluster(crew, worker * each + i, order, report);
+    uint32_t neighbour = (worker + 1) % crew->plan.workers;
+    for (uint32_t i = each; i-- > 0 && claim(crew, neighbour * each + i, order->to);)
+        run_cluster(crew, neighbour * each + i, order, report);
+}
+
 static struct rung_report run_step(void *context, uint32_t worker, struct rung_order order)
 {
     struct rung_crew *crew = context;
     struct rung_report report = {.next = RUNG_IDLE};
     uint32_t each = crew->clusters_per_thread;
-    for (uint32_t number = worker * each; number < (worker + 1) * each; number++) {
-        struct rung_cluster *cluster = crew->plan.clusters[number];
-        if (order.job == RUNG_JOB_CREATE) {
-            report.flags |= !create_cluster(crew, number);
-        } else if (order.job == RUNG_JOB_DESTROY) {
-            rung_cluster_destroy(cluster);
-        } else {
-            report.next = rung_earlier(report.next, run_guarded(crew, cluster, &order));
-            report.flags |= cluster->has_news;
-        }
+    if (crew->claims && (order.job & RUNG_JOB_WORK)) {
+        share_window(crew, worker, &order, &report);
+        return report;
     }
+    for (uint32_t number = worker * each; number < (worker + 1) * each; number++)
+        run_cluster(crew, number, &order, &report);
     return report;
 }
 
@@ -127,6 +158,12 @@ static bool start(struct rung_crew *crew, const struct rung_options *options,
         return rung_error_no_memory(error);
     uint32_t threads = options->rehearse ? 1 : options->threads;
     crew->clusters_per_thread = crew->plan.cluster_count / threads;
+    /* A profile is to show the partition's balance, not what sharing makes of it. */
+    if (threads > 1 && crew->clusters_per_thread > 1 && !options->profile) {
+        crew->claims = calloc(crew->plan.cluster_count, sizeof *crew->claims);
+        if (!crew->claims)
+            return rung_error_no_memory(error);
+    }
     struct rung_ladder_config config = {
         .workers = threads,
         .sync = options->sync,
@@ -173,6 +210,7 @@ void rung_crew_destroy(struct rung_crew *crew)
     rung_channels_destroy(crew->channels, crew->plan.channel_count);
     rung_meters_finish(&crew->meters);
     rung_plan_finish(&crew->plan);
+    free((void *)crew->claims);
     free(crew->create_errors);
     free(crew);
 }

@@ -34,6 +34,7 @@ struct rung_crew {
     struct rung_commons *commons;
     struct rung_error *create_errors; /* by cluster */
     uint32_t clusters_per_thread;
+    _Atomic rung_cycle *claims; /* by cluster: the latest window that a worker took on; or NULL */
     uint64_t seed;
     struct rung_meters meters;
 
