@@ -15,7 +15,8 @@ enum {
     RECORDS = 25000
 };
 
-static const char *const FILTERS[] = {"gzip", "bzip2", "xz", "zstd", "lz4"};
+/* libarchive writes the last without a checksum. */
+static const char *const FILTERS[] = {"gzip", "bzip2", "xz", "lz4", "zstd"};
 
 static struct rung_input *open_input(const char *path)
 {
@@ -87,6 +88,41 @@ START_TEST(a_cut_stream_is_an_error_with_its_offset)
         assert_contains(error.text, "records: byte ");
         assert_contains(error.text, ": the file is cut short or damaged");
     }
+}
+END_TEST
+
+static void flip_a_bit(const char *path, long offset)
+{
+    FILE *file = fopen(path, "r+b");
+    ck_assert_ptr_nonnull(file);
+    ck_assert_int_eq(fseek(file, offset, SEEK_SET), 0);
+    int byte = fgetc(file);
+    ck_assert_int_eq(fseek(file, offset, SEEK_SET), 0);
+    fputc(byte ^ 1, file);
+    fclose(file);
+}
+
+START_TEST(a_damaged_stream_is_an_error)
+{
+    free(write_records(FILTERS[_i]));
+    flip_a_bit("records", 300000);
+    assert_contains(read_to_failure("records", 1).text, ": the file is cut short or damaged");
+}
+END_TEST
+
+/* "a\n" in a stored block, its CRC-32 and its length. */
+#define GZIP_MEMBER "\x1f\x8b\x08\0\0\0\0\0\0\x03\x01\x02\0\xfd\xff\x61\n\x07\xa1\xea\xdd\x02\0\0\0"
+
+START_TEST(every_member_of_a_gzip_file_is_read_and_checked)
+{
+    write_bytes("two", BYTES(GZIP_MEMBER GZIP_MEMBER "\0\0"));
+    ck_assert_str_eq(read_to_failure("two", 5).text,
+                     "two: byte 0: the file ends after 4 of a record's 5 bytes");
+    flip_a_bit("two", 15);
+    assert_contains(read_to_failure("two", 0).text, "damaged (gzip: incorrect data check)");
+    flip_a_bit("two", 15);
+    flip_a_bit("two", sizeof GZIP_MEMBER - 1);
+    assert_contains(read_to_failure("two", 0).text, "damaged (gzip: incorrect header check)");
 }
 END_TEST
 
@@ -201,6 +237,8 @@ void add_tests(TCase *tests)
     use_temporary_folders(tests);
     tcase_add_loop_test(tests, unpacks_by_content_and_returns_to_a_position, 0, LENGTH(FILTERS));
     tcase_add_loop_test(tests, a_cut_stream_is_an_error_with_its_offset, 0, LENGTH(FILTERS));
+    tcase_add_loop_test(tests, a_damaged_stream_is_an_error, 0, LENGTH(FILTERS) - 1);
+    tcase_add_test(tests, every_member_of_a_gzip_file_is_read_and_checked);
     tcase_add_test(tests, refuses_what_is_no_stream_of_records);
     tcase_add_loop_test(tests, every_encoding_and_line_ending_gives_the_same_lines, 0,
                         LENGTH(TEXTS));

@@ -23,6 +23,7 @@ struct rung_input {
     uint32_t mark_size; /* of the byte-order mark */
     bool has_ended, is_regular;
     int descriptor;
+    struct rung_gzip *gzip; /* feeds `archive` */
     struct archive *archive;
     char *path;
     char bytes[RUNG_INPUT_CAPACITY + 1];

@@ -1,4 +1,5 @@
 #include "buffer.h"
+#include "gzip.h"
 
 #include <archive.h>
 #include <errno.h>
@@ -83,21 +84,22 @@ static bool check_content(struct rung_input *input, struct rung_error *error)
 static bool start_stream(struct rung_input *input, struct rung_error *error)
 {
     archive_read_free(input->archive);
+    rung_gzip_destroy(input->gzip);
     input->next = input->end = input->bytes;
     *input->end = '\0';
     input->position = (struct rung_input_position){0};
     input->archive = archive_read_new();
-    if (!input->archive)
+    input->gzip = rung_gzip_create(input->descriptor);
+    if (!input->archive || !input->gzip)
         return rung_input_no_memory(error);
     /* Not every filter: some run outside programs, and some take a binary trace for their own. */
-    archive_read_support_filter_gzip(input->archive);
     archive_read_support_filter_bzip2(input->archive);
     archive_read_support_filter_xz(input->archive);
     archive_read_support_filter_zstd(input->archive);
     archive_read_support_filter_lz4(input->archive);
     archive_read_support_format_raw(input->archive);
     archive_read_support_format_empty(input->archive);
-    if (archive_read_open_fd(input->archive, input->descriptor, BLOCK_SIZE) != ARCHIVE_OK)
+    if (archive_read_open(input->archive, input->gzip, NULL, rung_gzip_read, NULL) != ARCHIVE_OK)
         return fail_to_unpack(input, error);
     struct archive_entry *entry;
     int status = archive_read_next_header(input->archive, &entry);
@@ -138,6 +140,7 @@ void rung_input_close(struct rung_input *input)
     if (!input)
         return;
     archive_read_free(input->archive);
+    rung_gzip_destroy(input->gzip);
     if (input->descriptor >= 0)
         close(input->descriptor);
     free(input->decoded);

@@ -1,1 +1,1 @@
-workload_sources += files('errors.c', 'input.c', 'lines.c', 'words.c')
+workload_sources += files('errors.c', 'gzip.c', 'input.c', 'lines.c', 'words.c')
