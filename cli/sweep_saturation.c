@@ -13,13 +13,30 @@ struct sample {
     bool is_listed;
 };
 
+static double figure_of(const struct point *point, const char *name)
+{
+    return json_number_value(json_object_get(point->figures, name));
+}
+
+/*
+ * A flow's later packets are created as the network takes them, so their latency stays bounded
+ * under any load; that of whole flows does not. A replay has no load, and so no curve.
+ */
+static double latency_of(const struct point *point)
+{
+    if (figure_of(point, "traffic.coordinator.flows_in_file") > 0)
+        return 0;
+    bool has_flows = json_object_get(point->figures, "traffic.coordinator.flows") != NULL;
+    return figure_of(point, has_flows ? "traffic.coordinator.completion.mean" : "latency");
+}
+
 static struct sample sample_of(const struct sweep *sweep, size_t first, size_t position)
 {
     size_t point = first + position * sweep->axes[sweep->load_axis].stride;
     return (struct sample){
         .point = &sweep->points[point],
         .load = strtod(sweep_value(sweep, point, sweep->load_axis), NULL),
-        .latency = json_number_value(json_object_get(sweep->points[point].figures, "latency")),
+        .latency = latency_of(&sweep->points[point]),
         .is_listed = sweep_is_listed(sweep, point),
     };
 }

@@ -108,6 +108,39 @@ START_TEST(finds_saturation_where_a_link_is_full)
 }
 END_TEST
 
+/*
+ * Tornado on a 6 by 6 torus takes two nodes' traffic over each link, so no load above 0.5 is
+ * stable. The network drains all the same: that is saturation, not a deadlock.
+ */
+START_TEST(an_overloaded_torus_is_called_saturated)
+{
+    json_t *table = json_of(RUNG("sweep", shipped("torus.yaml").text, "--set=k=6",
+                                 "--set=traffic=tornado", "--set=duration=1500", "--vary=vcs=2:4",
+                                 "--vary=load=0.01,0.1,0.7", "--format=json"));
+    for (size_t i = 0; i < 9; i++) {
+        assert_member(point_at(table, i), "ended", "\"drained\"");
+        assert_member(point_at(table, i), "saturated", i % 3 == 2 ? "true" : "false");
+    }
+    json_decref(table);
+}
+END_TEST
+
+/* Packets of 4 flits take 6 cycles each through one VC, so a load of 0.9 cannot be carried. */
+START_TEST(flows_saturate_by_their_completion_and_a_replay_never)
+{
+    struct process run = RUNG("sweep", shipped("mesh.yaml").text, "--set=k=2", "--set=vcs=1",
+                              "--set=buffer=4", "--set=traffic=bitcomp", "--set=flow_bytes=6400",
+                              "--set=mtu=64", "--set=packets=60", "--vary=load=0.1,0.9");
+    assert_contains(run.err, "saturates between load 0.1 and 0.9\n");
+    process_finish(&run);
+    write_file("in", "0,0,1,64\n");
+    json_t *table = json_of(RUNG("sweep", shipped("mesh.yaml").text, "--set=replay=in",
+                                 "--vary=load=0.1,0.9", "--format=json"));
+    assert_member(table, "saturation", "[]");
+    json_decref(table);
+}
+END_TEST
+
 static size_t lines_in(const char *path)
 {
     size_t count = 0;
@@ -213,6 +246,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_decimal_range_reaches_its_end_and_text_stays_text);
     tcase_add_test(tests, a_point_is_the_run_with_its_values);
     tcase_add_test(tests, finds_saturation_where_a_link_is_full);
+    tcase_add_test(tests, an_overloaded_torus_is_called_saturated);
+    tcase_add_test(tests, flows_saturate_by_their_completion_and_a_replay_never);
     tcase_add_loop_test(tests, an_interrupted_sweep_keeps_its_points, 0, 2);
     tcase_add_test(tests, a_changed_topology_meets_no_old_points);
     tcase_add_test(tests, a_failed_point_costs_no_other);
