@@ -118,7 +118,8 @@ enum rung_reading rung_kind_reading(const struct rung_kind *kind, uint32_t slot)
 {
     if (slot == kind->period_slot)
         return RUNG_READ_NUMBER;
-    return kind->type ? rung_row_reading(&kind->type->rows[slot]) : RUNG_READ_ANY;
+    return kind->type ? rung_row_reading(&kind->type->rows[slot])
+                      : rung_param_reading(&kind->module->params.items[slot]);
 }
 
 void rung_kind_fail_on_name(struct rung_load *load, const struct rung_kind *kind, const char *name,

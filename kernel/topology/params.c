@@ -64,6 +64,7 @@ void rung_params_declare(struct rung_load *load, struct rung_params *params,
             value = rung_node_get(value, "default");
         }
         param->value = rung_node_is_null(value) ? NULL : value;
+        param->holds_text |= param->value && value->kind == RUNG_NODE_SCALAR && !*value->text;
     }
 }
 
@@ -72,7 +73,8 @@ void rung_params_compile(struct rung_scope scope, const struct rung_params *para
     for (uint32_t i = 0; i < params->count; i++) {
         struct rung_param *param = &params->items[i];
         scope.defining = param;
-        param->expression = rung_scope_read(&scope, param->value, RUNG_READ_ANY, param->name);
+        param->expression =
+            rung_scope_read(&scope, param->value, rung_param_reading(param), param->name);
         param->min = rung_scope_read(&scope, param->min_node, RUNG_READ_NUMBER, "min");
         param->max = rung_scope_read(&scope, param->max_node, RUNG_READ_NUMBER, "max");
     }

@@ -12,6 +12,11 @@ struct rung_param *rung_params_enter(struct rung_load *load, struct rung_params 
 void rung_params_declare(struct rung_load *load, struct rung_params *params,
                          const struct rung_node *map, const char *reserved_words);
 
+static inline enum rung_reading rung_param_reading(const struct rung_param *param)
+{
+    return param->holds_text ? RUNG_READ_TEXT : RUNG_READ_ANY;
+}
+
 void rung_params_compile(struct rung_scope scope, const struct rung_params *params);
 
 /* Gives a value to one param, if it has none, and first to those that it depends on. */

@@ -13,6 +13,7 @@ struct rung_param {
     const char *choices;           /* words with spaces between, or NULL */
     const struct rung_node *min_node, *max_node;
     const struct rung_expression *expression, *min, *max;
+    bool holds_text; /* was declared as "", so no value of it is arithmetic */
     bool is_resolving;
     struct rung_param *wanted_by; /* while it is being resolved */
 };
