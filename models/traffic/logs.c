@@ -54,10 +54,12 @@ static const char *find_clash(const void *unit, enum log log)
 
 bool rung_logs_open(void *unit, struct logs *logs)
 {
+    /* Nothing is sent while generating, and an empty log must not replace that of a real run. */
+    bool generates = *path_of(unit, FILES[LOG_GENERATED].param) != '\0';
     for (enum log log = 0; log < LOG_COUNT; log++) {
         const char *param = FILES[log].param;
         const char *path = path_of(unit, param);
-        if (!*path)
+        if (!*path || (generates && log != LOG_GENERATED))
             continue;
         const char *clash = find_clash(unit, log);
         if (clash) {

@@ -161,6 +161,25 @@ START_TEST(a_generated_file_replays_with_the_same_latencies)
 }
 END_TEST
 
+START_TEST(generating_leaves_the_logs_of_a_run_alone)
+{
+    write_file("log", "results");
+    static const char *const logs[] = {"packet_log=log", "flow_log=log", "link_log=log"};
+    assert_succeeds(RUNG("generate", shipped("fat-tree.yaml").text, "--set=k=2", "--set=packets=1",
+                         "--set", logs[_i], "-o", "out.csv"));
+    assert_file("log", "results");
+}
+END_TEST
+
+START_TEST(a_file_name_is_no_arithmetic)
+{
+    write_file("2024-01-02", HEADER "0,0,1,64\n");
+    struct run run = run_shipped("mesh.yaml", WORDS("replay=2024-01-02", "flow_log=007"), serial);
+    run_finish(&run);
+    assert_file("007", FLOW_HEADER "0,0,1,64,0,1,15,15\n");
+}
+END_TEST
+
 /* Writes a trace whose packets wait for each other at random. Returns its bytes. */
 static uint64_t write_tangled_trace(size_t count)
 {
@@ -337,6 +356,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_short_file_ends_the_run_and_tells_its_count);
     tcase_add_loop_test(tests, a_generated_file_replays_with_the_same_latencies, 0,
                         LENGTH(WORKLOADS));
+    tcase_add_loop_test(tests, generating_leaves_the_logs_of_a_run_alone, 0, 3);
+    tcase_add_test(tests, a_file_name_is_no_arithmetic);
     tcase_add_loop_test(tests, a_replay_has_one_result_on_any_threads, 0, LENGTH(NETWORKS));
     tcase_add_test(tests, a_replay_and_its_logs_go_through_a_checkpoint);
     tcase_add_test(tests, the_link_log_agrees_with_every_switch);
