@@ -18,7 +18,8 @@ params:
   flit_bytes: 16
   load: 0.1           # flits per node per cycle
   duration: 1_000_000 # cycles for which the terminals create packets, on average
-  packets: ceil(load * duration / packet_flits)
+  flow_flits: max(1, flow_bytes / flit_bytes) if flow_bytes > 0 else packet_flits
+  packets: ceil(load * duration / flow_flits)
   nodes: k * rows
   endpoint_type: noc.terminal
 
