@@ -151,6 +151,16 @@ START_TEST(what_is_offered_is_what_was_asked_for)
 }
 END_TEST
 
+/* 0.5 * 10,000 cycles of 16 bytes are 80 flows of 1,000 bytes. */
+START_TEST(duration_holds_for_flows_too)
+{
+    struct workload workload =
+        generate("mesh.yaml", WORDS("load=0.5", "duration=10000", "flow_bytes=1000"));
+    ck_assert_uint_eq(workload.count, UINT64_C(16) * 80);
+    free(workload.rows);
+}
+END_TEST
+
 START_TEST(bursts_have_their_mean_length)
 {
     struct workload workload =
@@ -173,6 +183,7 @@ static const struct {
     {"1000 0\n1000 25\n2000 50\n10000 100\n", "size_unit=1"},
     {"3625\n1000 0.25\r\n2e3 0.5\r\n1e4 1", "size_unit=1"},
     {"# packets\n2 1 0.25\n4 1 .5\n20 1 1.0\n", "size_unit=500"},
+    {"1000,25 # a quarter\n2000, 50\n\"10000\",\"100\"\n", "size_unit=1"},
 };
 
 START_TEST(flow_sizes_follow_their_file)
@@ -210,6 +221,13 @@ static const struct {
     {"flow_sizes: s", "10 0.5\n20", "s:2:1: the size has no probability"},
     {"flow_sizes: s", "10 half\n",
      "s:1:4: expected a size and a cumulative probability, not 'half'"},
+    {"flow_sizes: s", "100;12,5\n200;100\n", "s:1:7: a comma inside a number"},
+    {"flow_sizes: s", "1,500 50\n2,000 100\n", "s:1:2: a comma inside a number"},
+    {"flow_sizes: s", "1,500,50\n2000,100\n",
+     "s:2:1: the line has 2 numbers, and the one before 3"},
+    {"flow_sizes: s", "10,\n20,1\n", "s:1:1: the size has no probability"},
+    {"flow_sizes: s", "10\n15\n20 1\n", "s:2:1: the size has no probability"},
+    {"flow_sizes: s", "10 #N/A\n20 1\n", "s:1:4: expected a size and a cumulative probability"},
     {"flow_sizes: s", "1e30 1\n", "a flow may have 2^50 bytes at most"},
 };
 
@@ -236,6 +254,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, random_patterns_have_their_shares, 0, LENGTH(SHARES));
     tcase_add_test(tests, all_to_all_serves_each_pair_in_turn);
     tcase_add_loop_test(tests, what_is_offered_is_what_was_asked_for, 0, LENGTH(LOADS));
+    tcase_add_test(tests, duration_holds_for_flows_too);
     tcase_add_test(tests, bursts_have_their_mean_length);
     tcase_add_loop_test(tests, flow_sizes_follow_their_file, 0, LENGTH(DISTRIBUTIONS));
     tcase_add_loop_test(tests, refuses_traffic_that_cannot_be, 0, LENGTH(REFUSALS));

@@ -4,8 +4,6 @@
 
 #include "flows.h"
 
-#define RUNG_BLANKS " \t"
-
 /* A format's own state is a struct that starts with this one. */
 struct rung_flows {
     const struct rung_flow_format *format;

@@ -4,6 +4,8 @@
 
 #include <rung/base.h>
 
+#define RUNG_BLANKS " \t"
+
 /* Ends the next word at `*cursor` with a NUL and moves past it. NULL if only separators are left.
  */
 char *rung_next_word(char **cursor, const char *separators);

@@ -3,15 +3,18 @@
 #include "input/input.h"
 #include "input/words.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Files for ns-2 have a third column, between the two that matter. */
 enum {
     COLUMNS_MAX = 3
 };
 
-static const char SEPARATORS[] = " \t,;";
+/* What may stand between numbers, besides a comma. */
+#define OTHER_SEPARATORS " \t;\""
 
 static bool add_point(struct rung_sizes *sizes, struct rung_size_point point,
                       const struct rung_input *input, struct rung_error *error)
@@ -30,12 +33,41 @@ static bool add_point(struct rung_sizes *sizes, struct rung_size_point point,
     return true;
 }
 
-static bool read_line(struct rung_sizes *sizes, char *line, const struct rung_input *input,
-                      struct rung_error *error)
+/* A remark fills its line, or starts with `#` and a blank, unlike a spreadsheet's #N/A. */
+static void cut_remark(char *line)
 {
+    char *mark = strchr(line, '#');
+    if (mark && (mark == line + strspn(line, RUNG_BLANKS) || strchr(RUNG_BLANKS, mark[1])))
+        *mark = '\0';
+}
+
+/* A comma between digits, as in `100;12,5`, on a line that something else divides. Or NULL. */
+static const char *comma_in_number(const char *line)
+{
+    const char *rest = line + strspn(line, OTHER_SEPARATORS);
+    rest += strcspn(rest, OTHER_SEPARATORS);
+    if (!rest[strspn(rest, OTHER_SEPARATORS)])
+        return NULL;
+    for (const char *at = line; (at = strchr(at + 1, ','));) {
+        if (isdigit((unsigned char)at[-1]) && isdigit((unsigned char)at[1]))
+            return at;
+    }
+    return NULL;
+}
+
+/* `*columns` is the count of numbers on the last line that had any. */
+static bool read_line(struct rung_sizes *sizes, char *line, size_t *columns,
+                      const struct rung_input *input, struct rung_error *error)
+{
+    cut_remark(line);
+    const char *comma = comma_in_number(line);
+    if (comma)
+        return rung_input_fail_in_line(input, comma, error,
+                                       "a comma inside a number; write 1500 or 12.5");
+    bool may_be_mean = *columns == 0 && !strpbrk(line, ",;");
     double numbers[COLUMNS_MAX];
     size_t count = 0;
-    for (char *word; (word = rung_next_word(&line, SEPARATORS)) && *word != '#'; count++) {
+    for (char *word; (word = rung_next_word(&line, "," OTHER_SEPARATORS)); count++) {
         struct rung_decimal number;
         if (count == COLUMNS_MAX || !rung_read_decimal(word, &number))
             return rung_input_fail_in_line(
@@ -43,11 +75,16 @@ static bool read_line(struct rung_sizes *sizes, char *line, const struct rung_in
                 word);
         numbers[count] = rung_decimal_real(number);
     }
-    bool is_leading_mean = count == 1 && sizes->count == 0;
-    if (count == 0 || is_leading_mean)
+    if (count == 0)
         return true;
+    if (count > 1 && sizes->count && count != *columns)
+        return rung_input_fail_in_line(input, NULL, error,
+                                       "the line has %zu numbers, and the one before %zu", count,
+                                       *columns);
+    *columns = count;
     if (count == 1)
-        return rung_input_fail_in_line(input, NULL, error, "the size has no probability");
+        return may_be_mean ||
+               rung_input_fail_in_line(input, NULL, error, "the size has no probability");
     return add_point(sizes, (struct rung_size_point){numbers[0], numbers[count - 1]}, input, error);
 }
 
@@ -55,7 +92,7 @@ static bool normalise(struct rung_sizes *sizes, const struct rung_input *input,
                       struct rung_error *error)
 {
     double total = sizes->count ? sizes->points[sizes->count - 1].share : 0;
-    if (fabs(total - 1) > 1e-6 && fabs(total - 100) > 1e-4)
+    if (!sizes->count || (fabs(total - 1) > 1e-6 && fabs(total - 100) > 1e-4))
         return rung_input_fail_in_line(
             input, NULL, error, "the cumulative probability ends at %g, not at 1 or 100", total);
     struct rung_size_point before = {sizes->points[0].size, 0};
@@ -73,8 +110,9 @@ static bool read_points(struct rung_sizes *sizes, struct rung_input *input,
                         struct rung_error *error)
 {
     enum rung_read status;
+    size_t columns = 0;
     for (char *line; (status = rung_input_line(input, &line, error)) == RUNG_READ_OK;) {
-        if (!read_line(sizes, line, input, error))
+        if (!read_line(sizes, line, &columns, input, error))
             return false;
     }
     return status == RUNG_READ_END && normalise(sizes, input, error);
