@@ -30,6 +30,7 @@ def parse_arguments(modules: dict[str, ModuleType]) -> argparse.Namespace:
     parser.add_argument("--rounds", type=int, default=5, help="turns of each contestant (5)")
     parser.add_argument("--seconds", type=float, default=1.0, help="least length of a turn (1)")
     parser.add_argument("--booksim", type=Path, metavar="PROGRAM", help="to measure beside noc")
+    parser.add_argument("--htsim", type=Path, metavar="PROGRAM", help="an htsim_ndp binary")
     parser.add_argument("--dramsim3", type=Path, metavar="FOLDER", help="a built DRAMsim3")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_intermixed_args()
@@ -49,6 +50,7 @@ def main() -> int:
     arguments = parse_arguments(modules)
     bench = Bench(arguments.build, arguments.rounds, arguments.seconds, arguments.quick)
     bench.booksim = arguments.booksim
+    bench.htsim = arguments.htsim
     bench.dramsim3 = arguments.dramsim3
     print(hardware.describe(bench.build))
     print(f"Median (least to most) of {bench.rounds} turns of {bench.seconds:g} s or more.")

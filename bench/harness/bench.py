@@ -46,6 +46,7 @@ class Bench:
     seconds: float
     quick: bool  # a benchmark then shrinks its work to a fraction of a second
     booksim: Path | None = None
+    htsim: Path | None = None
     dramsim3: Path | None = None
     met: int = 0
     missed: list[str] = field(default_factory=list)

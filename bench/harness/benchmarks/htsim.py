@@ -1,6 +1,5 @@
-"""A permutation of long flows on a fat tree, against the htsim_ndp that $HTSIM names."""
+"""A permutation of long flows on a fat tree, against the htsim_ndp that --htsim names."""
 
-import os
 import random
 import subprocess
 import tempfile
@@ -81,7 +80,6 @@ class Permutation:
 
 def run(bench: Bench) -> None:
     workload = Permutation(4, 20) if bench.quick else Permutation(16, 500)
-    htsim = os.environ.get("HTSIM")
     with tempfile.TemporaryDirectory() as folder:
         matrix = Path(folder, "permutation.cm")
         workload.write(matrix)
@@ -89,10 +87,10 @@ def run(bench: Bench) -> None:
             "Rung": workload.in_rung(bench, matrix, spray=True),
             "Rung, one path for each flow": workload.in_rung(bench, matrix, spray=False),
         }
-        if htsim:
-            contestants["htsim"] = workload.in_htsim(Path(htsim).resolve(), matrix)
+        if bench.htsim:
+            contestants["htsim"] = workload.in_htsim(bench.htsim.resolve(), matrix)
         times = bench.race(f"{workload.hosts:,} flows, one thread (ns a packet-hop)", contestants)
-    if htsim:
+    if bench.htsim:
         bench.at_least("htsim / Rung", times["htsim"] / times["Rung"], 30)
     else:
-        bench.skip("htsim / Rung", "HTSIM does not name an htsim_ndp binary")
+        bench.skip("htsim / Rung", "no --htsim was given")
