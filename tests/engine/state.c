@@ -154,9 +154,64 @@ START_TEST(a_message_that_is_too_long_fails_the_run)
 }
 END_TEST
 
+struct halves {
+    uint64_t first, second;
+};
+
+RUNG_MESSAGE(halves, RUNG_FIELD(first), RUNG_FIELD(second));
+
+/* Sends whole messages until each slot has held one, and then only `bytes` of each. */
+struct clipper {
+    uint32_t bytes;
+    RUNG_IN(halves) in;
+    RUNG_OUT(halves) out;
+    uint64_t sent, first_sum, second_sum;
+};
+
+static rung_cycle clip(struct clipper *clipper, rung_cycle now)
+{
+    if (!clipper->out.out_.slot)
+        rung_fail(clipper, "the link is no ring");
+    const struct halves *halves = rung_peek(&clipper->in);
+    if (halves) {
+        clipper->first_sum += halves->first;
+        clipper->second_sum += halves->second;
+        rung_take(&clipper->in);
+    }
+    static const uint64_t words[] = {1, 1, 1};
+    size_t size = clipper->sent < 10 ? sizeof *halves : clipper->bytes;
+    if (clipper->sent == 30 || !rung_send_bytes(&clipper->out, words, size))
+        return RUNG_IDLE;
+    clipper->sent++;
+    return now + 1;
+}
+
+RUNG_UNIT(clipper, "test.clipper", "Sends parts of messages", clip,
+          RUNG_PARAM(bytes, 8, "bytes", "Of each later message"),
+          RUNG_PORT(in, halves, "In"),
+          RUNG_PORT(out, halves, "Out"),
+          RUNG_COUNTER(first_sum, "", "Of the first halves"),
+          RUNG_COUNTER(second_sum, "", "Of the second halves"));
+
+#define CLIPPERS(bytes)                                               \
+    "units:\n  end[i < 2]: {type: test.clipper, bytes: " #bytes "}\n" \
+    "links:\n  - {link: 'end[i].out -> end[1 - i].in', latency: 2, capacity: 3}\n"
+
+START_TEST(a_ring_pads_a_short_message_and_refuses_a_long_one)
+{
+    struct run run = run_whole(CLIPPERS(8), (struct rung_options){.threads = 1});
+    ck_assert_uint_eq(run_counter(&run, "end[1]", "first_sum"), 30);
+    ck_assert_uint_eq(run_counter(&run, "end[1]", "second_sum"), 10);
+    run_finish(&run);
+    struct rung_error error = run_to_failure(CLIPPERS(24), (struct rung_options){.threads = 1});
+    ck_assert_ptr_nonnull(strstr(error.text, ": sent 24 bytes on a link that carries 16"));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, queues_and_pools_keep_their_items_as_they_grow_and_move);
     tcase_add_loop_test(tests, a_frame_carries_another_models_message, 1, 5);
     tcase_add_test(tests, a_message_that_is_too_long_fails_the_run);
+    tcase_add_test(tests, a_ring_pads_a_short_message_and_refuses_a_long_one);
 }
