@@ -135,7 +135,7 @@ static void take_back(struct scheduler *scheduler, uint32_t core, const struct r
     seat->thread = RUNG_NONE;
     if (!obey(scheduler, turn))
         return;
-    scheduler->switches += is_preempted;
+    scheduler->switches += is_preempted && !scheduler->has_left_region;
     if (is_preempted || !may_grant(scheduler))
         make_ready(scheduler, turn->thread);
     else

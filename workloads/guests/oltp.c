@@ -19,6 +19,7 @@ enum {
 };
 
 enum {
+    VALUES = 3,
     TELLERS = 10,
     REMOTE_PERCENT = 15,
     AMOUNT_MAX = 99999,
@@ -87,19 +88,24 @@ static void open_branch(void *context, unsigned member)
               sqlite3_prepare_v2(branch->database, texts[i], -1, &branch->statements[i], NULL));
 }
 
+static void execute(const struct branch *branch, enum statement which, const int64_t values[VALUES])
+{
+    sqlite3_stmt *statement = branch->statements[which];
+    for (int i = 0; i < VALUES && i < sqlite3_bind_parameter_count(statement); i++)
+        sqlite3_bind_int64(statement, i + 1, values[i]);
+    check(branch, sqlite3_step(statement));
+    sqlite3_reset(statement);
+}
+
 /* Runs the statements from `first` to `last` as one transaction. */
 static void transact(struct branch *branch, enum statement first, enum statement last,
-                     const int64_t values[3])
+                     const int64_t values[VALUES])
 {
     pthread_mutex_lock(&branch->lock);
-    for (int step = (int)first - 1; step <= (int)last + 1; step++) {
-        int which = step < (int)first ? BEGIN : step;
-        sqlite3_stmt *statement = branch->statements[step > (int)last ? COMMIT : which];
-        for (int i = 0; i < sqlite3_bind_parameter_count(statement); i++)
-            sqlite3_bind_int64(statement, i + 1, values[i]);
-        check(branch, sqlite3_step(statement));
-        sqlite3_reset(statement);
-    }
+    execute(branch, BEGIN, values);
+    for (enum statement which = first; which <= last; which++)
+        execute(branch, which, values);
+    execute(branch, COMMIT, values);
     pthread_mutex_unlock(&branch->lock);
 }
 
@@ -115,7 +121,7 @@ static void serve(void *context, unsigned member)
     struct branch *own = &bank->branches[member];
     uint64_t state = (member + 1) * 0x9e3779b97f4a7c15UL;
     for (unsigned long i = 0; i < bank->transactions; i++) {
-        int64_t values[3];
+        int64_t values[VALUES];
         values[0] = draw(&state, 2 * AMOUNT_MAX + 1) - AMOUNT_MAX;
         values[1] = 1 + draw(&state, bank->accounts);
         values[2] = 1 + draw(&state, TELLERS);

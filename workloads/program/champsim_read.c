@@ -10,6 +10,7 @@
 
 enum {
     PIECE_WORDS = 1 << 13,
+    BATCH = 256,
     RUN_MAX = 10, /* instructions; so many fit a block, whatever they are */
     LENGTH_MAX = 15,
     USUAL_LENGTH = 4,
@@ -54,6 +55,7 @@ struct champsim {
     uint64_t calls[CALL_DEPTH];
     unsigned depth;
     uint8_t call_lengths[CALL_SITES];
+    struct rung_champsim_record batch[BATCH];
     uint64_t pieces; /* made so far; `words` holds the last */
     uint32_t end;
     uint64_t words[PIECE_WORDS + RUNG_RECORD_WORDS_MAX];
@@ -184,52 +186,49 @@ static unsigned add_step(struct champsim *trace, const struct rung_champsim_reco
     return run.count;
 }
 
-/* Shows a run's records and the one after, as far as the trace has them. */
-static bool look_ahead(struct champsim *trace, struct rung_champsim_record records[RUN_MAX + 1],
-                       size_t *count, struct rung_error *error)
+/* Copies the next records to `batch`, without taking them. */
+static bool look_ahead(struct champsim *trace, size_t *count, struct rung_error *error)
 {
-    size_t size = (RUN_MAX + 1) * sizeof *records;
+    const struct rung_champsim_record *records = trace->batch;
+    uint64_t offset = rung_input_tell(trace->input).offset;
+    size_t size = sizeof trace->batch;
     const void *bytes = rung_input_peek(trace->input, &size, error);
     if (!bytes)
         return false;
+    memcpy(trace->batch, bytes, size);
     *count = size / sizeof *records;
-    if (size % sizeof *records)
-        return rung_input_fail_at_byte(
-            trace->input, rung_input_tell(trace->input).offset + *count * sizeof *records, error,
-            "the file ends inside a record: it is no recording, and no whole ChampSim trace");
-    memcpy(records, bytes, size);
-    return true;
-}
-
-static bool check_records(const struct champsim *trace, const struct rung_champsim_record *records,
-                          size_t count, struct rung_error *error)
-{
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < *count; i++) {
         if (!records[i].address || records[i].is_branch > 1 || records[i].taken > 1)
             return rung_input_fail_at_byte(
-                trace->input, rung_input_tell(trace->input).offset + i * sizeof *records, error,
+                trace->input, offset + i * sizeof *records, error,
                 "this is no recording, and no record of a ChampSim trace of 64 bytes each");
     }
-    return true;
+    return size % sizeof *records == 0 ||
+           rung_input_fail_at_byte(
+               trace->input, offset + *count * sizeof *records, error,
+               "the file ends inside a record: it is no recording, and no whole ChampSim trace");
+}
+
+static bool take_batch(struct champsim *trace, size_t count, struct rung_error *error)
+{
+    /* A run needs the record after it, which the next batch may hold. */
+    size_t last_start = count == BATCH ? BATCH - RUN_MAX - 1 : count - 1, used = 0;
+    while (used <= last_start && trace->end < PIECE_WORDS) {
+        unsigned length = add_step(trace, trace->batch + used, count - used);
+        if (!length)
+            return rung_input_no_memory(error);
+        used += length;
+    }
+    const void *taken = NULL;
+    return rung_input_record(trace->input, used * sizeof *trace->batch, &taken, error);
 }
 
 static bool make_piece(struct champsim *trace, struct rung_error *error)
 {
     trace->pieces++;
     trace->end = 0;
-    while (trace->end < PIECE_WORDS) {
-        struct rung_champsim_record records[RUN_MAX + 1];
-        size_t available = 0;
-        if (!look_ahead(trace, records, &available, error))
-            return false;
-        if (!available)
-            break;
-        unsigned used = add_step(trace, records, available);
-        const void *taken = NULL;
-        if (!used)
-            return rung_input_no_memory(error);
-        if (!check_records(trace, records, used, error) ||
-            !rung_input_record(trace->input, used * sizeof *records, &taken, error))
+    for (size_t count = BATCH; count && trace->end < PIECE_WORDS;) {
+        if (!look_ahead(trace, &count, error) || (count && !take_batch(trace, count, error)))
             return false;
     }
     return true;

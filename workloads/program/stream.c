@@ -8,10 +8,7 @@
 struct kept_step {
     uint64_t addresses[RUNG_RECORD_WORDS_MAX];
     uint64_t taken;
-    union {
-        struct rung_block block;
-        struct rung_assembly room;
-    };
+    struct rung_assembly room; /* for the block, laid out as in the code */
 };
 
 struct rung_reader {
@@ -153,7 +150,7 @@ void rung_stream_send_(struct rung_stream *stream, bool is_empty)
 void rung_stream_save(void *unit, struct rung_stream *stream)
 {
     const struct rung_step *step = &stream->step;
-    struct kept_step kept = {.taken = step->taken, .room = {{0}}};
+    struct kept_step kept = {.taken = step->taken};
     if (step->block) {
         memcpy(kept.addresses, step->addresses, address_bytes(step->block));
         memcpy(&kept.room, step->block, rung_block_words(step->block) * sizeof(uint64_t));
@@ -173,8 +170,8 @@ void rung_stream_restore(void *unit, struct rung_stream *stream)
         return;
     }
     memcpy(kept, saved, size);
-    if (kept->block.instructions)
-        stream->step = (struct rung_step){&kept->block, kept->addresses, kept->taken};
+    if (kept->room.block.instructions)
+        stream->step = (struct rung_step){&kept->room.block, kept->addresses, kept->taken};
     if (stream->end)
         read_piece(unit, stream, &(struct rung_place){stream->turn.piece, 0});
 }

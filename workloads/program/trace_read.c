@@ -294,18 +294,19 @@ static enum rung_supply read_piece(struct rung_source *source, struct rung_curso
 {
     struct trace *trace = (struct trace *)source;
     const struct rung_chunk_entry *entry = settle(trace, thread, place);
+    if (!entry) {
+        drop(source, cursor);
+        set_latest(trace, thread, NULL);
+        return RUNG_SUPPLY_END;
+    }
     struct chunk *chunk = cursor->held;
     if (!chunk || chunk->entry != entry) {
         drop(source, cursor);
-        if (!entry) {
-            set_latest(trace, thread, NULL);
-            return RUNG_SUPPLY_END;
-        }
         cursor->held = chunk = acquire(trace, entry, error);
     }
     if (!chunk)
         return RUNG_SUPPLY_FAILED;
-    *piece = (struct rung_piece){chunk->words, chunk->entry->words};
+    *piece = (struct rung_piece){chunk->words, entry->words};
     return RUNG_SUPPLY_READY;
 }
 

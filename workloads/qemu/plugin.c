@@ -25,13 +25,12 @@ static const struct architecture architectures[] = {
 };
 
 /* QEMU gives most callbacks no pointer of ours, and a process has one guest. */
-/* NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables) */
 static struct {
     struct guest guest;
     const struct architecture *architecture;
     struct decoder decoder; /* QEMU translates one block at a time */
     bool is_forked;
-} plugin;
+} plugin; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
 
 /* The accesses of an instruction, by their words in its step. */
 union slots {
