@@ -22,7 +22,8 @@ struct path {
 static const char taken_names[] =
     " alignas alignof asm auto bool break case char const constexpr continue default do double"
     " else enum extern false float for getter goto if inline int long nullptr register restrict"
-    " return short signed sizeof static static_assert stderr stdin stdout struct switch thread_local"
+    " return short signed sizeof static static_assert stderr stdin stdout struct switch "
+    "thread_local"
     " token true typedef typeof union unsigned void volatile while ";
 
 static const char *name_fault(const char *name)

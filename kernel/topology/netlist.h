@@ -26,8 +26,8 @@ struct rung_netlist_group {
 struct rung_netlist_type {
     const struct rung_type *type;
     uint32_t unit_count;
-    uint32_t port_count;          /* input and output rows */
-    const uint16_t *port_of_row;  /* by row: its position among the port rows */
+    uint32_t port_count;         /* input and output rows */
+    const uint16_t *port_of_row; /* by row: its position among the port rows */
 };
 
 struct rung_netlist_unit {

@@ -16,7 +16,7 @@ enum {
 
 struct parcel {
     uint64_t value;
-    uint32_t life;
+    uint64_t life;
 };
 
 RUNG_MESSAGE(parcel, RUNG_FIELD(value), RUNG_FIELD(life));

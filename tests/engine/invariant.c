@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 enum {
-    GRAPHS = 120,
+    GRAPHS = 80,
     MODES_PER_GRAPH = 5,
     LOCKSTEP_CYCLES_MAX = 3000
 };

@@ -3,7 +3,9 @@
 #include <stdlib.h>
 
 /* Only a guard against hangs: sanitizers and a busy host slow a test many times over. */
-enum { TIMEOUT_SECONDS = 300 };
+enum {
+    TIMEOUT_SECONDS = 300
+};
 
 int main(int argc, char **argv)
 {
