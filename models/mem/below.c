@@ -12,6 +12,7 @@ bool rung_below_init(void *unit, struct below *below, const access_ports *down, 
         return false;
     const struct member *member = &below->hierarchy->members[rung_self(unit)];
     const struct level *level = member->below;
+    below->last_address = member->reach < 0x1p64 ? (uint64_t)member->reach - 1 : UINT64_MAX;
     below->banks = level->server_count;
     below->kind = level->kind;
     below->is_hashed = level->is_hashed;

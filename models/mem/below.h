@@ -13,6 +13,7 @@ struct below {
     struct outbox outbox;
     const struct hierarchy *hierarchy;
     uint32_t *port_of_bank;
+    uint64_t last_address; /* that the memories have */
     uint32_t banks;
     enum server_kind kind;
     uint16_t client;

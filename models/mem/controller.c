@@ -244,6 +244,7 @@ void rung_cache_retry(struct cache *cache)
 static void prefetch(struct cache *cache, uint64_t address, const struct rung_access *cause)
 {
     if (cache->stalled.first || cache->mshrs_used == cache->mshrs ||
+        address > cache->below.last_address ||
         spread(address >> cache->line_shift, cache->banks, cache->hashed) != cache->bank ||
         find(cache, address) != cache->absent)
         return;

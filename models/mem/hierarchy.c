@@ -2,6 +2,7 @@
 
 #include "survey.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 static bool is_network(const struct builder *builder, uint32_t unit)
@@ -125,6 +126,33 @@ enum {
     SOUND
 };
 
+/* Only a DRAM that does not wrap has an end. */
+static double capacity_of(const struct rung_topology *topology, uint32_t memory)
+{
+    static const char *const factors[] = {"channels", "ranks",   "bank_groups", "banks",
+                                          "rows",     "columns", "bus_width"};
+    if (!unit_is(topology, memory, "mem.dram") || number_of(topology, memory, "wrap") != 0)
+        return INFINITY;
+    double bits = 1;
+    for (size_t i = 0; i < sizeof factors / sizeof factors[0]; i++)
+        bits *= number_of(topology, memory, factors[i]);
+    return bits / 8;
+}
+
+/* Memories share the lines evenly, so the smallest sets the end for all. */
+static double reach_of(const struct builder *builder, const struct level *level)
+{
+    double least = INFINITY;
+    for (uint32_t i = 0; i < level->server_count; i++) {
+        uint32_t server = level->servers[i].unit;
+        double reach = level->kind == SERVED_BY_MEMORY
+                           ? capacity_of(builder->topology, server) * level->server_count
+                           : builder->hierarchy->members[server].reach;
+        least = reach < least ? reach : least;
+    }
+    return least;
+}
+
 /* Follows the levels down to memory. */
 static bool check_descent(struct builder *builder, uint32_t unit)
 {
@@ -149,6 +177,7 @@ static bool check_descent(struct builder *builder, uint32_t unit)
         if (!check_descent(builder, server))
             return false;
     }
+    member->reach = reach_of(builder, member->below);
     member->mark = SOUND;
     return true;
 }

@@ -46,6 +46,7 @@ struct member {
     uint32_t client;           /* its number among the clients on a network */
     const struct level *above; /* that it serves over a network */
     double included;           /* bytes of the caches above that it must hold */
+    double reach;              /* the first address that its memories do not have, or infinity */
     uint8_t mark;              /* of the search for loops */
 
     /* Of a crossbar or gateway */

@@ -402,6 +402,29 @@ START_TEST(a_fixed_memory_keeps_its_latency_and_gap)
 }
 END_TEST
 
+/* Each DRAM has 2 x 16 banks of 3 rows of 8 KiB, so the two end at 0x180000. */
+START_TEST(no_prefetch_passes_the_end_of_memory)
+{
+    static const struct {
+        const char *text, *prefetcher, *wrap;
+        uint64_t prefetches;
+    } cases[] = {
+        {"L17ff80", "next_line", "false", 1},
+        {"L17ff80", "next_line", "true", 2},
+        {"Lc0 L80 L40", "stride", "false", 1}, /* the second would lie below 0 */
+    };
+    struct run run =
+        run_formatted("units:\n  core: {type: test.script, text: %s}\n"
+                      "  l1: {type: mem.cache, prefetcher: %s}\n  l2: {type: mem.cache}\n"
+                      "  dram[m < 2]: {type: mem.dram, rows: 3, wrap: %s}\n"
+                      "links:\n  - core.port <-> l1.cpu\n  - l1.down[0] <-> l2.up[0]\n"
+                      "  - l2.down[m] <-> dram[m].up[0]\n",
+                      cases[_i].text, cases[_i].prefetcher, cases[_i].wrap);
+    ck_assert_uint_eq(run_counter(&run, "l1", "prefetches"), cases[_i].prefetches);
+    run_finish(&run);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_directory_takes_the_sum_of_its_parts, 0, COUNT(directory_timings));
@@ -421,4 +444,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, random_replacement_keeps_most_of_a_loop);
     tcase_add_loop_test(tests, prefetchers_cover_their_patterns, 0, 6);
     tcase_add_loop_test(tests, a_fixed_memory_keeps_its_latency_and_gap, 0, 2);
+    tcase_add_loop_test(tests, no_prefetch_passes_the_end_of_memory, 0, 3);
 }

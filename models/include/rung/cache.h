@@ -50,7 +50,8 @@ struct rung_prefetcher {
     size_t state_size;
     /*
      * Fills in at most `degree` addresses and returns how many. The cache drops those that it
-     * has, that belong to another bank, or for which it has no MSHR or way. May be NULL.
+     * has, that belong to another bank or lie beyond the memory's end, or for which it has no MSHR
+     * or way. May be NULL.
      */
     uint32_t (*propose)(void *state, const struct rung_demand *demand, uint64_t *addresses,
                         uint32_t degree);
