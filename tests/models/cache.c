@@ -425,6 +425,17 @@ START_TEST(no_prefetch_passes_the_end_of_memory)
 }
 END_TEST
 
+/* Each of the three arrays misses until it has made the same step twice. */
+START_TEST(the_stride_prefetcher_tells_a_streams_arrays_apart)
+{
+    struct run run =
+        run_alone("type: mem.stream, requests: 300, outstanding: 1", "prefetcher: stride");
+    ck_assert_uint_eq(run_counter(&run, "l1", "misses"), 3 * 3);
+    ck_assert_uint_eq(run_counter(&run, "l1", "useful_prefetches"), 300 - 3 * 3);
+    run_finish(&run);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_directory_takes_the_sum_of_its_parts, 0, COUNT(directory_timings));
@@ -445,4 +456,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, prefetchers_cover_their_patterns, 0, 6);
     tcase_add_loop_test(tests, a_fixed_memory_keeps_its_latency_and_gap, 0, 2);
     tcase_add_loop_test(tests, no_prefetch_passes_the_end_of_memory, 0, 3);
+    tcase_add_test(tests, the_stride_prefetcher_tells_a_streams_arrays_apart);
 }

@@ -77,11 +77,13 @@ static inline bool client_can_send(struct client *client, rung_cycle now)
            rung_has_room(&client->port.out);
 }
 
-static inline void client_send(struct client *client, enum rung_access_kind kind, uint64_t address,
-                               rung_cycle now)
+/* `instruction` tells a prefetcher which requests belong together. */
+static inline void client_send_for(struct client *client, uint64_t instruction,
+                                   enum rung_access_kind kind, uint64_t address, rung_cycle now)
 {
     struct rung_access request = {
         .address = address,
+        .instruction = instruction,
         .id = rung_pool_add(&client->sent_at),
         .kind = (uint8_t)kind,
     };
@@ -89,6 +91,12 @@ static inline void client_send(struct client *client, enum rung_access_kind kind
     rung_send(&client->port.out, &request);
     client->in_flight++;
     client->free_at = now + client->gap;
+}
+
+static inline void client_send(struct client *client, enum rung_access_kind kind, uint64_t address,
+                               rung_cycle now)
+{
+    client_send_for(client, 0, kind, address, now);
 }
 
 /* What `work` returns while it has a request that it could not send. */

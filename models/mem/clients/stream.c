@@ -1,4 +1,4 @@
-/* The loop c[i] = a[i] + b[i], over and over. */
+/* The loop c[i] = a[i] + b[i], over and over. Each array has an instruction of its own. */
 #include "client.h"
 
 enum {
@@ -44,8 +44,9 @@ static rung_cycle work(struct stream *stream, rung_cycle now)
     for (; stream->requests > 0; stream->requests--) {
         if (!client_can_send(&stream->client, now))
             return client_retry(&stream->client, now);
-        client_send(&stream->client, stream->array == ARRAYS - 1 ? RUNG_STORE : RUNG_LOAD,
-                    stream->arrays[stream->array] + stream->offset, now);
+        client_send_for(&stream->client, 1 + stream->array,
+                        stream->array == ARRAYS - 1 ? RUNG_STORE : RUNG_LOAD,
+                        stream->arrays[stream->array] + stream->offset, now);
         advance(stream);
     }
     return RUNG_IDLE;
