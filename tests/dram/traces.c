@@ -61,9 +61,26 @@ START_TEST(a_bad_trace_is_refused_with_its_place)
 }
 END_TEST
 
+START_TEST(a_late_bad_line_is_bad_input_unless_it_is_never_sent)
+{
+    write_file("t.trace", "0x40 R\n0x80 R\n0xc0 X\n");
+    write_file("t.yaml",
+               "units: {core: {type: mem.trace, file: t.trace}, memory: {type: mem.fixed}}\n"
+               "links: ['core.port <-> memory.up[0]']\n");
+    struct process process = RUNG(_i ? "check" : "run", "t.yaml");
+    ck_assert_int_eq(process.status, 2);
+    assert_contains(process.err, "t.trace:3:6: unknown operation 'X'");
+    process_finish(&process);
+    process = RUNG("run", "t.yaml", "--set", "core.requests=2");
+    ck_assert_int_eq(process.status, 0);
+    process_finish(&process);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
     tcase_add_loop_test(tests, each_format_is_replayed_once, 0, LENGTH(readable));
     tcase_add_loop_test(tests, a_bad_trace_is_refused_with_its_place, 0, LENGTH(unreadable));
+    tcase_add_loop_test(tests, a_late_bad_line_is_bad_input_unless_it_is_never_sent, 0, 2);
 }

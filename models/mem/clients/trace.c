@@ -3,6 +3,8 @@
 #include "../crossing.h"
 #include "client.h"
 
+#include <string.h>
+
 struct replay {
     CLIENT;
     struct rung_input *input;
@@ -61,6 +63,21 @@ static rung_cycle work(struct replay *replay, rung_cycle now)
     return RUNG_IDLE;
 }
 
+/* Reads all that will be sent, so that a bad line is refused before the run. A pipe cannot be. */
+static bool check_ahead(struct replay *replay, struct rung_error *error)
+{
+    if (!rung_input_is_regular(replay->input))
+        return true;
+    do {
+        if (!read_next(replay, error))
+            return false;
+        replay->sent++;
+    } while (replay->has_next);
+    replay->sent = 0;
+    memset(&replay->trace, 0, sizeof replay->trace);
+    return rung_input_seek(replay->input, replay->trace.position, error);
+}
+
 static void init(struct replay *replay)
 {
     rung_pool_init(replay, &replay->client.sent_at);
@@ -68,7 +85,7 @@ static void init(struct replay *replay)
     replay->clock = rung_crossing(replay->frequency > 0 ? replay->frequency : clock, clock);
     struct rung_error error;
     replay->input = rung_input_open(replay->file, &error);
-    if (!replay->input || !read_next(replay, &error))
+    if (!replay->input || !check_ahead(replay, &error) || !read_next(replay, &error))
         rung_refuse(replay, "file", "%s", error.text);
 }
 
