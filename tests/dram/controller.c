@@ -208,6 +208,16 @@ START_TEST(it_stands_in_for_the_fixed_memory_under_the_tester)
 }
 END_TEST
 
+START_TEST(a_write_answers_no_read_of_its_bursts_other_line)
+{
+    struct run run = rig_play("40 W\n60 R\n48 R\n", "line: 32");
+    ck_assert_uint_eq(dram_counter(&run, "forwarded"), 1);
+    ck_assert_uint_eq(dram_counter(&run, "bursts"), 2);
+    ck_assert_uint_eq(dram_counter(&run, "activates"), 1);
+    run_finish(&run);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
@@ -220,4 +230,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_clocks_do_not_drift, 0, LENGTH(ratios));
     tcase_add_loop_test(tests, bad_input_is_refused_with_its_cause, 0, LENGTH(faults));
     tcase_add_test(tests, it_stands_in_for_the_fixed_memory_under_the_tester);
+    tcase_add_test(tests, a_write_answers_no_read_of_its_bursts_other_line);
 }

@@ -88,7 +88,7 @@ struct request {
     uint32_t bank, row;
     uint32_t direction;
     uint32_t bursts_left;
-    uint64_t block;
+    uint64_t line;
     dram_tick arrived;
     struct answer answer; /* of a read; a write was answered when it arrived */
 };
@@ -183,7 +183,7 @@ struct dram {
     /* Derived by setup.c */
     struct crossing clock;
     struct mapping map;
-    uint32_t block_bits, block_bursts, burst_bytes, burst_ticks;
+    uint32_t line_bits, block_bits, block_bursts, burst_bytes, burst_ticks;
     uint32_t rank_banks, lanes, bucket_mask;
     uint32_t gap[GATED_COMMANDS][DISTANCES][GATED_COMMANDS]; /* first command, where, second */
     near_tick *gap_lanes[GATED_COMMANDS][GATED_COMMANDS];    /* by the first's group, then lane */
@@ -210,6 +210,12 @@ static inline struct entry *bank_queue(const struct dram *dram, const struct cha
                                        uint32_t bank)
 {
     return channel->bank_queues + (size_t)bank * dram->bank_queue;
+}
+
+/* What a request moves: its line, or the whole burst that holds a shorter one. */
+static inline uint64_t block_of(const struct dram *dram, const struct request *request)
+{
+    return request->line >> (dram->block_bits - dram->line_bits);
 }
 
 static inline near_tick near_later(near_tick one, near_tick other)

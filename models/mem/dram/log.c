@@ -33,7 +33,7 @@ void rung_dram_log(const struct dram *dram, const struct channel *channel,
     if (is_access || choice->command == ACTIVATE)
         fprintf(file, " %u", request->row);
     if (is_access) {
-        uint32_t column = mapping_field(&dram->map, request->block, FIELD_COLUMN);
+        uint32_t column = mapping_field(&dram->map, block_of(dram, request), FIELD_COLUMN);
         fprintf(file, " %u", ((column + 1) * dram->block_bursts - request->bursts_left) * dram->BL);
     }
     fputc('\n', file);

@@ -11,15 +11,15 @@ static struct request *request_at(const struct channel *channel, uint32_t number
     return rung_pool_at(&channel->requests, number);
 }
 
-static uint32_t *bucket_of(const struct dram *dram, const struct channel *channel, uint64_t block)
+static uint32_t *bucket_of(const struct dram *dram, const struct channel *channel, uint64_t line)
 {
-    return &channel->buckets[rung_mix(block) & dram->bucket_mask];
+    return &channel->buckets[rung_mix(line) & dram->bucket_mask];
 }
 
-/* The newest request for a block, or 0. A block has at most a read and, after it, a write. */
-static uint32_t find(const struct channel *channel, uint32_t number, uint64_t block)
+/* The newest request for a line, or 0. A line has at most a read and, after it, a write. */
+static uint32_t find(const struct channel *channel, uint32_t number, uint64_t line)
 {
-    while (number && request_at(channel, number)->block != block)
+    while (number && request_at(channel, number)->line != line)
         number = request_at(channel, number)->next_in_bucket;
     return number;
 }
@@ -27,7 +27,7 @@ static uint32_t find(const struct channel *channel, uint32_t number, uint64_t bl
 static void forget(const struct dram *dram, struct channel *channel, uint32_t number)
 {
     const struct request *request = request_at(channel, number);
-    uint32_t *link = bucket_of(dram, channel, request->block);
+    uint32_t *link = bucket_of(dram, channel, request->line);
     while (*link != number)
         link = &request_at(channel, *link)->next_in_bucket;
     *link = request->next_in_bucket;
@@ -94,10 +94,11 @@ static void serve_from_buffer(struct dram *dram, enum command direction,
 static void locate(const struct dram *dram, struct request *request)
 {
     const struct mapping *map = &dram->map;
-    uint32_t rank = mapping_field(map, request->block, FIELD_RANK);
-    uint32_t group = rank * dram->bank_groups + mapping_field(map, request->block, FIELD_GROUP);
-    request->bank = group * dram->banks + mapping_field(map, request->block, FIELD_BANK);
-    request->row = mapping_field(map, request->block, FIELD_ROW);
+    uint64_t block = block_of(dram, request);
+    uint32_t rank = mapping_field(map, block, FIELD_RANK);
+    uint32_t group = rank * dram->bank_groups + mapping_field(map, block, FIELD_GROUP);
+    request->bank = group * dram->banks + mapping_field(map, block, FIELD_BANK);
+    request->row = mapping_field(map, block, FIELD_ROW);
 }
 
 static void merge_read(struct dram *dram, struct channel *channel, uint32_t last, uint32_t number)
@@ -112,9 +113,9 @@ static void merge_read(struct dram *dram, struct channel *channel, uint32_t last
 void rung_dram_admit(struct dram *dram, struct channel *channel, enum command direction,
                      const struct answer *answer, dram_tick now)
 {
-    uint64_t block = answer->access.address >> dram->block_bits;
-    uint32_t *bucket = bucket_of(dram, channel, block);
-    uint32_t earlier = find(channel, *bucket, block);
+    uint64_t line = answer->access.address >> dram->line_bits;
+    uint32_t *bucket = bucket_of(dram, channel, line);
+    uint32_t earlier = find(channel, *bucket, line);
     if (earlier && request_at(channel, earlier)->direction == WRITE) {
         serve_from_buffer(dram, direction, answer);
         return;
@@ -124,7 +125,7 @@ void rung_dram_admit(struct dram *dram, struct channel *channel, enum command di
     request->next_merged = request->held_write = 0;
     request->direction = direction;
     request->bursts_left = dram->block_bursts;
-    request->block = block;
+    request->line = line;
     request->arrived = now;
     request->answer = *answer;
     if (earlier && direction == READ) {

@@ -16,6 +16,7 @@ static bool set_up_bursts(struct dram *dram)
         return false;
     }
     uint32_t block_bytes = dram->line > dram->burst_bytes ? dram->line : dram->burst_bytes;
+    dram->line_bits = (uint32_t)__builtin_ctz(dram->line);
     dram->block_bits = (uint32_t)__builtin_ctz(block_bytes);
     dram->block_bursts = block_bytes / dram->burst_bytes;
     if (dram->columns % (dram->block_bursts * dram->BL) != 0) {
