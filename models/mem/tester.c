@@ -304,7 +304,7 @@ static void init(struct tester *tester)
 
 RUNG_UNIT(tester, "mem.tester", "Tests a hierarchy's coherence with random requests from all cores", work,
           RUNG_PARAM(operations, 100000, "requests", "Of all cores together", .max = UINT32_MAX),
-          RUNG_PARAM(lines, 16, "lines", "That the cores fight over", .min = 1, .max = 1 << 20),
+          RUNG_PARAM(lines, 96, "lines", "That the cores fight over", .min = 1, .max = 1 << 20),
           RUNG_PARAM(neighbours, 4, "lines", "Adjacent lines in a group, which spread over banks",
                      .min = 1, .max = 1 << 20),
           RUNG_PARAM(stride, 1 << 24, "bytes", "Between groups, so that they collide in a set",

@@ -244,7 +244,7 @@ START_TEST(an_irregular_hierarchy_passes)
 {
     struct run run = run_formatted(
         "modules: {tiny: {type: mem.cache, ways: 2, mshrs: 2}}\n"
-        "units:\n  tester: {type: mem.tester, operations: 50000}\n"
+        "units:\n  tester: {type: mem.tester, operations: 50000, lines: 16}\n"
         "  l1[i < 4]: {type: tiny, size: 256, next: 'l2[${i // 2}, *]'}\n"
         "  l2[g < 2, b < 2]: {type: tiny, size: 256, banks: 2, bank: b, hashed: true, next: l3}\n"
         "  l3: {type: tiny, size: 1KiB}\n  x: {type: mem.crossbar, jitter: 100}\n"
@@ -263,16 +263,31 @@ END_TEST
 START_TEST(a_dram_keeps_versions_too)
 {
     const char *source = getenv("RUNG_SOURCE");
-    struct run run =
-        run_formatted("include: %s/topologies/modules/ddr.yaml\n"
-                      "units:\n  tester: {type: mem.tester, operations: 5000, stride: 64KiB}\n"
-                      "  l1[i < 3]: {type: mem.cache, size: 128, ways: 2}\n  bus: {type: mem.bus}\n"
-                      "  dram: {type: ddr4_2400}\n"
-                      "links:\n  - tester.cpu[i] <-> l1[i].cpu\n  - l1[i].down[0] <-> bus.up[i]\n"
-                      "  - bus.down[0] <-> dram.up[0]\n",
-                      source ? source : ".");
+    struct run run = run_formatted(
+        "include: %s/topologies/modules/ddr.yaml\n"
+        "units:\n  tester: {type: mem.tester, operations: 5000, lines: 16, stride: 64KiB}\n"
+        "  l1[i < 3]: {type: mem.cache, size: 128, ways: 2}\n  bus: {type: mem.bus}\n"
+        "  dram: {type: ddr4_2400}\n"
+        "links:\n  - tester.cpu[i] <-> l1[i].cpu\n  - l1[i].down[0] <-> bus.up[i]\n"
+        "  - bus.down[0] <-> dram.up[0]\n",
+        source ? source : ".");
     ck_assert_uint_eq(run_histogram(&run, "tester", "latency").count, 5000);
     ck_assert_uint_gt(run_counter(&run, "bus", "write_backs"), 1000);
+    run_finish(&run);
+}
+END_TEST
+
+START_TEST(the_testers_defaults_evict_from_caches_of_real_size)
+{
+    struct run run =
+        run_formatted("units:\n  tester: {type: mem.tester, operations: 5000}\n"
+                      "  l1[i < 4]: {type: mem.cache, size: 32KiB, ways: 8}\n"
+                      "  l2: {type: mem.cache, size: 2MiB, ways: 16}\n  memory: {type: mem.fixed}\n"
+                      "links:\n  - tester.cpu[i] <-> l1[i].cpu\n  - l1[i].down[0] <-> l2.up[i]\n"
+                      "  - l2.down[0] <-> memory.up[0]\n");
+    ck_assert_uint_gt(run_counter(&run, "l1[0]", "evictions"), 0);
+    ck_assert_uint_gt(run_counter(&run, "l2", "evictions"), 0);
+    ck_assert_uint_gt(run_counter(&run, "memory", "writes"), 0);
     run_finish(&run);
 }
 END_TEST
@@ -290,4 +305,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_share_of_the_campaign_passes, 0, COUNT(share));
     tcase_add_test(tests, an_irregular_hierarchy_passes);
     tcase_add_test(tests, a_dram_keeps_versions_too);
+    tcase_add_test(tests, the_testers_defaults_evict_from_caches_of_real_size);
 }
