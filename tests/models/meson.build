@@ -4,6 +4,13 @@ suites += [
   ['cache-errors', files('cache_errors.c', 'cache_script.c')],
   ['coherence', files('coherence.c', 'cache_script.c')],
 ]
+test_plugins += shared_module(
+  'policies',
+  'cache_policies.c',
+  name_prefix: '',
+  include_directories: public_headers,
+)
+parallel_suites += [['cache-plugin', files('cache_plugin.c')]]
 suites += [['noc', files('noc.c')], ['noc-wiring', files('noc_wiring.c')]]
 parallel_suites += [['noc-interface', files('noc_interface.c')]]
 suites += [
