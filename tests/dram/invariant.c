@@ -105,8 +105,37 @@ START_TEST(sleeping_threads_and_checkpoints_change_nothing)
 }
 END_TEST
 
+static void save_midway(const char *path, const char *threads)
+{
+    struct process process = RUNG("run", "t.yaml", "--threads", threads, "--checkpoint", path,
+                                  "--checkpoint-at", "900", "--cycles", "1000");
+    ck_assert_msg(process.status == 0, "%s", process.err);
+    process_finish(&process);
+}
+
+/* Two processes have different stacks, which padding in a copied struct would show. */
+START_TEST(a_checkpoint_has_no_stray_bytes)
+{
+    write_file("t.trace", "3 64 128\n850 4096 8192\n900 192 256\n");
+    write_file("t.yaml",
+               "units:\n  trace: {type: mem.trace, file: t.trace}\n"
+               "  noise: {type: mem.random}\n  dram: {type: mem.dram, tRFC: 90, tREFI: 700}\n"
+               "links: ['trace.port <-> dram.up[0]', 'noise.port <-> dram.up[1]']\n");
+    save_midway("one", "1");
+    save_midway("two", "2");
+    FILE *one = fopen("one", "rb"), *two = fopen("two", "rb");
+    ck_assert(one && two);
+    for (int byte = 0; byte != EOF;) {
+        byte = fgetc(one);
+        ck_assert_int_eq(fgetc(two), byte);
+    }
+    ck_assert_int_eq(fclose(one) | fclose(two), 0);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
     tcase_add_loop_test(tests, sleeping_threads_and_checkpoints_change_nothing, 0, 40);
+    tcase_add_test(tests, a_checkpoint_has_no_stray_bytes);
 }

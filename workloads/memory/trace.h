@@ -19,6 +19,7 @@ struct rung_traced_request {
     uint64_t address;
     uint64_t time; /* a cycle; in a processor's trace, the instructions before it; otherwise 0 */
     bool is_write;
+    uint8_t padding[7]; /* named, so that no stray byte reaches a checkpoint */
 };
 
 /* Plain data, all zero at the start of the file. */

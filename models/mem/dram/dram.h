@@ -129,6 +129,7 @@ struct choice {
     enum command command;
     uint32_t bank;
     uint32_t position; /* of the request in that bank's queue */
+    uint32_t padding;  /* named, so that a copy brings no stray byte into a checkpoint */
 };
 
 struct channel {

@@ -17,6 +17,7 @@ enum field {
 /* An address is a number with one digit for each field, so no size has to be a power of two. */
 struct mapping {
     bool is_binary; /* but if all are, shifts and masks replace divisions */
+    uint8_t padding[7];
     struct digit {
         uint64_t weight;
         uint32_t size, shift;
