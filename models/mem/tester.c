@@ -10,7 +10,7 @@
 #include "coherence.h"
 #include "outbox.h"
 
-/* No report may take longer than this to arrive, so older ones are known to be complete. */
+/* A link from which nothing has come for this long has nothing older waiting behind it. */
 #define HORIZON 4096
 
 struct slot {
@@ -36,14 +36,21 @@ struct report {
     uint8_t before, after;
 };
 
+/* A link keeps its order, so each message shows how far the reports before it reach. */
+struct feed {
+    rung_cycle heard_at;
+    rung_cycle complete_until; /* all reports of earlier cycles have arrived */
+};
+
 struct tester {
     access_ports cpu;
     struct outbox outbox;
     struct slot *slots; /* `outstanding` for each core; a request's id is its slot */
     struct tested_line *tested;
-    uint32_t *wheel; /* by cycle: the first slot to send then, plus one */
+    struct feed *feeds; /* by core */
+    uint32_t *wheel;    /* by cycle: the first slot to send then, plus one */
     RUNG_QUEUE(struct report) reports;
-    rung_cycle next_send, next_audit;
+    rung_cycle next_send, next_audit, next_replay, replayed_until;
     uint64_t unscheduled, unanswered;
     uint32_t scheduled, slot_count, line_size;
     struct rung_random random;
@@ -161,6 +168,12 @@ static void check_totals(struct tester *tester)
     }
 }
 
+static void note_arrival(struct feed *feed, rung_cycle sent_from, rung_cycle now)
+{
+    feed->heard_at = now;
+    feed->complete_until = rung_later(feed->complete_until, sent_from);
+}
+
 static void take_answer(struct tester *tester, uint32_t core, const struct rung_access *answer,
                         rung_cycle now)
 {
@@ -172,6 +185,7 @@ static void take_answer(struct tester *tester, uint32_t core, const struct rung_
                   core, (unsigned long long)answer->address);
         return;
     }
+    note_arrival(&tester->feeds[core], slot->sent_at, now);
     check_version(tester, core, slot, answer);
     tester->loads += !rung_access_writes(answer);
     tester->stores += answer->kind == RUNG_STORE;
@@ -188,23 +202,44 @@ static void take_notice(struct tester *tester, uint32_t core, const struct rung_
 {
     struct report report = {notice->instruction, line_of(tester, notice->address), (uint16_t)core,
                             notice->flags, (uint8_t)notice->id};
-    if (now - report.cycle >= HORIZON)
-        rung_fail(tester, "the link from core %u's cache is over %d cycles behind", core, HORIZON);
+    if (report.cycle < tester->replayed_until)
+        rung_fail(tester, "the link from core %u's cache held a report for over %d cycles", core,
+                  HORIZON);
+    note_arrival(&tester->feeds[core], report.cycle, now);
     if (report.line == RUNG_NONE)
         return;
     uint32_t place = rung_queue_count(&tester->reports);
+    if (place == 0)
+        tester->next_replay = now + HORIZON;
     rung_queue_push(&tester->reports);
     for (; place > 0 && rung_queue_at(&tester->reports, place - 1)->cycle > report.cycle; place--)
         *rung_queue_at(&tester->reports, place) = *rung_queue_at(&tester->reports, place - 1);
     *rung_queue_at(&tester->reports, place) = report;
 }
 
-/* Returns when the next report can be replayed. */
+/* The first cycle of which a report may still be on its way. */
+static rung_cycle first_open_cycle(const struct tester *tester, rung_cycle now)
+{
+    rung_cycle first = now - HORIZON;
+    for (uint32_t core = 0; core < rung_count(&tester->cpu.in); core++) {
+        const struct feed *feed = &tester->feeds[core];
+        if (now - feed->heard_at < HORIZON)
+            first = rung_earlier(first, feed->complete_until);
+    }
+    return first;
+}
+
+/* Returns when more can be replayed. */
 static rung_cycle replay_reports(struct tester *tester, rung_cycle now)
 {
+    if (rung_queue_count(&tester->reports) == 0)
+        return RUNG_IDLE;
+    if (now < tester->next_replay)
+        return tester->next_replay;
+    tester->replayed_until = rung_later(tester->replayed_until, first_open_cycle(tester, now));
     for (const struct report *report; (report = rung_queue_front(&tester->reports));) {
-        if (now < report->cycle + HORIZON)
-            return report->cycle + HORIZON;
+        if (report->cycle >= tester->replayed_until)
+            return tester->next_replay = now + HORIZON;
         uint32_t *holders = tester->tested[report->line].holders;
         holders[report->before]--;
         holders[report->after]++;
@@ -295,6 +330,7 @@ static void init(struct tester *tester)
     tester->next_send = RUNG_IDLE;
     rung_array_init(tester, &tester->slots, tester->slot_count);
     rung_array_init(tester, &tester->tested, tester->lines);
+    rung_array_init(tester, &tester->feeds, cores);
     rung_array_init(tester, &tester->wheel, tester->pause + 1);
     rung_queue_init(tester, &tester->reports);
     rung_outbox_init(tester, &tester->outbox, &tester->cpu);

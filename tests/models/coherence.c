@@ -292,6 +292,26 @@ START_TEST(the_testers_defaults_evict_from_caches_of_real_size)
 }
 END_TEST
 
+/* The slow link carries one message in 80 cycles, while its cache makes reports far faster. */
+START_TEST(reports_that_queue_behind_a_slow_link_are_no_violation)
+{
+    struct run run = run_formatted(
+        "units:\n  tester: {type: mem.tester, operations: 3000, lines: 2, outstanding: 64, pause: "
+        "0}\n"
+        "  l1[i < 2]: {type: mem.cache}\n  bus: {type: mem.bus}\n  memory: {type: mem.fixed}\n"
+        "links:\n  - tester.cpu[0] <-> l1[0].cpu\n"
+        "  - {link: 'tester.cpu[1] <-> l1[1].cpu', latency: 40, capacity: 1}\n"
+        "  - l1[i].down[0] <-> bus.up[i]\n  - bus.down[0] <-> memory.up[0]\n");
+    ck_assert_uint_eq(run_histogram(&run, "tester", "latency").count, 3000);
+    /* Each fill and each lost permission makes a report. */
+    uint64_t changes = run_counter(&run, "mem.cache", "misses") +
+                       run_counter(&run, "mem.cache", "invalidations") +
+                       run_counter(&run, "mem.cache", "downgrades");
+    ck_assert_uint_ge(run_counter(&run, "tester", "permissions"), changes);
+    run_finish(&run);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, an_unchanged_copy_of_the_table_passes);
@@ -306,4 +326,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_irregular_hierarchy_passes);
     tcase_add_test(tests, a_dram_keeps_versions_too);
     tcase_add_test(tests, the_testers_defaults_evict_from_caches_of_real_size);
+    tcase_add_test(tests, reports_that_queue_behind_a_slow_link_are_no_violation);
 }
