@@ -12,6 +12,7 @@
 
 /* A link from which nothing has come for this long has nothing older waiting behind it. */
 #define HORIZON 4096
+#define LATENCY_MAX (HORIZON / 4) /* so that a full link's round trip stays well within that */
 
 struct slot {
     rung_cycle sent_at;
@@ -309,6 +310,11 @@ static bool check_setting(struct tester *tester)
             rung_refuse(tester, NULL,
                         "cpu[%u] must go to a cache or memory, with the same 'line' as all others",
                         core);
+            return false;
+        }
+        if (rung_topology_sender(topology, rung_self(tester), "cpu", core).latency > LATENCY_MAX) {
+            rung_refuse(tester, NULL, "the link of cpu[%u] may take %d cycles at most", core,
+                        LATENCY_MAX);
             return false;
         }
     }

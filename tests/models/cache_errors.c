@@ -71,6 +71,8 @@ static const struct {
      "t[0]: a topology may have one tester"},
     {"", "t: {type: mem.tester, stride: 100}", TO_MEMORY ", 't.cpu[0] <-> memory.up[1]'",
      "t: it must be whole lines, and at least 4 neighbours of 64 bytes"},
+    {"", "t: {type: mem.tester}", TO_MEMORY ", {link: 't.cpu[0] <-> l1.up[0]', latency: 1025}",
+     "t: the link of cpu[0] may take 1024 cycles at most"},
     /* Two caches straight on one memory are not coherent. */
     {"", "t: {type: mem.tester}\n  c[i < 2]: {type: mem.cache}",
      TO_MEMORY ", 't.cpu[i] <-> c[i].cpu', 'c[i].down[0] <-> memory.up[i + 1]'",
