@@ -178,8 +178,10 @@ END_TEST
 
 static pid_t await_guest(void)
 {
-    while (access("pid", F_OK) != 0)
+    while (access("pid", F_OK) != 0) {
+        ck_assert_msg(waitpid(-1, NULL, WNOHANG) == 0, "rung ended before its guest began");
         usleep(2000);
+    }
     char *text = read_file("pid");
     pid_t guest = (pid_t)strtol(text, NULL, 10);
     free(text);

@@ -16,7 +16,7 @@
 #include <stdatomic.h>
 
 enum {
-    RUNG_CHANNEL_VERSION = 1,
+    RUNG_CHANNEL_VERSION = 2,
     RUNG_LAP_WORDS = 1 << 17,
     RUNG_RING_WORDS = RUNG_LAP_WORDS - 2 * RUNG_RECORD_WORDS_MAX,
 };
@@ -42,6 +42,9 @@ enum rung_overflow {
 };
 
 struct rung_channel {
+    /* First, so that each ring's words are whole pages, which can be given back. */
+    uint64_t words[RUNG_PROGRAM_THREADS_MAX][RUNG_LAP_WORDS];
+    uint64_t code[RUNG_CODE_WORDS_MAX];
     uint32_t version; /* Rung sets these two */
     int32_t parent;
     atomic_bool is_unread;     /* Rung has left, and the program runs on */
@@ -52,8 +55,6 @@ struct rung_channel {
     _Atomic uint32_t escapes;
     uint64_t code_words;
     struct rung_ring rings[RUNG_PROGRAM_THREADS_MAX];
-    _Alignas(1 << 16) uint64_t code[RUNG_CODE_WORDS_MAX];
-    uint64_t words[RUNG_PROGRAM_THREADS_MAX][RUNG_LAP_WORDS];
 };
 
 #endif
