@@ -14,6 +14,11 @@ static const double STRETCH_SECONDS = 8e-3;
 static const double SHORT_WINDOW_SECONDS = 0.5e-6;
 static const double LONG_WINDOW_SECONDS = 20e-6;
 
+/* New threads can take a while to get a CPU, so a trial of more gets this many stretches to win. */
+enum {
+    CHANCES = 3
+};
+
 /* After a trial, the run goes on for this many times what the trial cost. */
 static const double PATIENCE = 40;
 
@@ -79,12 +84,15 @@ static uint32_t judge_trial(struct rung_governor *governor, struct rung_reading 
                             double speed)
 {
     uint32_t former = governor->former_threads;
+    bool is_better = speed > governor->former_speed;
+    if (!is_better && reading.threads > former && ++governor->losses < CHANCES)
+        return reading.threads;
     governor->former_threads = 0;
-    double length = reading.seconds - governor->stretch.seconds;
+    double length = (reading.seconds - governor->stretch.seconds) * fmax(1, governor->losses);
+    governor->losses = 0;
     /* Of a trial that won, this is what trying the way back would cost. */
     double slower = fmin(speed, governor->former_speed) / fmax(speed, governor->former_speed);
     double cost = 2 * governor->move_seconds + length * fmax(0.1, 1 - slower);
-    bool is_better = speed > governor->former_speed;
     governor->prefers_fewer = is_better == (reading.threads < former);
     bool may_go_on = reading.threads > 1 && reading.threads < governor->most_threads;
     if (!is_better || !may_go_on)
@@ -96,8 +104,14 @@ uint32_t rung_governor_look(struct rung_governor *governor, struct rung_reading 
 {
     double since_last = reading.seconds - governor->looked_at;
     governor->looked_at = reading.seconds;
-    pace_looks(governor, since_last);
     uint32_t threads = reading.threads;
+    /* The model has become far busier, so the stretch so far says nothing about it. */
+    if (since_last > 10 * STRETCH_SECONDS && governor->windows_per_look > 1) {
+        governor->windows_per_look = 1;
+        governor->stretch = reading;
+        return threads;
+    }
+    pace_looks(governor, since_last);
     if (threads != governor->stretch.threads) {
         if (governor->stretch.threads)
             governor->move_seconds = since_last;

@@ -31,6 +31,7 @@ struct rung_governor {
 
     struct rung_reading stretch; /* its start */
     uint32_t former_threads;     /* during a trial, else 0 */
+    uint32_t losses;             /* stretches of the trial that were slower */
     double former_speed;         /* in cycles a second */
     bool prefers_fewer;          /* when both directions look promising */
 };

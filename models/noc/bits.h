@@ -17,7 +17,7 @@ RUNG_INLINE uint64_t bit_if(bool condition, uint32_t member)
 /* `count` is at least 1. */
 RUNG_INLINE uint64_t bit_range(uint32_t first, uint32_t count)
 {
-    return UINT64_MAX >> (64 - count) << first;
+    return UINT64_MAX >> (64 - count) % 64 << first;
 }
 
 RUNG_INLINE uint32_t lowest_bit(uint64_t set)

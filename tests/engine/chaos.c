@@ -44,8 +44,7 @@ static void create(struct chaos_state *node, const struct chaos_ports *ports, vo
 {
     while (node->parcels && node->outputs && now >= node->next_parcel_at) {
         uint64_t value = rung_mix(node->key + node->parcels);
-        if (!ports->send(self, pick_output(node, value),
-                         &(struct parcel){value, value >> 61}))
+        if (!ports->send(self, pick_output(node, value), &(struct parcel){value, value >> 61}))
             return;
         node->sent++;
         node->parcels--;

@@ -194,13 +194,12 @@ START_TEST(two_vcs_share_a_saturated_link)
 {
     struct run run = run_shipped(
         "mesh.yaml",
-        WORDS("k=4", "rows=1", "vcs=2", "load=1", "packet_flits=50", "terminal[2 <= n < 4].packets=0",
-              "terminal[0].target=2", "terminal[1].target=3"),
+        WORDS("k=4", "rows=1", "vcs=2", "load=1", "packet_flits=50",
+              "terminal[2 <= n < 4].packets=0", "terminal[0].target=2", "terminal[1].target=3"),
         (struct rung_options){.threads = 1, .cycles = 12000, .warmup = 2000});
     ck_assert_double_eq_tol((double)run_counter(&run, "terminal[2]", "flits_received"), 5000, 150);
     ck_assert_double_eq_tol((double)run_counter(&run, "terminal[3]", "flits_received"), 5000, 150);
-    ck_assert_double_eq_tol((double)run_counter(&run, "net.router[0,1]", "east_flits"), 10000,
-                            100);
+    ck_assert_double_eq_tol((double)run_counter(&run, "net.router[0,1]", "east_flits"), 10000, 100);
     ck_assert_uint_eq(run_counter(&run, "net.router[0,1]", "west_flits"), 0);
     run_finish(&run);
 }

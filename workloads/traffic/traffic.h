@@ -168,10 +168,12 @@ RUNG_INLINE void rung_traffic_deliver(struct rung_traffic *traffic,
                         .min = 1), \
     RUNG_TRAFFIC_PARAM_(member, mtu, 4000, "bytes", "Flows are cut into packets of this size", \
                         .min = 1, .max = RUNG_PACKET_BYTES_MAX), \
+    /* NOLINTBEGIN(bugprone-macro-parentheses): a member's name */ \
     RUNG_PORT_("control", member.control.in, traffic_order, "To a traffic.coordinator", \
                .optional = true), \
     RUNG_PORT_("control", member.control.out, traffic_report, "To a traffic.coordinator", \
                .optional = true), \
+    /* NOLINTEND(bugprone-macro-parentheses) */ \
     RUNG_TRAFFIC_ROW_(RUNG_ROW_RANDOM, member, random, .doc = NULL)
 
 /* clang-format on */
