@@ -68,7 +68,7 @@ void rung_blocks_finish(struct rung_blocks *blocks)
     free(blocks->items);
 }
 
-static bool holds(const struct rung_block *block, const void *member)
+static bool holds(const struct rung_saved_block *block, const void *member)
 {
     return (uintptr_t)member - (uintptr_t)block->bytes < block->size;
 }
@@ -76,7 +76,7 @@ static bool holds(const struct rung_block *block, const void *member)
 /* Nearly always the block just before, or one of that block's ancestors. */
 static uint32_t find_parent(const struct rung_blocks *blocks, uint32_t child)
 {
-    const struct rung_block *items = blocks->items;
+    const struct rung_saved_block *items = blocks->items;
     for (uint32_t near = child - 1;; near = items[near].parent) {
         if (holds(&items[near], items[child].member))
             return near;
@@ -101,11 +101,11 @@ static bool is_transient(const struct rung_type *type, size_t offset)
 
 static void attach(struct rung_blocks *blocks, uint32_t child, const struct rung_type *type)
 {
-    struct rung_block *block = &blocks->items[child];
+    struct rung_saved_block *block = &blocks->items[child];
     block->parent = find_parent(blocks, child);
     if (block->parent == RUNG_NONE)
         return;
-    struct rung_block *parent = &blocks->items[block->parent];
+    struct rung_saved_block *parent = &blocks->items[block->parent];
     parent->is_parent = true;
     block->offset = (size_t)((unsigned char *)block->member - parent->bytes);
     if (block->parent ? !parent->is_saved : is_transient(type, block->offset))
@@ -115,14 +115,14 @@ static void attach(struct rung_blocks *blocks, uint32_t child, const struct rung
 void rung_blocks_list(struct rung_blocks *blocks, uint32_t unit)
 {
     const struct rung_type *type = rung_plan_type(blocks->plan, unit);
-    blocks->items[0] = (struct rung_block){.bytes = blocks->plan->states[unit],
-                                           .size = type->size,
-                                           .parent = RUNG_NONE,
-                                           .is_saved = true};
+    blocks->items[0] = (struct rung_saved_block){.bytes = blocks->plan->states[unit],
+                                                 .size = type->size,
+                                                 .parent = RUNG_NONE,
+                                                 .is_saved = true};
     blocks->count = 1;
     for (size_t i = blocks->first_holding[unit]; i < blocks->first_holding[unit + 1]; i++) {
-        struct rung_block *block = &blocks->items[blocks->count++];
-        *block = (struct rung_block){.member = blocks->holdings[i].member};
+        struct rung_saved_block *block = &blocks->items[blocks->count++];
+        *block = (struct rung_saved_block){.member = blocks->holdings[i].member};
         memcpy((void *)&block->bytes, block->member, sizeof block->bytes);
         block->is_saved = blocks->holdings[i].is_owned && block->bytes;
         block->size = block->is_saved ? rung_block_size(block->bytes) : 0;
@@ -133,7 +133,7 @@ void rung_blocks_list(struct rung_blocks *blocks, uint32_t unit)
 
 void rung_blocks_copy(struct rung_blocks *blocks, uint32_t unit, struct rung_buffer *buffer)
 {
-    struct rung_block *items = blocks->items;
+    struct rung_saved_block *items = blocks->items;
     for (uint32_t i = 0; i < blocks->count; i++) {
         items[i].position = buffer->size;
         if (items[i].is_saved)

@@ -8,7 +8,7 @@
 #include "checkpoint/bytes.h"
 #include "engine/cluster.h"
 
-struct rung_block {
+struct rung_saved_block {
     unsigned char *bytes; /* of shared data too, but that has no size */
     size_t size;
     void *member;    /* that points to it; NULL for the struct */
@@ -21,9 +21,9 @@ struct rung_block {
 
 struct rung_blocks {
     const struct rung_plan *plan;
-    struct rung_holding *holdings; /* by unit, and in the order of its init */
-    size_t *first_holding;         /* by unit, and one more */
-    struct rung_block *items;      /* of the unit that was listed last */
+    struct rung_holding *holdings;  /* by unit, and in the order of its init */
+    size_t *first_holding;          /* by unit, and one more */
+    struct rung_saved_block *items; /* of the unit that was listed last */
     uint32_t count;
 };
 

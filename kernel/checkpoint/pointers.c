@@ -45,7 +45,7 @@ static bool check_unit(struct rung_blocks *blocks, uint32_t unit, struct rung_bu
     if (copy->has_failed)
         return rung_error_no_memory(error);
     for (uint32_t i = 0; i < blocks->count; i++) {
-        const struct rung_block *block = &blocks->items[i];
+        const struct rung_saved_block *block = &blocks->items[i];
         size_t size = block->is_saved ? block->size : 0;
         size_t offset = find_address(copy->bytes + block->position, size);
         if (offset < size)

@@ -13,7 +13,7 @@ static void write_unit(struct rung_buffer *buffer, struct rung_blocks *blocks, u
     rung_blocks_list(blocks, unit);
     rung_put_number(buffer, blocks->count);
     for (uint32_t i = 1; i < blocks->count; i++) {
-        const struct rung_block *block = &blocks->items[i];
+        const struct rung_saved_block *block = &blocks->items[i];
         rung_put_number(buffer, block->parent);
         rung_put_number(buffer, block->offset);
         rung_put_number(buffer, block->is_saved);
@@ -40,13 +40,13 @@ void rung_units_write(struct rung_buffer *buffer, const struct rung_plan *plan)
     rung_blocks_finish(&blocks);
 }
 
-static void set_member(const struct rung_block *block)
+static void set_member(const struct rung_saved_block *block)
 {
     memcpy(block->member, (const void *)&block->bytes, sizeof block->bytes);
 }
 
 /* Checks that init made this block as in the saved run, and gives it the size that it grew to. */
-static bool prepare_block(struct rung_slice *saved, struct rung_block *block)
+static bool prepare_block(struct rung_slice *saved, struct rung_saved_block *block)
 {
     if (rung_get_number(saved) != block->parent || rung_get_number(saved) != block->offset ||
         rung_get_number(saved) != block->is_saved)
@@ -95,7 +95,7 @@ static bool read_unit(struct rung_slice *saved, struct rung_blocks *blocks, uint
                       struct rung_buffer *scratch)
 {
     const struct rung_type *type = rung_plan_type(blocks->plan, unit);
-    struct rung_block *items = blocks->items;
+    struct rung_saved_block *items = blocks->items;
     rung_blocks_list(blocks, unit);
     bool fits = rung_get_number(saved) == blocks->count;
     for (uint32_t i = 1; fits && i < blocks->count; i++)

@@ -127,7 +127,7 @@ static bool read_instruction(struct rung_memory_trace *trace, const struct line 
     return read_address(line, line->words[2], &trace->write_back.address);
 }
 
-static enum rung_trace_format recognise(const struct line *line)
+static enum rung_memory_trace_format recognise(const struct line *line)
 {
     if (line->count < 2 || line->count > WORDS_MAX)
         return RUNG_TRACE_UNKNOWN;

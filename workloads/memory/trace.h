@@ -7,7 +7,7 @@
 
 #include "input/input.h"
 
-enum rung_trace_format {
+enum rung_memory_trace_format {
     RUNG_TRACE_UNKNOWN,
     RUNG_TRACE_DRAMSIM3,      /* 0x2000D5C0 READ 30 */
     RUNG_TRACE_RAMULATOR,     /* 0x2000D5C0 R */
@@ -25,7 +25,7 @@ struct rung_traced_request {
 /* Plain data, all zero at the start of the file. */
 struct rung_memory_trace {
     struct rung_input_position position;
-    enum rung_trace_format format;
+    enum rung_memory_trace_format format;
     uint64_t instructions;
     struct rung_traced_request write_back; /* the second request of a line, if `is_write` */
 };
