@@ -32,6 +32,7 @@ def parse_arguments(modules: dict[str, ModuleType]) -> argparse.Namespace:
     parser.add_argument("--booksim", type=Path, metavar="PROGRAM", help="to measure beside noc")
     parser.add_argument("--htsim", type=Path, metavar="PROGRAM", help="an htsim_ndp binary")
     parser.add_argument("--dramsim3", type=Path, metavar="FOLDER", help="a built DRAMsim3")
+    parser.add_argument("--champsim", type=Path, metavar="PROGRAM", help="to measure beside cores")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_intermixed_args()
     for name in arguments.names:
@@ -49,6 +50,7 @@ def main() -> int:
     modules = find_benchmarks()
     arguments = parse_arguments(modules)
     bench = Bench(arguments.build, arguments.rounds, arguments.seconds, arguments.quick)
+    bench.champsim = arguments.champsim
     bench.booksim = arguments.booksim
     bench.htsim = arguments.htsim
     bench.dramsim3 = arguments.dramsim3

@@ -48,6 +48,7 @@ class Bench:
     booksim: Path | None = None
     htsim: Path | None = None
     dramsim3: Path | None = None
+    champsim: Path | None = None
     met: int = 0
     missed: list[str] = field(default_factory=list)
     heading: str = ""

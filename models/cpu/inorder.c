@@ -35,8 +35,9 @@ struct inorder {
     rung_cycle clock; /* the tick that the program has reached */
     uint64_t fraction;
     struct rung_access request; /* the next to send, or the one that is out */
-    bool has_request, is_waiting, is_starved;
-    uint8_t bytes_left; /* of the access, beyond the line of `request` */
+    bool has_request, is_waiting;
+    bool is_in_gap, is_starved; /* the stream had no block; nor had it once the clock caught up */
+    uint8_t bytes_left;         /* of the access, beyond the line of `request` */
 
     uint32_t phase;
     uint32_t next_access, instructions_done; /* in the block */
@@ -143,12 +144,13 @@ static bool prepare_access(struct inorder *core, const struct rung_step *step)
 static bool begin_block(struct inorder *core, rung_cycle now)
 {
     if (!rung_stream_next(core, &core->stream)) {
+        core->is_in_gap = true;
         core->is_starved = core->clock <= now;
         return false;
     }
-    if (RUNG_UNLIKELY(core->is_starved)) {
-        core->is_starved = false;
-        core->clock = now;
+    if (RUNG_UNLIKELY(core->is_in_gap)) {
+        core->clock = core->is_starved ? now : core->clock;
+        core->is_in_gap = core->is_starved = false;
         core->void_until = now + core->lease;
     }
     core->phase = core->has_code_port ? FETCHING : EXECUTING;
@@ -238,7 +240,7 @@ static void init(struct inorder *core)
     core->code_shift = line_shift_behind(core, "code");
     core->data_shift = line_shift_behind(core, "data");
     core->ticks_each = (uint64_t)(core->cpi * (1 << FRACTION_BITS));
-    core->is_starved = true;
+    core->is_in_gap = core->is_starved = true;
     rung_stream_init(core, &core->stream);
 }
 

@@ -17,7 +17,7 @@ static void turn_wheel(struct ooo *core, rung_cycle now)
     while (next) {
         uint32_t position = next - 1;
         next = core->ring[position].next_in_wheel;
-        schedule(core, position, now, now);
+        schedule(core, position, true, now, now);
     }
 }
 
@@ -66,7 +66,7 @@ static inline void try_to_issue(struct ooo *core, struct selection *selection, u
         finish(core, selection, operation, now + operation->latency);
     else if (!start_unusual(core, selection, position, now))
         return;
-    selection->free_ports ^= 1U << (31 - __builtin_clz(ports));
+    selection->free_ports ^= ports & -ports;
     if (--selection->issues_left == 0)
         selection->free_ports = 0;
     core->ready[position / 64] ^= UINT64_C(1) << position % 64;

@@ -192,16 +192,18 @@ static inline void put_in_wheel(struct ooo *core, uint32_t position, rung_cycle 
     core->wheel_marks |= UINT64_C(1) << place;
 }
 
-/* `next_issue` is `now` before this tick's issue, and the next tick after it. */
-static inline void schedule(struct ooo *core, uint32_t position, rung_cycle now,
+/*
+ * For an operation that may wait for nothing more. `next_issue` is `now` before this tick's issue,
+ * and the next tick after it. Only the rarer case, the wheel, costs the host a branch.
+ */
+static inline void schedule(struct ooo *core, uint32_t position, bool is_free, rung_cycle now,
                             rung_cycle next_issue)
 {
-    if (core->ring[position].ready_at > next_issue) {
+    uint32_t is_due = core->ring[position].ready_at <= next_issue;
+    core->ready[position / 64] |= (uint64_t)(is_free & is_due) << position % 64;
+    core->ready_count += is_free & is_due;
+    if (is_free > is_due)
         put_in_wheel(core, position, now);
-        return;
-    }
-    core->ready[position / 64] |= UINT64_C(1) << position % 64;
-    core->ready_count++;
 }
 
 /* One thing that the operation waits for will be there at `tick`. */
@@ -210,8 +212,7 @@ static inline void satisfy(struct ooo *core, uint32_t position, rung_cycle tick,
 {
     struct operation *operation = &core->ring[position];
     operation->ready_at = rung_later(operation->ready_at, tick);
-    if (--operation->waiting == 0)
-        schedule(core, position, now, next_issue);
+    schedule(core, position, --operation->waiting == 0, now, next_issue);
 }
 
 /* For an operation whose `done_at` has just become known. */

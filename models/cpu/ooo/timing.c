@@ -32,7 +32,7 @@ static bool read_ports(const char **text, uint16_t *ports)
 {
     static const char digits[PORTS_MAX + 1] = "0123456789abcdef";
     for (const char *digit; **text && (digit = strchr(digits, **text)); ++*text)
-        *ports |= (uint16_t)(1U << (digit - digits));
+        *ports |= (uint16_t)(1U << (PORTS_MAX - 1 - (digit - digits)));
     return *ports != 0;
 }
 

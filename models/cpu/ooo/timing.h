@@ -9,7 +9,7 @@ enum {
 };
 
 struct timing {
-    uint16_t ports; /* a bit for each that can run it; none if renaming does all the work */
+    uint16_t ports; /* that can run it, the highest in bit 0; none if renaming does all the work */
     uint16_t latency;
     uint16_t interval; /* ticks for which it blocks the one unpipelined unit, or 0 */
 };
