@@ -42,8 +42,8 @@ def tool(*words: object, environment: Mapping[str, str] | None = None) -> str:
     try:
         done = subprocess.run(command, env=environment, capture_output=True, check=True)
     except subprocess.CalledProcessError as error:
-        cause = error.stderr.decode(errors="replace").rstrip()
-        raise BenchmarkError(f"{shlex.join(command)}: status {error.returncode}\n{cause}") from error
+        said = error.stderr.decode(errors="replace").rstrip()
+        raise BenchmarkError(f"{shlex.join(command)} failed:\n{said}") from error
     except OSError as error:
         raise BenchmarkError(f"{shlex.join(command)}: {error}") from error
     return (done.stdout + done.stderr).decode(errors="replace")

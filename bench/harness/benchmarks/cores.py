@@ -53,14 +53,15 @@ def compare_figures(bench: Bench, ours: Any, theirs: Any) -> None:
     show_pair(bench, "branch MPKI", wrong / thousands, their_wrong / their_thousands)
     for level, name in LEVELS.items():
         # Its misses include those that join one in progress.
-        kinds = [theirs[name][kind] for kind in ("LOAD", "RFO", "WRITE")[: 3 if level == "l1d" else 2]]
+        demands = ("LOAD", "RFO", "WRITE") if level == "l1d" else ("LOAD", "RFO")
+        kinds = [theirs[name][kind] for kind in demands]
         misses = sum(kind["miss"][0] - kind["mshr_merge"][0] for kind in kinds)
         own_misses = ours["units"][level]["misses"]
         show_pair(bench, f"{level} MPKI", own_misses / thousands, misses / their_thousands)
 
 
 def compare_with_champsim(bench: Bench, folder: Path, program: Program) -> None:
-    """Both read the same file. Rung's time is the whole process; ChampSim's long start is left out."""
+    """Rung's time is that of the whole process, but ChampSim's long start is left out."""
     length = 20_000 if bench.quick else CHAMPSIM_INSTRUCTIONS
     trace = folder / "part.champsim"
     record_part(bench, trace, program, length + 1000, "--format", "champsim")

@@ -45,7 +45,7 @@ LOOPS = {
     "triad": "vmovupd ymm1, [rdi]; vfmadd213pd ymm1, ymm2, [rdi + 32]; vmovupd [rbp], ymm1",
     "hash of bytes": "movzx ecx, byte ptr [rdi]; xor rax, rcx; imul rax, rbx",
     "products among adds": "imul rax, r12, 3; add rbx, r12; imul rcx, r12, 5; add rdx, r12",
-    "Horner's rule, twice": "mulsd xmm0, xmm2; addsd xmm0, xmm3; mulsd xmm1, xmm2; addsd xmm1, xmm3",
+    "Horner's rule, twice": each("mulsd xmm{0}, xmm2; addsd xmm{0}, xmm3", range(2)),
 }
 
 # The processor does these, and so does the preset. llvm-mca does not.
@@ -81,7 +81,8 @@ def loop_of(body: str) -> str:
 def in_mca(folder: Path, body: str) -> float:
     source = folder / "loop.s"
     source.write_text(".intel_syntax noprefix\n" + loop_of(body))
-    report = tool("llvm-mca", "-mcpu=skylake", "-iterations=500", "-all-views=0", "-summary-view", source)
+    views = ("-all-views=0", "-summary-view")
+    report = tool("llvm-mca", "-mcpu=skylake", "-iterations=500", *views, source)
     return int(re.findall(r"Total Cycles: +(\d+)", report)[0]) / 500
 
 
