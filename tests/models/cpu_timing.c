@@ -48,6 +48,7 @@ static const struct example out_of_order[] = {
     /* A store is dispatched, issued, retired and sent in four cycles. */
     {"the store queue", {OOO(", store_queue: 4"), 97, false}, {UOPS(STORE(1, 2)), .stride = 8}, 100.0 / 4},
     {"forwarding", {OOO(""), 50, false}, {UOPS(STORE(2, 1), UOP(LOAD, 1, 2))}, 1 + 4},
+    {"forwarding past a store of two words", {OOO(""), 4, false}, {UOPS(NARROW_STORE(1), STORE(2, 3), {.kind = RUNG_UOP_LOAD, .size = 4, .targets = {1}}), .offsets = {12, 4, 12}}, 1 + 4},
     {"no overlap", {OOO(""), 4, false}, {UOPS(NARROW_STORE(1), {.kind = RUNG_UOP_LOAD, .size = 4, .targets = {1}}), .offsets = {0, 4}}, 1},
     {"overlap in part", {OOO(""), 6, false}, {UOPS(NARROW_STORE(1), UOP(LOAD, 1, 2))}, 1 + 11 + 6},
     /* The store is sent a cycle after it retires; the fence starts a cycle after the answer. */

@@ -2,8 +2,7 @@
 include: caches.yaml
 
 modules:
-  # With a line for each set of the L1, and the L1's latency, the buffer leaves one core's timing as it is.
-  light_core: {type: cpu.inorder, buffered_lines: 64, buffer_latency: 2, held_lines: 64}
+  light_core: {type: cpu.inorder, held_lines: 64}
 
   westmere_core:
     type: cpu.ooo

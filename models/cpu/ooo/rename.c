@@ -66,13 +66,17 @@ static uint64_t find_store(const struct ooo *core, const struct access *load)
 {
     uint64_t found = 0, end = load->address + load->size, word = load->address >> WORD_SHIFT;
     do {
+        /* A store of several words is chained through its first alone, so behind one, try all. */
+        bool tries_all = false;
         for (uint64_t number = *bucket_of(core, word); number >= core->stores.done;) {
             const struct store *store = store_at(core, number);
             if (store->address < end && load->address < store->address + store->size) {
                 found = number > found ? number : found;
                 break;
             }
-            number = store->previous;
+            tries_all |=
+                store->address >> WORD_SHIFT != (store->address + store->size - 1) >> WORD_SHIFT;
+            number = tries_all ? number - 1 : store->previous;
         }
     } while (++word <= (end - 1) >> WORD_SHIFT);
     return found;
