@@ -12,5 +12,7 @@ parallel_suites += [
   ['observe-sample', files('sample.c')],
   ['observe-watchdog', files('watchdog.c')],
   ['verify', files('verify.c')],
-  ['verify-shipped', files('shipped.c')],
 ]
+
+# It starts threads too, but nine trials of every topology take five minutes under TSan.
+suites += [['verify-shipped', files('shipped.c')]]
