@@ -123,7 +123,7 @@ struct rung_cluster {
     struct rung_plan *plan;
     struct rung_commons *commons;
     struct rung_outlet *array_outlets;
-    uint64_t *rings, *rings_end;
+    uint64_t *rings;
     size_t mapped_bytes;
     struct rung_outlet open_outlet;
 

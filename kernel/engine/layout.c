@@ -194,7 +194,6 @@ static void carve_model(struct carver *carver, const struct survey *survey,
     }
     cluster->array_outlets = carve(carver, survey->array_outlets, sizeof(struct rung_outlet));
     cluster->rings = carve(carver, survey->ring_words, sizeof(uint64_t));
-    cluster->rings_end = carve_aligned(carver, 0, 8);
     cluster->prefetches =
         (carver->used - start) * survey->plan->clusters_per_worker > NEAR_CACHE_BYTES;
 }
