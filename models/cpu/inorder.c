@@ -70,7 +70,7 @@ static void execute_up_to(struct inorder *core, uint32_t instruction)
 
 static void prepare(struct inorder *core, enum rung_access_kind kind, uint64_t instruction)
 {
-    core->request.address = core->next_byte;
+    core->request.address = rung_stream_address(&core->stream, core->next_byte);
     core->request.instruction = instruction;
     core->request.kind = (uint8_t)kind;
     core->has_request = true;
@@ -113,7 +113,7 @@ static bool hits_buffer(struct inorder *core, const struct rung_block_access *ac
 
 static void fill_buffer(struct inorder *core, rung_cycle now)
 {
-    uint64_t line = core->request.address >> core->data_shift;
+    uint64_t line = (core->request.address - core->stream.space) >> core->data_shift;
     rung_cycle until = now + core->lease;
     *buffer_entry(core, line) =
         (struct buffered_line){line, until, core->request.kind == RUNG_LOAD ? 0 : until};

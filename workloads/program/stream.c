@@ -17,6 +17,20 @@ struct rung_reader {
     struct kept_step kept;
 };
 
+/*
+ * A program's number fills the address from the top bit down, as those of its processes fill it
+ * from bit 47 up. A scattered count of pages keeps copies of one program off each other's cache
+ * sets and DRAM rows.
+ */
+static uint64_t space_of(uint32_t program)
+{
+    const uint64_t page = 4096, pages = 1 << 24, golden_step = 10368889;
+    uint64_t space = program * golden_step % pages * page;
+    for (uint64_t bit = UINT64_C(1) << 63; program; program >>= 1, bit >>= 1)
+        space |= program & 1 ? bit : 0;
+    return space;
+}
+
 void rung_stream_init(void *unit, struct rung_stream *stream)
 {
     const struct rung_topology *topology = rung_topology_of(unit);
@@ -26,6 +40,7 @@ void rung_stream_init(void *unit, struct rung_stream *stream)
         rung_refuse(unit, NULL, "its port 'threads' must lead straight to a cpu.scheduler");
         return;
     }
+    stream->space = space_of(rung_topology_ordinal(topology, scheduler));
     struct rung_source *source = rung_source_share(unit, &stream->open.source, scheduler);
     if (!source)
         return;

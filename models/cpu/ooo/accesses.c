@@ -47,7 +47,7 @@ rung_cycle rung_ooo_write_stores(struct ooo *core, rung_cycle now)
         uint64_t address = stores->bytes_left ? stores->next_byte : store->address;
         uint8_t size = stores->bytes_left ? stores->bytes_left : store->size;
         struct rung_access request = {
-            .address = address,
+            .address = rung_stream_address(&core->stream, address),
             .instruction = store->instruction,
             .id = (uint32_t)(stores->sent & core->mask),
             .kind = RUNG_STORE,
@@ -93,7 +93,7 @@ enum load_outcome rung_ooo_issue_load(struct ooo *core, uint32_t position, rung_
             return try_again(core, position, translated_at, now);
     }
     struct rung_access request = {
-        .address = access->address,
+        .address = rung_stream_address(&core->stream, access->address),
         .instruction = access->instruction,
         .id = position,
         .kind = operation->flags & IS_ATOMIC ? RUNG_ATOMIC : RUNG_LOAD,

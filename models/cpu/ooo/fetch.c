@@ -111,7 +111,7 @@ rung_cycle rung_ooo_ask_for_lines(struct ooo *core, rung_cycle now)
         if (line->due > now)
             return line->due;
         struct rung_access request = {
-            .address = line->address,
+            .address = rung_stream_address(&core->stream, line->address),
             .instruction = line->address,
             .id = front->lines_left + front->lines_sent,
             .kind = RUNG_FETCH,

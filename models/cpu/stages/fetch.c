@@ -53,10 +53,11 @@ static void read_op(struct fetch_stage *stage, const struct rung_step *step)
     const struct rung_uop *first = &rung_block_uops(step->block)[stage->next_uop];
     const struct rung_uop *last = first + (first->kind == RUNG_UOP_STORE_ADDRESS);
     bool accesses = first->kind >= RUNG_UOP_LOAD && first->kind <= RUNG_UOP_ATOMIC;
+    uint64_t address = accesses ? step->addresses[first->access] : 0;
     stage->op = (struct stage_op){
         .number = ++stage->fetched,
         .instruction = step->block->address + first->offset,
-        .address = accesses ? step->addresses[first->access] : 0,
+        .address = address ? rung_stream_address(&stage->stream, address) : 0,
         .sources = pack_sources(first),
         .data_sources = pack_sources(last),
         .targets = (uint16_t)(first->targets[0] | first->targets[1] << 8),
@@ -94,7 +95,8 @@ static bool request_lines(struct fetch_stage *stage)
 {
     while (stage->bytes_left) {
         if (stage->next_byte >> stage->line_shift != stage->line) {
-            struct rung_access request = {.address = stage->next_byte,
+            uint64_t address = rung_stream_address(&stage->stream, stage->next_byte);
+            struct rung_access request = {.address = address,
                                           .instruction = stage->op.instruction,
                                           .id = (uint32_t)stage->op.number,
                                           .kind = RUNG_FETCH};

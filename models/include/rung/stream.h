@@ -80,6 +80,7 @@ struct rung_stream {
         const void *source;
     } open;
     struct rung_turn turn;
+    uint64_t space;       /* see rung_stream_address() */
     uint32_t end;         /* of what may be read in `words` */
     uint32_t state;       /* enum rung_stream_state */
     uint32_t unsignalled; /* steps that signal and have not completed */
@@ -128,6 +129,15 @@ RUNG_INLINE bool rung_stream_next(void *unit, struct rung_stream *stream)
     turn->generic += block->generic;
     stream->unsignalled += block->signals;
     return true;
+}
+
+/*
+ * What to ask a cache for, to reach this address of the program. Each cpu.scheduler's program has
+ * lines of its own; the first one's addresses stay as they are.
+ */
+RUNG_INLINE uint64_t rung_stream_address(const struct rung_stream *stream, uint64_t address)
+{
+    return address + stream->space;
 }
 
 /*
