@@ -13,8 +13,12 @@ params:
   store_and_forward: true
   spray: true        # the packets of a flow take paths of their own
   mtu: packet_bytes
+  # The smallest packets that must be able to keep a link busy. A file's flows may have any size.
+  small_bytes: >-
+    min(packet_bytes, 64) if replay != "" or flow_sizes != "" else
+    flow_bytes // ceil(flow_bytes / max(mtu, packet_bytes)) if flow_bytes > 0 else packet_bytes
   # Packets on a link: those that fill it there and back.
-  wire: 2 + ceil(2 * ceil(latency) / ceil(packet_bytes / bandwidth))
+  wire: 2 + ceil(2 * ceil(latency) / ceil(small_bytes / bandwidth))
   half: k / 2
   nodes: k * half * half
   endpoint_type: net.host

@@ -144,6 +144,7 @@ modules:
       model: cpu.ooo
       accesses: 1  # to the data cache in a cycle
       l1_wire: 2
+      tick: {default: 1, min: 1}  # the instance's `period`, which no expression can read
       l1i_size: 32KiB
       l1i_ways: 8
       l1i_latency: 0
@@ -156,7 +157,9 @@ modules:
       l2_prefetcher: none
       l1i_wire: l1_wire
     units:
-      core: {type: model}
+      core:
+        - {where: model == light_core, type: model, buffer_latency: 2 * ceil(l1_wire / tick)}
+        - {type: model}
       caches:
         type: private_caches
         l1i_size: l1i_size

@@ -50,6 +50,7 @@ class Permutation:
 
         def contestant() -> float:
             settings = {"k": self.k, "replay": matrix, "spray": str(spray).lower()}
+            settings["small_bytes"] = PACKET_BYTES
             outcome = run_rung(bench.build, "topologies/fat-tree.yaml", "--threads", 1, **settings)
             totals = outcome.result["totals"]
             sent = totals["net.host"]["packets_sent"]
