@@ -1,4 +1,4 @@
-# The six-core Xeon L5640 of the ZSim paper's table 2. docs/cores.md lists what differs.
+# The six-core Xeon L5640 of the ZSim paper's table 2. docs/chips.md lists what differs.
 include: [modules/cores.yaml, modules/ddr.yaml]
 
 params:
@@ -20,6 +20,4 @@ links:
 
 set:
   l3.noc.wraps: true
-  l3.noc.routing_delay: 0
-  l3.noc.vc_delay: 0
-  l3.noc.crossbar_delay: 0
+  l3.router_stages: 1

@@ -14,6 +14,7 @@ parallel_suites += [['cache-plugin', files('cache_plugin.c')]]
 suites += [['noc', files('noc.c')], ['noc-wiring', files('noc_wiring.c')]]
 parallel_suites += [['noc-interface', files('noc_interface.c')]]
 suites += [
+  ['chips', files('chips.c', 'cpu_program.c')],
   ['cpu-branches', files('cpu_branches.c', 'cpu_program.c')],
   ['cpu-random', files('cpu_random.c', 'cpu_program.c')],
   ['cpu-timing', files('cpu_timing.c', 'cpu_program.c')],

@@ -80,6 +80,8 @@ modules:
       rows: {default: columns, min: 1}
       memories: {default: 1, min: 1}
       model: {default: light, choices: [flit, light]}
+      router_stages: {default: 4, min: 1, max: 4}
+      flit_bytes: 16
       bank_size: 1MiB
       ways: 16
       latency: 10
@@ -92,6 +94,10 @@ modules:
         model: model
         networks: 3
         vcs: 2
+        routing_delay: 1 if router_stages > 3 else 0
+        vc_delay: 1 if router_stages > 2 else 0
+        crossbar_delay: 1 if router_stages > 1 else 0
+        flit_bytes: flit_bytes
         ordered: false
         payload: 56
       gateway[t < tiles]: {type: mem.gateway}
@@ -110,4 +116,4 @@ modules:
       - bank[t].down[0] <-> gateway[t].up[1]
     ports:
       up[t < tiles]: gateway[t].up[0]
-      down[m < memories]: gateway[m * tiles // memories].down[1 + m]
+      down[m < memories]: gateway[m * tiles // memories].down[1 + m % ceil(memories / tiles)]

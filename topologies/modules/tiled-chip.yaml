@@ -4,8 +4,8 @@ include: [cores.yaml, ddr.yaml]
 
 params:
   cores: {default: 16, min: 1}
-  columns: {default: 2 ** ceil(log2(cores) / 2), min: 1}
-  rows: ceil(cores / columns)
+  columns: {default: "2 ** ceil(log2(max(cores, 1)) / 2)", min: 1}
+  rows: ceil(cores / max(columns, 1))
   noc: {default: light, choices: [light, flit]}
   bank_size: 1MiB
   memories: {default: ceil(cores / 8), min: 1}
