@@ -34,6 +34,8 @@ add_project_arguments(
 )
 
 topologies_folder = get_option('datadir') / 'rung' / 'topologies'
+# Where the modules that Rung loads, and the guest programs, are installed.
+private_folder = get_option('libdir') / 'rung'
 
 subdir('kernel')
 subdir('workloads')

@@ -6,7 +6,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
-#include <rung/base.h>
+#include <rung/ranks.h>
 #include <stdio.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -54,6 +54,7 @@ struct arguments {
     const char **operands;       /* ended by NULL */
     size_t operand_count;
     const char *const *program; /* what follows `--`, ended by NULL; or NULL */
+    struct rung_ranks *ranks;   /* under a launcher, if the command spans ranks; else NULL */
 };
 
 /* Has `run`, `subcommands` or both. */
@@ -63,6 +64,7 @@ struct command {
     const char *operands; /* as --help shows them */
     size_t operands_min, operands_max;
     bool takes_program; /* after its operands and `--` */
+    bool spans_ranks; /* it runs on every rank, and rank 0 gives the status; else on rank 0 alone */
     const struct option_row *options;
     size_t option_count;
     enum status (*run)(const struct arguments *arguments);
@@ -100,5 +102,8 @@ bool flush_standard_output(struct rung_error *error);
 
 /* Prints the error on standard error, and returns the status for its kind. */
 enum status report_error(const struct rung_error *error);
+
+/* The same for an error that every rank has, as after rung_ranks_agree(): only rank 0 prints. */
+enum status report_error_once(const struct rung_ranks *ranks, const struct rung_error *error);
 
 #endif

@@ -16,12 +16,18 @@ bool usage_error(const struct arguments *arguments, struct rung_error *error, co
     return false;
 }
 
-enum status report_error(const struct rung_error *error)
+enum status report_error_once(const struct rung_ranks *ranks, const struct rung_error *error)
 {
     /* An input error starts with its place, where editors look for it. */
     bool is_input = error->kind == RUNG_ERROR_INPUT;
-    (void)fprintf(stderr, "%s%s\n", is_input ? "" : "rung: ", error->text);
+    if (rung_ranks_self(ranks) == 0)
+        (void)fprintf(stderr, "%s%s\n", is_input ? "" : "rung: ", error->text);
     return is_input ? STATUS_BAD_INPUT : STATUS_FAILED;
+}
+
+enum status report_error(const struct rung_error *error)
+{
+    return report_error_once(NULL, error);
 }
 
 bool host_error(struct rung_error *error, const char *action, int cause)

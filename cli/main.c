@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <signal.h>
+#include <string.h>
 #include <unistd.h>
 
 /* Or the next file opened would take a closed stream's number, and with it what is printed. */
@@ -26,20 +27,57 @@ static enum status dispatch(const struct arguments *arguments)
     return arguments->command->run(arguments);
 }
 
+static bool compare_ranks(struct rung_ranks *ranks, const char *const *words,
+                          struct rung_error *error)
+{
+    const char *version = rung_version();
+    if (!rung_ranks_compare(ranks, version, strlen(version), "versions of Rung", error))
+        return false;
+    for (;; words++) {
+        if (!rung_ranks_compare(ranks, *words, *words ? strlen(*words) + 1 : 0, "arguments", error))
+            return false;
+        if (!*words)
+            return true;
+    }
+}
+
+static enum status obey(struct rung_ranks *ranks, const char *const *words)
+{
+    struct rung_error error = {0};
+    if (ranks && !compare_ranks(ranks, words, &error))
+        return report_error_once(ranks, &error);
+
+    struct arguments arguments;
+    bool is_parsed = arguments_parse(&arguments, &root_command, words, &error);
+    enum status status = STATUS_DONE;
+    if (rung_ranks_agree(ranks, is_parsed, &error)) {
+        bool spans_ranks = arguments.command->spans_ranks && !arguments.wants_help;
+        arguments.ranks = spans_ranks ? ranks : NULL;
+        if (spans_ranks || rung_ranks_self(ranks) == 0)
+            status = dispatch(&arguments);
+    } else {
+        status = report_error_once(ranks, &error);
+    }
+    arguments_finish(&arguments);
+    if (status != STATUS_FAILED && !flush_standard_output(&error))
+        status = report_error(&error);
+    return status;
+}
+
 int main(int argc, char **argv)
 {
     occupy_closed_streams();
     /* A limit on file size then fails a write, as a full disk does, instead of killing. */
     (void)signal(SIGXFSZ, SIG_IGN);
 
-    struct arguments arguments;
+    struct rung_ranks *ranks = NULL;
     struct rung_error error = {0};
-    const char *const *words = (const char *const *)argv + (argc > 0);
-    enum status status = arguments_parse(&arguments, &root_command, words, &error)
-                             ? dispatch(&arguments)
-                             : report_error(&error);
-    arguments_finish(&arguments);
-    if (status != STATUS_FAILED && !flush_standard_output(&error))
-        status = report_error(&error);
+    if (!rung_ranks_join(&ranks, &error))
+        return (int)report_error(&error);
+    enum status status = obey(ranks, (const char *const *)argv + (argc > 0));
+    /* A launcher passes on the first status that is not 0, so only one rank may have one. */
+    if (rung_ranks_self(ranks) != 0)
+        status = STATUS_DONE;
+    rung_ranks_leave(ranks);
     return (int)status;
 }

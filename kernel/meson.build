@@ -7,5 +7,6 @@ kernel_dependencies = [dependency('threads'), cc.find_library('m')]
 foreach folder : ['base', 'topology', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'bench', 'harness']
   subdir(folder)
 endforeach
+subdir('ranks')
 subdir('observe')
 subdir('verify')

@@ -42,7 +42,7 @@ Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-$(id -un)} <${DEBEMAIL:-$(id -un)@localhost}>
 Installed-Size: $(du -sk --apparent-size --exclude=DEBIAN "$stage" | cut -f1)
 Depends: $runtime, $development
-Recommends: check, gcc, meson, pkgconf, qemu-user
+Recommends: check, gcc, meson, openmpi-bin, pkgconf, qemu-user
 Suggests: graphviz
 Section: science
 Priority: optional

@@ -26,7 +26,7 @@ foreach folder : [meson.project_build_root(), meson.global_build_root()]
   )
 endforeach
 
-installable = [rung_command, library_static, library_shared, front_end]
+installable = [rung_command, library_static, library_shared, front_end, mpi_module]
 if meson.can_run_host_binaries()
   foreach format, place : {
     'man': ['rung.1', get_option('mandir') / 'man1'],

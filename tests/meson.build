@@ -12,11 +12,13 @@ foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats',
   subdir(folder)
 endforeach
 subdir('observe')
+subdir('ranks')
 
 test_headers = [kernel_headers, workload_headers, include_directories('.')]
 test_support = static_library(
   'test-support',
   'support/command.c',
+  'support/launch.c',
   'support/main.c',
   'support/run.c',
   include_directories: test_headers,
@@ -35,7 +37,7 @@ foreach label, group : {'serial': suites, 'parallel': parallel_suites}
         dependencies: [check, rung_dep, suite.get(2, [])],
       ),
       suite: label,
-      depends: [rung_command, test_plugins],
+      depends: [rung_command, mpi_module, test_plugins],
       env: {
         'RUNG_SOURCE': meson.project_source_root(),
         'RUNG_BUILD': meson.project_build_root(),

@@ -6,6 +6,7 @@
 #include "stats/totals.h"
 #include "topology/netlist.h"
 
+#include <rung/ranks.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -161,6 +162,7 @@ struct rung_result *rung_result_create(const struct rung_run_facts *facts, struc
             facts->cycles > facts->measured_from ? facts->cycles - facts->measured_from : 0,
         .clock_hz = facts->topology->clock_hz,
         .threads = facts->threads,
+        .ranks = rung_ranks_count(facts->options.ranks),
         .build_seconds = facts->build_seconds,
         .run_seconds = facts->run_seconds,
         .peak_rss_bytes = peak_resident_bytes(),

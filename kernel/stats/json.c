@@ -200,7 +200,7 @@ static void write_host(struct rung_json_writer *writer, const struct rung_result
     const struct rung_outcome *outcome = &result->outcome;
     rung_json_open(writer, "host");
     rung_json_member(writer, "threads", rung_json_natural(outcome->threads));
-    rung_json_member(writer, "ranks", json_integer(1));
+    rung_json_member(writer, "ranks", rung_json_natural(outcome->ranks));
     rung_json_member(writer, "sync", json_string(rung_sync_name(options->sync)));
     rung_json_member(writer, "scheduler", json_string(rung_scheduler_name(options->scheduler)));
     rung_json_member(writer, "partition", json_string(rung_partition_name(options->partition)));

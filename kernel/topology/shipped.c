@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define ENDING ".yaml"
 
@@ -58,6 +59,19 @@ bool rung_shipped_folder(char *folder, size_t size)
             return true;
     }
     return has_folder(RUNG_PREFIX, RUNG_TOPOLOGIES_FOLDER, folder, size);
+}
+
+/* It lies where the topologies do: in the build folder, or under the same prefix. */
+bool rung_shipped_module(const char *built_in, const char *name, char *path, size_t size)
+{
+    char top[PATH_MAX];
+    if (!rung_shipped_folder(top, sizeof top))
+        return false;
+    const char *folder = cut_ending(top, "rung-topologies") ? built_in : RUNG_PRIVATE_FOLDER;
+    if (folder != built_in && !cut_ending(top, RUNG_TOPOLOGIES_FOLDER))
+        return false;
+    int length = snprintf(path, size, "%s%s/%s", folder[0] == '/' ? "" : top, folder, name);
+    return (size_t)length < size && access(path, R_OK) == 0;
 }
 
 /* A path that starts from the root or with dots says where its file is. */

@@ -99,6 +99,9 @@ static const char *port_fault(const struct rung_type *type, const struct rung_ro
 {
     if (!row->message || !row->message()->name)
         return "has no message";
+    if (row->same_rank_if && *row->same_rank_if &&
+        rung_row_find(type, RUNG_ROW_PARAM, row->same_rank_if) == RUNG_NONE)
+        return "has a 'same_rank_if' that names no parameter";
     if (!row->extra)
         return NULL;
     uint32_t extra = rung_row_find(type, RUNG_ROW_PARAM, row->extra);

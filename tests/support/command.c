@@ -111,7 +111,11 @@ struct process start_rung(struct redirection redirection, const char *const *wor
         ck_assert_uint_lt(i, WORDS_MAX);
         line[i + 1] = words[i];
     }
+    return start_program(redirection, line);
+}
 
+struct process start_program(struct redirection redirection, const char *const *line)
+{
     struct process process = {.out_file_ = tmpfile(), .err_file_ = tmpfile()};
     ck_assert(process.out_file_ && process.err_file_);
     process.id = fork();
@@ -120,7 +124,7 @@ struct process start_rung(struct redirection redirection, const char *const *wor
         if (dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO) == STDIN_FILENO &&
             redirect(STDOUT_FILENO, redirection.out, process.out_file_) &&
             redirect(STDERR_FILENO, redirection.err, process.err_file_))
-            execv(program, (char *const *)line);
+            execvp(line[0], (char *const *)line);
         _exit(CANNOT_START);
     }
     ck_assert_int_gt(process.id, 0);

@@ -34,6 +34,9 @@ struct process {
 /* `words` follow the program's name and end with NULL. Standard input is empty. */
 struct process start_rung(struct redirection redirection, const char *const *words);
 
+/* The same for any program, by its path or its name; `line` starts with that. */
+struct process start_program(struct redirection redirection, const char *const *line);
+
 /* Waits for the end, and returns the process with its status and output. */
 struct process process_complete(struct process process);
 void process_finish(struct process *process);

@@ -1,7 +1,6 @@
 #include "launch.h"
 
 #include "input/input.h"
-#include "program/folders.h"
 
 #include <elf.h>
 #include <errno.h>
@@ -95,27 +94,6 @@ static const struct architecture *identify(const char *path, struct rung_error *
     return NULL;
 }
 
-/* It lies where the shipped topologies do: in the build folder, or under the same prefix. */
-static bool find_plugin(char path[PATH_MAX])
-{
-    static const char *const places[][2] = {
-        {"rung-topologies", "workloads/qemu/" PLUGIN},
-        {RUNG_TOPOLOGIES_FOLDER, RUNG_PRIVATE_FOLDER "/" PLUGIN},
-    };
-    char folder[PATH_MAX];
-    if (!rung_shipped_folder(folder, sizeof folder))
-        return false;
-    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
-        int length = (int)strlen(folder) - (int)strlen(places[i][0]);
-        if (length >= 0 && strcmp(folder + length, places[i][0]) == 0 &&
-            snprintf(path, PATH_MAX, "%.*s%s", places[i][1][0] == '/' ? 0 : length, folder,
-                     places[i][1]) < PATH_MAX &&
-            access(path, R_OK) == 0)
-            return true;
-    }
-    return false;
-}
-
 static bool add_word(struct rung_launch *launch, const char *word)
 {
     launch->words[launch->count] = strdup(word);
@@ -148,7 +126,7 @@ bool rung_launch_prepare(struct rung_launch *launch, const char *const *command,
     if (find_program(architecture->qemu, qemu))
         return rung_input_fail(error, "cannot run %s: %s is not on the PATH; install qemu-user",
                                command[0], architecture->qemu);
-    if (!find_plugin(plugin))
+    if (!rung_shipped_module("workloads/qemu", PLUGIN, plugin, sizeof plugin))
         return rung_input_fail(
             error, "cannot run %s: " PLUGIN " is missing; build Rung with -Dqemu=enabled",
             command[0]);

@@ -18,10 +18,3 @@ workload_sources += program_code + files(
   'walk.c',
 )
 workload_dependencies += [dependency('libxxhash'), dependency('libzstd'), dependency('threads')]
-
-# Where the plug-in and the guest programs are installed.
-private_folder = get_option('libdir') / 'rung'
-program_folders = configuration_data()
-program_folders.set_quoted('RUNG_PRIVATE_FOLDER', private_folder)
-program_folders.set_quoted('RUNG_TOPOLOGIES_FOLDER', topologies_folder)
-configure_file(output: 'folders.h', configuration: program_folders)

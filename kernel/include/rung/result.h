@@ -18,9 +18,9 @@ struct rung_outcome {
     double clock_hz;
 
     /* Only these may differ between two runs. */
-    uint32_t threads;
+    uint32_t threads, ranks; /* threads of each rank */
     double build_seconds, run_seconds;
-    uint64_t peak_rss_bytes;
+    uint64_t peak_rss_bytes; /* of the largest rank */
 };
 
 /* The statistics of one unit, or their totals over a declared array or a type. */
@@ -69,6 +69,12 @@ RUNG_API struct rung_tally rung_result_unit(const struct rung_result *result, co
 RUNG_API struct rung_tally rung_result_type_at(const struct rung_result *result, size_t position);
 RUNG_API struct rung_tally rung_result_array_at(const struct rung_result *result, size_t position);
 RUNG_API struct rung_tally rung_result_unit_at(const struct rung_result *result, size_t position);
+
+/*
+ * Over ranks, each has all totals but only its own units. This collective call brings every unit to
+ * rank 0, as `per_unit` needs.
+ */
+RUNG_API bool rung_result_gather_units(struct rung_result *result, struct rung_error *error);
 
 /* False if there is no such tally, or if it has no such statistic. */
 RUNG_API bool rung_tally_read(struct rung_tally tally, const char *name,

@@ -24,6 +24,7 @@ enum rung_partition {
 };
 
 struct rung_observer;
+struct rung_ranks;
 
 /* Zero is each member's default. Only `seed`, `cycles` and `warmup` can change a result. */
 struct rung_options {
@@ -39,7 +40,10 @@ struct rung_options {
     bool rehearse; /* the caller's thread plays each worker in turn, to profile a larger host */
     const double *weights; /* each unit's cost, for the partition; must outlive the simulation */
     struct rung_observer *observer; /* see observer.h; it must outlive the simulation */
-    RUNG_RESERVED_(8);
+    /* See ranks.h; NULL to run alone. With it, each call below that takes an error is collective.
+     */
+    struct rung_ranks *ranks;
+    RUNG_RESERVED_(7);
 };
 
 enum rung_ending {

@@ -24,6 +24,9 @@ RUNG_API struct rung_topology *rung_topology_parse(const struct rung_registry *r
 /* Puts the folder of the shipped topologies in `folder`. False if there is none that fits. */
 RUNG_API bool rung_shipped_folder(char *folder, size_t size);
 
+/* The same for a file that the build makes in `built_in`, and installs in Rung's own folder. */
+RUNG_API bool rung_shipped_module(const char *built_in, const char *name, char *path, size_t size);
+
 RUNG_API void rung_topology_destroy(struct rung_topology *topology);
 
 /* Writes flat YAML that loads again, from any folder, to the same result. */

@@ -94,7 +94,11 @@ struct rung_row {
 
     /* Transient members */
     uint32_t size;
-    RUNG_RESERVED_(4);
+
+    /* Ports: while the parameter of this name is not 0 or empty, or with "" always, the units at
+     * the far ends stay on this unit's rank. */
+    const char *same_rank_if;
+    RUNG_RESERVED_(3);
 };
 
 struct rung_batch;
