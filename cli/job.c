@@ -132,12 +132,14 @@ enum status job_run(struct job *job)
     bool done = prepare(job, &error) && simulate(job, &error) && report(job, &error);
     enum status status =
         done ? status_of(rung_simulation_ending(job->simulation)) : report_error(&error);
-    if (status == STATUS_DONE && !program_tell_result(job->result) && job->arguments->program)
-        status = STATUS_FAILED;
+    bool was_killed =
+        status == STATUS_DONE && !program_tell_result(job->result) && job->arguments->program;
 
     rung_result_destroy(job->result);
     rung_simulation_destroy(job->simulation);
     watcher_stop(&job->watcher);
+    if (was_killed || (!done && job->arguments->program))
+        status = program_status(&job->watcher, was_killed ? STATUS_FAILED : status);
     observing_finish(&job->observing);
     destination_finish(&job->json);
     free(job->weights);

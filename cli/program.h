@@ -3,6 +3,7 @@
 #define CLI_PROGRAM_H
 
 #include "model.h"
+#include "watcher.h"
 
 #include <rung/recording.h>
 #include <rung/result.h>
@@ -38,5 +39,14 @@ bool program_tell_fate(struct rung_fate fate);
 
 /* The same for a run's result. True if it had no program. */
 bool program_tell_result(const struct rung_result *result);
+
+/*
+ * The status after a failure with a live program, once the watcher has stopped. Ctrl-C reaches the
+ * program too, which may die of it before Rung hears.
+ */
+static inline enum status program_status(struct watcher *watcher, enum status failure)
+{
+    return watcher_is_signalled(watcher) ? STATUS_INTERRUPTED : failure;
+}
 
 #endif

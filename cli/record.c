@@ -87,7 +87,8 @@ static enum status record(const struct arguments *arguments)
         (output || is_standard) && record_into(output, arguments, &watcher, &summary, &error);
     watcher_stop(&watcher);
     rung_output_destroy(output);
-    return done ? tell(&summary) : report_error(&error);
+    enum status status = done ? tell(&summary) : report_error(&error);
+    return status == STATUS_DONE ? status : program_status(&watcher, status);
 }
 
 const struct command record_command = {

@@ -86,10 +86,13 @@ static void *watch(void *argument)
     sigset_t signals = watched_signals();
     const struct timespec *timeout = isatty(STDERR_FILENO) ? &progress_interval : NULL;
     for (bool stopping = false; !stopping;) {
-        bool signalled = sigtimedwait(&signals, NULL, timeout) > 0;
+        siginfo_t news;
+        bool signalled = sigtimedwait(&signals, &news, timeout) > 0;
         pthread_mutex_lock(&watcher->lock);
         stopping = watcher->stopping;
-        if (signalled && !stopping)
+        if (stopping)
+            watcher->signalled |= signalled && news.si_pid != getpid();
+        else if (signalled)
             answer_signal(watcher);
         else if (watcher->simulation && !watcher->signalled && can_draw())
             draw_progress(watcher);
@@ -114,6 +117,8 @@ void watcher_stop(struct watcher *watcher)
     pthread_kill(watcher->thread, SIGINT); /* only wakes it, being blocked everywhere */
     pthread_mutex_unlock(&watcher->lock);
     pthread_join(watcher->thread, NULL);
+    sigset_t signals = watched_signals();
+    watcher->signalled |= sigtimedwait(&signals, NULL, &(struct timespec){0}) > 0;
 }
 
 void watcher_guard(struct watcher *watcher, const struct rung_output *output)

@@ -29,6 +29,8 @@ double seconds_now(void);
 
 /* Call it before any other thread starts: they must inherit the signals that it blocks. */
 bool watcher_start(struct watcher *watcher, struct rung_error *error);
+
+/* From then on, watcher_is_signalled() counts even a signal that had not been answered yet. */
 void watcher_stop(struct watcher *watcher);
 
 /* Adds a file to abandon on a second signal. Accepts NULL. */

@@ -1,5 +1,6 @@
 /* Calls between a unit and its run, other than `work` and ports: hooks, requests and failures. */
 #include "engine/cluster.h"
+#include "engine/commons.h"
 #include "stats/collect.h"
 
 #include <inttypes.h>
@@ -119,6 +120,20 @@ void rung_fail(void *unit, const char *format, ...)
     va_start(arguments, format);
     fail(rung_cluster_of(unit), unit, format, arguments);
     va_end(arguments);
+}
+
+void rung_fail_with(void *unit, const struct rung_error *error)
+{
+    struct rung_cluster *cluster = rung_cluster_of(unit);
+    if (error->kind == RUNG_ERROR_INPUT)
+        rung_cluster_note_failure(cluster, rung_cluster_unit_at(cluster, unit), error);
+    else
+        rung_fail(unit, "%s", error->text);
+}
+
+bool rung_is_pausing(const void *unit)
+{
+    return atomic_load(rung_cluster_of(unit)->commons->pause_wanted);
 }
 
 void rung_outstanding(void *unit, const char *format, ...)

@@ -135,6 +135,7 @@ struct rung_simulation *rung_simulation_create(const struct rung_topology *topol
     simulation->options = *options;
     simulation->stop_at = RUNG_IDLE;
     rung_commons_init(&simulation->commons);
+    simulation->commons.pause_wanted = &simulation->pause_wanted;
     if (!options->warmup || rung_simulation_add_reset(simulation, options->warmup))
         build(simulation, topology);
     if (!rung_simulation_is_sound(simulation, error)) {

@@ -8,52 +8,7 @@
 enum {
     POLL_CYCLES = 1000, /* between looks at live threads that are blocked in the host */
     DOZE_MICROSECONDS = 200,
-    DOZES = 500, /* in one cycle, so that a run whose threads all sleep can be interrupted */
 };
-
-static void begin_thread(struct scheduler *scheduler, uint32_t number)
-{
-    if (thread_at(scheduler, number)->state != RUNG_THREAD_UNBORN)
-        return;
-    scheduler->alive++;
-    scheduler->threads++;
-    make_ready(scheduler, number);
-}
-
-static void take_over(struct scheduler *scheduler, const struct rung_walk *walk)
-{
-    scheduler->passed = walk->instructions;
-    for (uint32_t number = 0; number < walk->thread_count; number++) {
-        const struct rung_walked_thread *walked = &walk->threads[number];
-        struct thread *thread = thread_at(scheduler, number);
-        thread->piece = walked->place.piece;
-        thread->at = walked->place.at;
-        thread->signals = walked->signals;
-        if (walked->state == RUNG_THREAD_READY)
-            begin_thread(scheduler, number);
-        else
-            thread->state = walked->state;
-    }
-}
-
-static bool start(struct scheduler *scheduler)
-{
-    scheduler->has_started = true;
-    if (!scheduler->source) {
-        rung_fail(scheduler, "there is no program to run; give '-- PROGRAM' or '--workload FILE'");
-        return false;
-    }
-    struct rung_error error;
-    struct rung_walk *walk = rung_walk_create(scheduler->source, &error);
-    bool done = walk && rung_walk_skip(walk, scheduler->region, scheduler->fast_forward,
-                                       &(struct rung_visitor){0}, &error);
-    if (done)
-        take_over(scheduler, walk);
-    else
-        rung_fail(scheduler, "%s", error.text);
-    rung_walk_destroy(walk);
-    return done;
-}
 
 static bool has_reached(const struct thread *thread, uint64_t signals)
 {
@@ -184,7 +139,7 @@ static rung_cycle poll_host(struct scheduler *scheduler, rung_cycle now)
         scheduler->next_poll = now + POLL_CYCLES;
         unblock(scheduler);
     }
-    for (unsigned dozes = 0; dozes < DOZES && is_idle(scheduler); dozes++) {
+    while (is_idle(scheduler) && !rung_is_pausing(scheduler)) {
         rung_source_doze(DOZE_MICROSECONDS);
         unblock(scheduler);
     }
@@ -193,16 +148,25 @@ static rung_cycle poll_host(struct scheduler *scheduler, rung_cycle now)
 
 static rung_cycle work(struct scheduler *scheduler, rung_cycle now)
 {
-    if (scheduler->is_over || (!scheduler->has_started && !start(scheduler)))
-        return RUNG_IDLE;
-    listen_to_cores(scheduler);
-    if (!scheduler->running && (!scheduler->alive || !may_grant(scheduler))) {
-        scheduler->is_over = true;
-        rung_source_stop(scheduler->source, !scheduler->alive || scheduler->has_left_region);
+    if (!scheduler->source) {
+        rung_fail_with(scheduler,
+                       &(struct rung_error){RUNG_ERROR_INPUT, "there is no program to run; give "
+                                                              "'-- PROGRAM' or '--workload FILE'"});
         return RUNG_IDLE;
     }
-    rung_cycle poll = poll_host(scheduler, now);
-    return rung_earlier(poll, rung_turns_deal(scheduler, now));
+    if (scheduler->phase == PHASE_ENTERING)
+        rung_passage_enter(scheduler);
+    if (scheduler->phase == PHASE_TIMED) {
+        listen_to_cores(scheduler);
+        if (scheduler->running || (scheduler->alive && may_grant(scheduler))) {
+            rung_cycle poll = poll_host(scheduler, now);
+            return rung_earlier(poll, rung_turns_deal(scheduler, now));
+        }
+        scheduler->phase = PHASE_LEAVING;
+    }
+    if (scheduler->phase == PHASE_LEAVING)
+        rung_passage_leave(scheduler);
+    return scheduler->phase == PHASE_OVER ? RUNG_IDLE : now + 1;
 }
 
 static void init(struct scheduler *scheduler)
@@ -226,7 +190,7 @@ static void init(struct scheduler *scheduler)
 static void settle(struct scheduler *scheduler)
 {
     scheduler->skipped = scheduler->passed;
-    if (!scheduler->is_over)
+    if (scheduler->phase != PHASE_OVER)
         return;
     scheduler->exit_status = scheduler->source->fate.exit_status;
     scheduler->signal = scheduler->source->fate.signal;
@@ -237,7 +201,7 @@ static void report(struct scheduler *scheduler)
 {
     for (uint32_t number = 0; number < rung_queue_count(&scheduler->table); number++) {
         const struct thread *thread = thread_at(scheduler, number);
-        if (thread->state == RUNG_THREAD_WAITING && !scheduler->is_over) {
+        if (thread->state == RUNG_THREAD_WAITING && scheduler->phase == PHASE_TIMED) {
             rung_outstanding(scheduler,
                              "thread %u, which waits for signal %" PRIu64 " of thread %u", number,
                              thread->awaited_signals, thread->awaited);
@@ -253,6 +217,11 @@ static void save(struct scheduler *scheduler)
 {
     if (scheduler->source && scheduler->source->why_unsaved)
         rung_cannot_save(scheduler, "%s", scheduler->source->why_unsaved);
+}
+
+static void release(struct scheduler *scheduler)
+{
+    rung_walk_destroy(scheduler->walk);
 }
 
 RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
@@ -279,5 +248,5 @@ RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
           RUNG_PEAK(exit_status, "", "The program's"),
           RUNG_PEAK(signal, "", "The signal that killed the program, or 0"),
           RUNG_COUNTER(escapes, "calls", "Calls of fork and exec, which leave the simulation"),
-          RUNG_TRANSIENT(source), RUNG_INIT(init), RUNG_SETTLE(settle), RUNG_OUTSTANDING(report),
-          RUNG_SAVE(save));
+          RUNG_TRANSIENT(source), RUNG_TRANSIENT(walk), RUNG_INIT(init), RUNG_SETTLE(settle), RUNG_OUTSTANDING(report),
+          RUNG_SAVE(save), RUNG_RELEASE(release));

@@ -30,10 +30,18 @@ struct seat {
     bool is_preempted, has_unsent;
 };
 
+enum phase {
+    PHASE_ENTERING,
+    PHASE_TIMED,
+    PHASE_LEAVING,
+    PHASE_OVER,
+};
+
 struct scheduler {
     RUNG_DUPLEXES(rung_turn, rung_turn) cores;
     const void *shared;
     struct rung_source *source;
+    struct rung_walk *walk; /* while a live program is paused outside the timed phase */
     RUNG_QUEUE(struct thread) table;
     RUNG_QUEUE(uint32_t) ready, blocked;
     struct seat *seats;
@@ -41,7 +49,8 @@ struct scheduler {
     uint64_t passed;   /* in the fast-forward */
     rung_cycle next_poll;
     uint32_t alive, running, preempted, unsent;
-    bool has_started, has_left_region, is_over;
+    uint32_t phase; /* enum phase */
+    bool has_left_region;
 
     const char *workload, *command;
     uint64_t sample, fast_forward, limit, quantum;
@@ -65,10 +74,23 @@ static inline void make_ready(struct scheduler *scheduler, uint32_t number)
     *rung_queue_push(&scheduler->ready) = number;
 }
 
+static inline void begin_thread(struct scheduler *scheduler, uint32_t number)
+{
+    if (thread_at(scheduler, number)->state != RUNG_THREAD_UNBORN)
+        return;
+    scheduler->alive++;
+    scheduler->threads++;
+    make_ready(scheduler, number);
+}
+
 static inline bool may_grant(const struct scheduler *scheduler)
 {
     return scheduler->allowance > 0 && !scheduler->has_left_region;
 }
+
+/* passage.c: each moves on to the next phase, unless the run pauses first. */
+void rung_passage_enter(struct scheduler *scheduler);
+void rung_passage_leave(struct scheduler *scheduler);
 
 /* Sends a thread to an empty seat. */
 void rung_turns_lend(struct scheduler *scheduler, uint32_t core, uint32_t number);

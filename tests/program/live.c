@@ -188,14 +188,25 @@ static pid_t await_guest(void)
     return guest;
 }
 
+enum victim {
+    HITS_RUNG = 1,
+    HITS_GUEST = 2,
+};
+
 static const struct {
-    const char *command, *mode;
-    bool hits_guest;
-    int signal, status;
+    const char *command, *option, *mode;
+    int victims, signal, status;
 } endings[] = {
-    {"run", "spin", true, SIGKILL, 1},         {"record", "sleep", true, SIGKILL, 1},
-    {"run", "sleep", false, SIGTERM, 130},     {"record", "spin", false, SIGTERM, 130},
-    {"run", "spin", false, SIGKILL, -SIGKILL},
+    {"run", "--seed=1", "spin", HITS_GUEST, SIGKILL, 1},
+    {"record", "--format=rung", "sleep", HITS_GUEST, SIGKILL, 1},
+    {"run", "--seed=1", "sleep", HITS_RUNG, SIGTERM, 130},
+    {"record", "--format=rung", "spin", HITS_RUNG, SIGTERM, 130},
+    {"run", "--seed=1", "spin", HITS_RUNG, SIGKILL, -SIGKILL},
+    {"run", "--roi", "spin", HITS_RUNG, SIGINT, 130},
+    {"run", "--roi", "after", HITS_RUNG, SIGINT, 130},
+    {"record", "--roi", "after", HITS_RUNG, SIGINT, 130},
+    {"run", "--seed=1", "spin", HITS_RUNG | HITS_GUEST, SIGTERM, 130},
+    {"run", "--roi", "sleep", HITS_RUNG | HITS_GUEST, SIGTERM, 130},
 };
 
 START_TEST(no_process_is_left_behind)
@@ -204,12 +215,15 @@ START_TEST(no_process_is_left_behind)
     bool records = strcmp(endings[_i].command, "record") == 0;
     struct process run =
         start_rung((struct redirection){0},
-                   WORDS(endings[_i].command, records ? "--output=a.rung" : "chip.yaml", "--",
-                         SUBJECT, endings[_i].mode));
+                   WORDS(endings[_i].command, records ? "--output=a.rung" : "chip.yaml",
+                         endings[_i].option, "--", SUBJECT, endings[_i].mode));
     pid_t guest = await_guest();
-    ck_assert_int_eq(kill(endings[_i].hits_guest ? guest : run.id, endings[_i].signal), 0);
+    if (endings[_i].victims & HITS_RUNG)
+        ck_assert_int_eq(kill(run.id, endings[_i].signal), 0);
+    if (endings[_i].victims & HITS_GUEST)
+        kill(guest, endings[_i].signal);
     run = process_complete(run);
-    if (endings[_i].hits_guest)
+    if (endings[_i].victims == HITS_GUEST)
         assert_contains(run.err, "rung: the program was killed by signal 9 (Killed)\n");
     assert_status(run, endings[_i].status);
     /* An orphan comes to this process. Any other guest has been reaped. */

@@ -19,6 +19,7 @@ if has_front_end and sqlite.found()
   test_plugins += executable(
     'subject',
     'subject.c',
+    include_directories: public_headers,
     dependencies: dependency('threads'),
     c_args: '-fno-sanitize=all',
     link_args: '-fno-sanitize=all',

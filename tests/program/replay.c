@@ -229,6 +229,9 @@ START_TEST(only_the_region_runs_if_that_is_asked)
     assert_refused(
         RUNG("record", "-o", "b", "--workload", "a.rung", "--roi", "--fast-forward", "3000"), 2,
         "the region ended after 2000 instructions, within the fast-forward of 3000");
+    assert_status(RUNG("record", "-o", "b", "--workload", "a.rung", "--roi"), 0);
+    assert_status(RUN_CHIP("--workload", "b", "--roi", "--fast-forward", "300"), 0);
+    ck_assert_int_eq(OF_CORES("instructions"), 1700);
 }
 END_TEST
 
@@ -239,7 +242,7 @@ START_TEST(a_program_that_ends_too_soon_says_how_long_it_was)
                    "the program ended after 30 instructions, and began no region of interest");
     struct process run = RUN_CHIP("--workload", "a.rung", "--fast-forward", "100");
     assert_contains(run.err, "ended after 30 instructions, within the fast-forward of 100");
-    assert_status(run, 1);
+    assert_status(run, 2);
     ck_assert_uint_eq(count_files("."), 2);
 }
 END_TEST
@@ -304,7 +307,7 @@ START_TEST(damage_in_mid_run_leaves_no_result)
     free(bytes);
     struct process run = RUN_CHIP("--workload", "a.rung");
     assert_contains(run.err, "the recording is damaged");
-    assert_status(run, 1);
+    assert_status(run, 2);
     ck_assert_uint_eq(count_files("."), 3);
     assert_refused(RUNG("record", "-o", "b", "--workload", "packed"), 2,
                    "packed: byte 0: a recording is read in place; unpack this one first");
@@ -331,7 +334,7 @@ START_TEST(misuse_is_named)
                    "rung record: missing -o FILE; see 'rung record --help'");
     struct process run = RUNG("run", "chip.yaml");
     assert_contains(run.err, "there is no program to run; give '-- PROGRAM' or '--workload FILE'");
-    assert_status(run, 1);
+    assert_status(run, 2);
 }
 END_TEST
 

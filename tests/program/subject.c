@@ -1,5 +1,6 @@
 /* A guest that does what its first argument says. */
 #include <pthread.h>
+#include <rung/roi.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -61,6 +62,11 @@ int main(int count, char **words)
         return block();
     if (strcmp(mode, "fork") == 0)
         return fork_and_wait();
+    if (strcmp(mode, "after") == 0) {
+        rung_roi_begin();
+        rung_roi_end();
+        return stay(0);
+    }
     if (strcmp(mode, "sleep") == 0 || strcmp(mode, "spin") == 0)
         return stay(strcmp(mode, "spin") == 0);
     if (strcmp(mode, "crash") == 0)

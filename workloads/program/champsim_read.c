@@ -151,7 +151,7 @@ static uint8_t take_addresses(const struct rung_champsim_record *record, uint64_
     return (uint8_t)used;
 }
 
-/* Makes a step of the first few of `available` records. Returns how many, or 0 without memory. */
+/* Makes a step of the first few of `available` records. Returns how many, or 0 without room. */
 static unsigned add_step(struct champsim *trace, const struct rung_champsim_record *records,
                          size_t available)
 {
@@ -215,8 +215,11 @@ static bool take_batch(struct champsim *trace, size_t count, struct rung_error *
     size_t last_start = count == BATCH ? BATCH - RUN_MAX - 1 : count - 1, used = 0;
     while (used <= last_start && trace->end < PIECE_WORDS) {
         unsigned length = add_step(trace, trace->batch + used, count - used);
-        if (!length)
+        if (!length && 2 * trace->known_count >= trace->known_room)
             return rung_input_no_memory(error);
+        if (!length)
+            return rung_input_fail_at_byte(trace->input, rung_input_tell(trace->input).offset,
+                                           error, "the trace's decoded code outgrew 1 GiB");
         used += length;
     }
     const void *taken = NULL;

@@ -16,7 +16,7 @@
 #include <stdatomic.h>
 
 enum {
-    RUNG_CHANNEL_VERSION = 2,
+    RUNG_CHANNEL_VERSION = 3,
     RUNG_LAP_WORDS = 1 << 17,
     RUNG_RING_WORDS = RUNG_LAP_WORDS - 2 * RUNG_RECORD_WORDS_MAX,
 };
@@ -47,7 +47,6 @@ struct rung_channel {
     uint64_t code[RUNG_CODE_WORDS_MAX];
     uint32_t version; /* Rung sets these two */
     int32_t parent;
-    atomic_bool is_unread;     /* Rung has left, and the program runs on */
     atomic_bool has_plugin;    /* it is loaded, and of this version */
     atomic_bool has_started;   /* the program's first instruction has been translated */
     _Atomic uint32_t overflow; /* enum rung_overflow */

@@ -147,14 +147,12 @@ static bool start(struct rung_source *source, struct rung_error *error)
                            live->launch.program);
 }
 
-static void stop(struct rung_source *source, bool lets_finish)
+static void stop(struct rung_source *source, bool has_finished)
 {
     struct live *live = (struct live *)source;
     if (!live->keeper.child)
         return;
-    /* A writer that sleeps on a full ring sees this when its sleep times out. */
-    atomic_store(&live->channel->is_unread, true);
-    bool kills = !lets_finish && !live->keeper.has_ended;
+    bool kills = !has_finished && !live->keeper.has_ended;
     int status = rung_keeper_join(&live->keeper, kills);
     source->fate = (struct rung_fate){
         .exit_status = WIFEXITED(status) ? (uint32_t)WEXITSTATUS(status) : 0,
@@ -210,6 +208,7 @@ struct rung_source *rung_live_open(const char *const *command, struct rung_error
         .code = live->channel->code,
         .code_words = &live->channel->code_words,
         .stack_pointer = live->launch.stack_pointer,
+        .is_live = true,
         .why_unsaved = "a live program cannot be saved; record it with 'rung record' first",
     };
     return &live->source;

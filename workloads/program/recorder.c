@@ -67,15 +67,17 @@ static bool open_writer(struct recorder *recorder, struct rung_error *error)
     return done;
 }
 
-static bool close_writer(struct recorder *recorder, struct rung_fate fate, struct rung_error *error)
+static bool close_writer(struct recorder *recorder, const struct rung_recording_summary *summary,
+                         struct rung_error *error)
 {
     if (recorder->champsim)
         return rung_champsim_writer_finish(recorder->champsim, error);
     struct rung_trace_trailer trailer = {
         .code_words = *recorder->source->code_words,
-        .thread_count = recorder->walk->thread_count,
+        .thread_count = summary->threads,
         .stack_pointer = recorder->source->stack_pointer,
-        .fate = fate,
+        .is_region = recorder->walk->is_in_region,
+        .fate = summary->fate,
     };
     return rung_trace_writer_finish(recorder->trace, trailer, error);
 }
@@ -94,18 +96,20 @@ static bool record(struct recorder *recorder, struct rung_recording_summary *sum
     enum rung_walk_end end =
         rung_walk_on(walk, options->instructions ? options->instructions : UINT64_MAX,
                      options->region ? RUNG_EVENT_END : RUNG_EVENT_EXIT, &visitor, error);
-    if (end == RUNG_WALK_FAILED)
-        return false;
-    rung_source_stop(recorder->source, end == RUNG_WALK_FINISHED || end == RUNG_WALK_MARKED);
     *summary = (struct rung_recording_summary){
         .instructions = walk->instructions - skipped,
         .skipped = skipped,
         .generic = walk->generic,
         .threads = walk->thread_count,
-        .was_interrupted = end == RUNG_WALK_INTERRUPTED || is_interrupted(recorder),
-        .fate = recorder->source->fate,
     };
-    return close_writer(recorder, summary->fate, error);
+    if (end == RUNG_WALK_MARKED && recorder->source->is_live)
+        end = rung_walk_finish(walk, &visitor, error);
+    if (end == RUNG_WALK_FAILED)
+        return false;
+    rung_source_stop(recorder->source, end == RUNG_WALK_FINISHED);
+    summary->was_interrupted = end == RUNG_WALK_INTERRUPTED || is_interrupted(recorder);
+    summary->fate = recorder->source->fate;
+    return close_writer(recorder, summary, error);
 }
 
 bool rung_record_program(const struct rung_recording_options *options, FILE *file,
@@ -114,7 +118,7 @@ bool rung_record_program(const struct rung_recording_options *options, FILE *fil
     struct recorder recorder = {.options = options, .file = file, .only_thread = RUNG_NONE};
     recorder.source = options->command ? rung_live_open(options->command, error)
                                        : rung_source_open(options->workload, error);
-    if (recorder.source)
+    if (recorder.source && rung_source_start(recorder.source, error))
         recorder.walk = rung_walk_create(recorder.source, error);
     bool done = recorder.walk && record(&recorder, summary, error);
     rung_champsim_writer_destroy(recorder.champsim);

@@ -41,10 +41,10 @@ bool rung_source_start(struct rung_source *source, struct rung_error *error)
     return !source->calls->start || source->calls->start(source, error);
 }
 
-void rung_source_stop(struct rung_source *source, bool lets_finish)
+void rung_source_stop(struct rung_source *source, bool has_finished)
 {
     if (source->calls->stop)
-        source->calls->stop(source, lets_finish);
+        source->calls->stop(source, has_finished);
 }
 
 void rung_source_doze(unsigned microseconds)

@@ -70,8 +70,8 @@ struct rung_source_calls {
     bool (*start)(struct rung_source *source, struct rung_error *error);
     /* Whether `read` would now say something other than LATER. */
     bool (*is_ready)(struct rung_source *source, uint32_t thread, struct rung_place place);
-    /* Nothing more will be read. Sets `fate`, after the program has run to its end or is killed. */
-    void (*stop)(struct rung_source *source, bool lets_finish);
+    /* Nothing more will be read. Kills a program that has not finished, and sets `fate`. */
+    void (*stop)(struct rung_source *source, bool has_finished);
     void (*destroy)(struct rung_source *source);
 };
 
@@ -80,8 +80,10 @@ struct rung_source {
     const uint64_t *code;
     const uint64_t *code_words; /* complete once the source has stopped */
     uint8_t stack_pointer;      /* its register */
-    const char *why_unsaved;    /* NULL if a checkpoint can hold a place in it */
-    uint32_t start_count;       /* with none, thread 0 is ready */
+    bool is_live;
+    bool is_region;          /* it was recorded from within the region of interest */
+    const char *why_unsaved; /* NULL if a checkpoint can hold a place in it */
+    uint32_t start_count;    /* with none, thread 0 is ready */
     const struct rung_thread_start *starts;
     struct rung_fate fate;
 };
@@ -94,7 +96,7 @@ void rung_source_drop(struct rung_source *source, struct rung_cursor *cursor);
 void rung_source_destroy(struct rung_source *source);
 
 bool rung_source_start(struct rung_source *source, struct rung_error *error);
-void rung_source_stop(struct rung_source *source, bool lets_finish);
+void rung_source_stop(struct rung_source *source, bool has_finished);
 
 /* For a consumer that waits for a live program. */
 void rung_source_doze(unsigned microseconds);

@@ -113,7 +113,7 @@ static enum rung_supply read_piece(void *unit, struct rung_stream *stream, struc
     enum rung_supply supply = reader->source->calls->read(
         reader->source, &reader->cursor, stream->turn.thread, place, &piece, &error);
     if (supply == RUNG_SUPPLY_FAILED)
-        rung_fail(unit, "%s", error.text);
+        rung_fail_with(unit, &error);
     stream->open.words = piece.words;
     stream->end = piece.end;
     return supply;

@@ -45,7 +45,7 @@ struct rung_chunk_entry {
 struct rung_trace_trailer {
     struct rung_frame_place code, starts, index;
     uint64_t code_words, thread_count, chunk_count;
-    uint64_t stack_pointer;
+    uint32_t stack_pointer, is_region;
     struct rung_fate fate;
     uint64_t checksum; /* XXH3 of the members above */
     char magic[RUNG_TRACE_MAGIC_SIZE];
@@ -72,7 +72,7 @@ bool rung_trace_writer_add(struct rung_trace_writer *writer, uint32_t thread, co
 bool rung_trace_writer_flush(struct rung_trace_writer *writer, uint32_t thread,
                              struct rung_error *error);
 
-/* Takes `code_words`, `thread_count`, `stack_pointer` and `fate` from `trailer`. */
+/* Fills in the places, `chunk_count`, `checksum` and `magic` of `trailer`. */
 bool rung_trace_writer_finish(struct rung_trace_writer *writer, struct rung_trace_trailer trailer,
                               struct rung_error *error);
 

@@ -376,6 +376,7 @@ struct rung_source *rung_trace_open(const char *path, struct rung_error *error)
         .code = trace->code,
         .code_words = &trace->trailer.code_words,
         .stack_pointer = (uint8_t)trace->trailer.stack_pointer,
+        .is_region = trace->trailer.is_region,
         .start_count = (uint32_t)trace->trailer.thread_count,
         .starts = trace->starts,
         .fate = trace->trailer.fate,

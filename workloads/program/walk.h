@@ -27,7 +27,9 @@ struct rung_visitor {
 struct rung_walk {
     struct rung_source *source;
     uint64_t instructions;
-    uint64_t generic; /* of those that were visited */
+    uint64_t generic;       /* of those that were visited */
+    uint64_t before_region; /* instructions */
+    bool is_in_region;
     uint32_t thread_count;
     struct rung_walked_thread threads[RUNG_PROGRAM_THREADS_MAX];
 };
@@ -41,7 +43,7 @@ enum rung_walk_end {
     RUNG_WALK_INTERRUPTED,
 };
 
-/* Starts the source. */
+/* From where the source begins. */
 struct rung_walk *rung_walk_create(struct rung_source *source, struct rung_error *error);
 void rung_walk_destroy(struct rung_walk *walk);
 
@@ -53,8 +55,15 @@ enum rung_walk_end rung_walk_on(struct rung_walk *walk, uint64_t instructions,
                                 enum rung_event_kind marker, const struct rung_visitor *visitor,
                                 struct rung_error *error);
 
-/* Goes to the region of interest, if asked, and then on by `instructions`. An early end fails. */
+/*
+ * Goes to the region of interest, if asked, and then on by `instructions`. An early end fails.
+ * After an interruption, the same call goes on.
+ */
 enum rung_walk_end rung_walk_skip(struct rung_walk *walk, bool to_region, uint64_t instructions,
                                   const struct rung_visitor *visitor, struct rung_error *error);
+
+/* Goes to the program's end, and visits nothing. */
+enum rung_walk_end rung_walk_finish(struct rung_walk *walk, const struct rung_visitor *visitor,
+                                    struct rung_error *error);
 
 #endif

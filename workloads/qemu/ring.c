@@ -5,9 +5,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-static bool has_room(const struct rung_channel *channel, struct guest_thread *thread)
+static bool has_room(struct guest_thread *thread)
 {
-    uint64_t tail = channel->is_unread ? thread->head : atomic_load(&thread->ring->tail);
+    uint64_t tail = atomic_load(&thread->ring->tail);
     thread->limit = tail + RUNG_LAP_WORDS - 2 * RUNG_RECORD_WORDS_MAX;
     return thread->head < thread->limit;
 }
@@ -15,10 +15,11 @@ static bool has_room(const struct rung_channel *channel, struct guest_thread *th
 void ring_make_room(struct guest *guest, struct guest_thread *thread)
 {
     static const struct timespec timeout = {.tv_nsec = 50000000};
+    (void)guest;
     struct rung_ring *ring = thread->ring;
-    while (!has_room(guest->channel, thread)) {
+    while (!has_room(thread)) {
         atomic_store(&ring->state, RUNG_WRITER_FULL);
-        if (!has_room(guest->channel, thread))
+        if (!has_room(thread))
             syscall(SYS_futex, &ring->state, FUTEX_WAIT, RUNG_WRITER_FULL, &timeout, NULL, 0);
         atomic_store(&ring->state, RUNG_WRITER_RUNNING);
     }
