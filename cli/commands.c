@@ -13,6 +13,7 @@ static const struct command *const commands[] = {
     &topologies_command,
     &new_command,
     &sweep_command,
+    &report_command,
     &generate_command,
     &import_command,
     &bench_command,

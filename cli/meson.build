@@ -38,6 +38,7 @@ cli_sources = files(
   'run.c',
   'summary.c',
   'summary_cores.c',
+  'text_file.c',
   'topologies.c',
   'verify.c',
   'sweep.c',
@@ -49,3 +50,4 @@ cli_sources = files(
   'sweep_table.c',
   'watcher.c',
 )
+subdir('report')

@@ -223,6 +223,17 @@ static bool check_root(json_t *root, const struct place *place)
            check_optional(root, place, "host", check_object);
 }
 
+bool result_check_unit(const char *path, const char *name, json_t *unit, struct rung_error *error)
+{
+    struct place file = {NULL, path, error}, units = {&file, "units", error};
+    return check_typed_tally(unit, &(struct place){&units, name, error});
+}
+
+bool result_check(const char *path, json_t *root, struct rung_error *error)
+{
+    return check_root(root, &(struct place){.name = path, .error = error});
+}
+
 bool result_file_read(struct result_file *file, const char *path, struct rung_error *error)
 {
     json_t *root = read_json_file(path, error);
@@ -238,7 +249,7 @@ bool result_file_read(struct result_file *file, const char *path, struct rung_er
         .statistics = json_object_get(root, "statistics"),
         .host = json_object_get(root, "host"),
     };
-    if (!root || !check_root(root, &(struct place){.name = path, .error = error}))
+    if (!root || !result_check(path, root, error))
         return false;
     result_whole(json_object_get(root, "cycles"), &file->cycles);
     if (!result_whole(json_object_get(root, "measured_cycles"), &file->measured_cycles))

@@ -32,6 +32,10 @@ struct result_file {
 bool result_file_read(struct result_file *file, const char *path, struct rung_error *error);
 void result_file_finish(struct result_file *file);
 
+/* The reader's checks, for a caller that parses the file itself and takes its units one by one. */
+bool result_check(const char *path, json_t *root, struct rung_error *error);
+bool result_check_unit(const char *path, const char *name, json_t *unit, struct rung_error *error);
+
 /* A count, also one that is written as a string of digits. False for anything else. */
 bool result_whole(const json_t *value, uint64_t *whole);
 

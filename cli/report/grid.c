@@ -1,0 +1,84 @@
+#include "grid.h"
+
+#include "values.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+size_t split_indices(char *path, struct grid_unit *unit)
+{
+    size_t rank = 0;
+    char *end = path;
+    for (bool is_index = false; *path; path++) {
+        if (*path == '[' || (is_index && *path == ',')) {
+            is_index = true;
+            unsigned long index = strtoul(path + 1, NULL, 10);
+            if (rank < GRID_RANK_MAX)
+                unit->indices[rank++] = index < INT32_MAX ? (uint32_t)index : INT32_MAX;
+        } else if (!is_index) {
+            *end++ = *path;
+        }
+        is_index &= *path != ']';
+    }
+    *end = '\0';
+    return rank;
+}
+
+static struct grid *find_grid(struct scratch *scratch, struct grids *grids, const char *name,
+                              size_t rank, json_t *unit)
+{
+    const char *type = text_at(unit, "type");
+    char key[1024];
+    (void)snprintf(key, sizeof key, "%zu %.200s %.800s", rank, type, name);
+    if (!grids->numbers)
+        grids->numbers = scratch_keep(scratch, json_object());
+    size_t number = scratch_number(scratch, grids->numbers, key);
+    if (number < grids->count)
+        return &grids->grids[number];
+    struct grid *grid = SCRATCH_APPEND(scratch, grids->grids, grids->count);
+    *grid = (struct grid){.name = scratch_text(scratch, "%s", name),
+                          .type = scratch_text(scratch, "%s", type),
+                          .rank = rank,
+                          .statistics = scratch_keep(scratch, json_object())};
+    for_each_member (statistic, unit) {
+        if (strcmp(statistic.key, "type") != 0)
+            (void)scratch_number(scratch, grid->statistics, statistic.key);
+    }
+    return grid;
+}
+
+void grids_add(struct scratch *scratch, struct grids *grids, const char *path, json_t *unit)
+{
+    char name[800];
+    (void)snprintf(name, sizeof name, "%s", path);
+    struct grid_unit place = {0};
+    size_t rank = split_indices(name, &place);
+    if (rank == 0)
+        return;
+    struct grid *grid = find_grid(scratch, grids, name, rank, unit);
+    for (size_t i = 0; i < rank; i++) {
+        if (place.indices[i] >= grid->extents[i])
+            grid->extents[i] = place.indices[i] + 1;
+    }
+    size_t width = json_object_size(grid->statistics);
+    grid->values = scratch_grow(scratch, grid->values, grid->count, width * sizeof(double));
+    double *row = grid->values + grid->count * width;
+    for_each_member (statistic, grid->statistics)
+        *row++ = statistic_value(json_object_get(unit, statistic.key));
+    place.path = scratch_text(scratch, "%s", path);
+    *SCRATCH_APPEND(scratch, grid->units, grid->count) = place;
+}
+
+size_t grid_column(const struct grid *grid, const char *statistic)
+{
+    const json_t *column = json_object_get(grid->statistics, statistic);
+    return column ? (size_t)json_integer_value(column) : SIZE_MAX;
+}
+
+double grid_value(const struct grid *grid, size_t unit, size_t column)
+{
+    size_t width = json_object_size(grid->statistics);
+    return column < width ? grid->values[unit * width + column] : NAN;
+}

@@ -1,0 +1,300 @@
+/* What a reader must know first, the key figures, and how each run was made. */
+#include "../command.h"
+#include "axis.h"
+#include "catalog.h"
+#include "gallery.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    TILES_MAX = 12,
+    TILES_OF_OWN_TYPE = 2
+};
+
+/* The members of a result that have places of their own. Any other is a notice. */
+static const char known[] =
+    " format ended cycles measured_cycles digest version topology overrides "
+    "mode interval params clock_hz seed cycle_limit warmup totals arrays "
+    "units approximate chunks statistics host ";
+
+static void write_notice(struct report *report, const struct input *result, const char *heading,
+                         const char *text)
+{
+    page_write(report->page, "<div class=\"notice\"><b>%s</b><p>%s</p></div>\n",
+               series_name(report, result, heading), text);
+}
+
+static void write_inexactness(struct report *report, const struct input *result)
+{
+    struct scratch *scratch = report->scratch;
+    const char *mode = text_at(result->root, "mode");
+    json_t *interval = json_object_get(result->root, "interval");
+    if (*mode && strcmp(mode, "exact") != 0)
+        write_notice(report, result, scratch_text(scratch, "Mode %s", mode),
+                     scratch_text(scratch, "The timing is not that of the exact mode.%s",
+                                  json_is_number(interval)
+                                      ? scratch_text(scratch, " An interval is %s cycles.",
+                                                     value_in_words(scratch, interval))
+                                      : ""));
+    json_t *chunks = json_object_get(result->root, "chunks");
+    const char *text = "It is not the result of one exact run.";
+    if (chunks)
+        text = scratch_text(
+            scratch,
+            "It adds up %s chunks that were simulated apart. The estimated error of its length is "
+            "%s cycles.",
+            value_in_words(scratch, json_object_get(chunks, "count")),
+            value_in_words(scratch, json_object_get(json_object_get(chunks, "error"), "cycles")));
+    if (chunks || json_is_true(json_object_get(result->root, "approximate")))
+        write_notice(report, result, "Approximate", text);
+}
+
+static void write_notices(struct report *report, const struct input *result)
+{
+    const char *ended = text_at(result->root, "ended");
+    if (strcmp(ended, "deadlock") == 0)
+        write_notice(report, result, "Deadlocked", "The figures cover the run up to there.");
+    if (strcmp(ended, "interrupted") == 0)
+        write_notice(report, result, "Interrupted", "The figures cover the run up to there.");
+    if (number_at(result->root, "measured_cycles") == 0)
+        write_notice(report, result, "Nothing was measured", "The run ended within its warm-up.");
+    write_inexactness(report, result);
+    for_each_member (fact, result->root) {
+        if (!strstr(known, scratch_text(report->scratch, " %s ", fact.key)))
+            write_notice(report, result, fact.key, value_in_words(report->scratch, fact.value));
+    }
+}
+
+/* `values` has one for each result. */
+static void write_tile(struct report *report, const char *name, const char *owner,
+                       const double *values)
+{
+    struct page *page = report->page;
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    page_write(page, "<div class=\"tile\">%s<small><code>%s</code></small>", name, owner);
+    if (results->count == 1) {
+        page_write(page, "<strong>%s</strong></div>\n", format_value(values[0]).text);
+        return;
+    }
+    double largest = 0;
+    for (size_t i = 0; i < results->count; i++)
+        largest = fmax(largest, values[i]);
+    page_write(page, "<table>");
+    for (size_t i = 0; i < results->count; i++)
+        page_write(page,
+                   "<tr><td><i class=\"c%zu\" title=\"%s\" style=\"width:%.0f%%\"></i></td>"
+                   "<td class=\"n\">%s</td><td class=\"n\"><small>%s</small></td></tr>",
+                   i % SERIES_COLOURS, results->items[i].label,
+                   values[i] > 0 ? values[i] / largest * 100 : 0, format_value(values[i]).text,
+                   i ? format_change(values[0], values[i]).text : "");
+    page_write(page, "</table></div>\n");
+}
+
+/* Returns how many it wrote, which is none for a statistic that is 0 in each run. */
+static size_t write_statistic_tiles(struct report *report, const struct tally *tally,
+                                    struct member statistic)
+{
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    double *values = scratch_allocate(report->scratch, results->count, sizeof *values);
+    bool is_of_interest = false;
+    for (size_t i = 0; i < results->count; i++) {
+        const json_t *totals = tally_in(&results->items[i], tally);
+        values[i] = statistic_value(json_object_get(totals, statistic.key));
+        is_of_interest |= values[i] > 0;
+    }
+    const char *name = scratch_text(report->scratch, "%s%s",
+                                    json_is_object(statistic.value) ? "mean " : "", statistic.key);
+    const char *units = text_at(meaning_of(report, tally->type, statistic.key), "units");
+    if (is_of_interest)
+        write_tile(report, title_with_units(report, name, units), tally->name, values);
+    return is_of_interest;
+}
+
+/* A user's own types give their first statistics; the shipped ones their headlines, in turn. */
+static void write_key_figures(struct report *report)
+{
+    static const char *const order[] = {"ipc",       "latency",         "completion",
+                                        "miss_rate", "read_latency",    "bandwidth",
+                                        "hops",      "packets_received"};
+    size_t count = 1;
+    for (size_t i = 0; i < report->tally_count; i++) {
+        const struct tally *tally = &report->tallies[i];
+        size_t last =
+            rung_registry_find(report->shipped, tally->type) ? 0 : count + TILES_OF_OWN_TYPE;
+        for_each_member (statistic, statistics_of(report, tally))
+            count += count < last && count < TILES_MAX
+                         ? write_statistic_tiles(report, tally, statistic)
+                         : 0;
+    }
+    for (size_t name = 0; name < COUNT_OF(order); name++) {
+        for (size_t i = 0; i < report->tally_count && count < TILES_MAX; i++) {
+            const struct tally *tally = &report->tallies[i];
+            json_t *value = json_object_get(statistics_of(report, tally), order[name]);
+            if (value && rung_registry_find(report->shipped, tally->type))
+                count +=
+                    write_statistic_tiles(report, tally, (struct member){order[name], value, NULL});
+        }
+    }
+}
+
+static void write_tiles(struct report *report)
+{
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    double *cycles = scratch_allocate(report->scratch, results->count, sizeof *cycles);
+    page_write(report->page, "<div class=\"legend\">");
+    for (size_t i = 0; i < results->count; i++) {
+        cycles[i] = number_at(results->items[i].root, "measured_cycles");
+        if (results->count > 1)
+            page_write(report->page, "<span><i class=\"key c%zu\"></i>%s</span>",
+                       i % SERIES_COLOURS, results->items[i].label);
+    }
+    page_write(report->page, "</div><div class=\"tiles\" style=\"--tile:%dpx\">\n",
+               results->count > 1 ? 250 : 165);
+    write_tile(report, "measured cycles", "the run", cycles);
+    write_key_figures(report);
+    page_write(report->page, "</div>\n");
+}
+
+static const char *describe_length(struct scratch *scratch, json_t *result)
+{
+    double cycles = number_at(result, "cycles"), hertz = number_at(result, "clock_hz");
+    const char *length = value_in_words(scratch, json_object_get(result, "cycles"));
+    if (!(hertz > 0))
+        return scratch_text(scratch, "%s cycles", length);
+    return scratch_text(scratch, "%s cycles, %s at %s", length,
+                        format_scaled(cycles / hertz, "s").text, format_scaled(hertz, "Hz").text);
+}
+
+static const char *describe_ending(struct scratch *scratch, json_t *result)
+{
+    const char *ended = text_at(result, "ended");
+    return scratch_text(scratch, "%s", strcmp(ended, "cycles") ? ended : "at the limit of cycles");
+}
+
+static const char *describe_units(struct scratch *scratch, json_t *result)
+{
+    double count = 0;
+    for_each_member (type, json_object_get(result, "totals"))
+        count += number_at(type.value, "units");
+    return scratch_text(scratch, "%s", format_value(count).text);
+}
+
+static const char *describe_host(struct scratch *scratch, json_t *result)
+{
+    const json_t *host = json_object_get(result, "host");
+    double threads = number_at(host, "threads"), ranks = number_at(host, "ranks");
+    double bytes = number_at(host, "peak_rss_bytes");
+    if (!(bytes >= 0 && bytes < 1e18))
+        return "";
+    return scratch_text(scratch, "%s on %g thread%s%s, in %s",
+                        format_scaled(number_at(host, "run_seconds"), "s").text, threads,
+                        threads == 1 ? "" : "s",
+                        ranks > 1 ? scratch_text(scratch, " and %g ranks", ranks) : "",
+                        format_bytes((uint64_t)bytes).text);
+}
+
+static const struct fact {
+    const char *title;
+    const char *member; /* or else */
+    const char *(*describe)(struct scratch *scratch, json_t *result);
+} facts[] = {
+    {"Topology", "topology", NULL},   {"Overrides", "overrides", NULL},
+    {"Mode", "mode", NULL},           {"Units", NULL, describe_units},
+    {"Ended", NULL, describe_ending}, {"Length", NULL, describe_length},
+    {"Warm-up", "warmup", NULL},      {"Seed", "seed", NULL},
+    {"Host", NULL, describe_host},    {"Digest", "digest", NULL},
+};
+
+static void open_table(struct report *report)
+{
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    page_write(report->page, "<div class=\"sheet\"><table class=\"facts\">");
+    if (results->count > 1) {
+        page_write(report->page, "<thead><tr><td></td>");
+        for (size_t i = 0; i < results->count; i++)
+            page_write(report->page, "<th><i class=\"key c%zu\"></i>%s</th>", i % SERIES_COLOURS,
+                       results->items[i].label);
+        page_write(report->page, "</tr></thead>");
+    }
+    page_write(report->page, "<tbody>\n");
+}
+
+static void write_fact(struct report *report, const struct fact *fact)
+{
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    size_t start = page_size(report->page);
+    bool is_known = false;
+    page_write(report->page, "<tr><th>%s</th>", fact->title);
+    for (size_t i = 0; i < results->count; i++) {
+        json_t *result = results->items[i].root;
+        json_t *value = fact->member ? json_object_get(result, fact->member) : NULL;
+        const char *text = value ? value_in_words(report->scratch, value) : "";
+        if (fact->describe)
+            text = fact->describe(report->scratch, result);
+        is_known |= *text != '\0';
+        page_write(report->page, "<td>%s</td>", text);
+    }
+    page_write(report->page, "</tr>\n");
+    if (!is_known)
+        page_take_back(report->page, start);
+}
+
+static json_t *param_in(const struct input *result, const char *name)
+{
+    return json_object_get(json_object_get(result->root, "params"), name);
+}
+
+/* Returns how many rows it wrote. */
+static size_t write_params(struct report *report, bool those_that_differ)
+{
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    json_t *names = scratch_keep(report->scratch, json_object());
+    for (size_t i = 0; i < results->count; i++) {
+        for_each_member (param, json_object_get(results->items[i].root, "params")) {
+            json_t *other = json_object_get(names, param.key);
+            bool differs = other && !json_equal(other, param.value);
+            /* A parameter is never null, so that can mark one that differs. */
+            scratch_set(report->scratch, names, param.key,
+                        differs ? json_null() : json_incref(param.value));
+        }
+    }
+    size_t count = 0;
+    for_each_member (param, names) {
+        if (json_is_null(param.value) != those_that_differ)
+            continue;
+        page_write(report->page, "<tr><th><code>%s</code></th>", param.key);
+        for (size_t i = 0; i < results->count; i++)
+            page_write(report->page, "<td>%s</td>",
+                       value_in_words(report->scratch, param_in(&results->items[i], param.key)));
+        page_write(report->page, "</tr>\n");
+        count++;
+    }
+    return count;
+}
+
+bool show_summary(struct report *report)
+{
+    struct page *page = report->page;
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    if (results->count == 0)
+        return false;
+    for (size_t i = 0; i < results->count; i++)
+        write_notices(report, &results->items[i]);
+    write_tiles(report);
+    open_table(report);
+    for (size_t i = 0; i < COUNT_OF(facts); i++)
+        write_fact(report, &facts[i]);
+    bool has_differences = write_params(report, true) > 0;
+    page_write(page, "</tbody></table></div>\n");
+
+    size_t start = page_size(page);
+    page_write(page, "<details><summary>%s</summary>",
+               has_differences ? "Other parameters" : "Parameters");
+    open_table(report);
+    size_t count = write_params(report, false);
+    page_write(page, "</tbody></table></div></details>\n");
+    if (count == 0)
+        page_take_back(page, start);
+    return true;
+}
