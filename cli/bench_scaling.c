@@ -1,8 +1,8 @@
 /* `rung bench scaling`: speed-up against threads, measured and projected. */
 #include "bench.h"
 #include "destination.h"
-#include "model.h"
 #include "number.h"
+#include "program.h"
 
 #include <errno.h>
 #include <jansson.h>
@@ -143,6 +143,7 @@ static enum status run(const struct arguments *arguments)
     struct rung_error error = {0};
     bool done =
         lay_out(&table, arguments, &error) && model_open(&model, arguments, &error) &&
+        program_check_live(model.topology, arguments, values[JSON].text, false, &error) &&
         (!values[JSON].text || destination_open(&json, values[JSON].text, arguments, &error)) &&
         rung_bench_scaling(model.topology, &settings, table.rows, table.count, table.repeats,
                            &error) &&

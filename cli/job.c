@@ -2,6 +2,7 @@
 
 #include "clashes.h"
 #include "program.h"
+#include "programs.h"
 #include "summary.h"
 
 #include <stdlib.h>
@@ -94,7 +95,7 @@ static bool write_json(struct job *job, struct rung_error *error)
         .per_unit = job->per_unit,
         .load_seconds = job->load_seconds,
     };
-    bool written = rung_result_write_json(job->result, json, job->json.stream, error);
+    bool written = write_json_with_programs(job->result, json, job->json.stream, error);
     return destination_complete(&job->json, written, error);
 }
 
@@ -132,13 +133,12 @@ enum status job_run(struct job *job)
     bool done = prepare(job, &error) && simulate(job, &error) && report(job, &error);
     enum status status =
         done ? status_of(rung_simulation_ending(job->simulation)) : report_error(&error);
-    bool was_killed =
-        status == STATUS_DONE && !program_tell_result(job->result) && job->arguments->program;
+    bool was_killed = status == STATUS_DONE && !program_tell_result(job->result);
 
     rung_result_destroy(job->result);
     rung_simulation_destroy(job->simulation);
     watcher_stop(&job->watcher);
-    if (was_killed || (!done && job->arguments->program))
+    if (was_killed || (!done && program_any_is_live(job->model.topology)))
         status = program_status(&job->watcher, was_killed ? STATUS_FAILED : status);
     observing_finish(&job->observing);
     destination_finish(&job->json);

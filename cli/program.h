@@ -18,7 +18,7 @@ enum {
 
 /* clang-format off */
 #define PROGRAM_OPTIONS \
-    {"--workload", OPTION_FILE, "FILE", .doc = "Take the program from a recording or ChampSim trace"}, \
+    {"--workload", OPTION_LIST, "FILE", .doc = "Take a program from a recording or ChampSim trace"}, \
     {"--roi", OPTION_FLAG, .doc = "Take only the program's region of interest"}, \
     {"--fast-forward", OPTION_NUMBER, "N", "Pass over the program's first N instructions", \
      .max = RUNG_CYCLE_MAX}, \
@@ -30,14 +30,24 @@ enum {
 bool program_check(const struct arguments *arguments, const struct option_value *values,
                    const char *output, struct rung_error *error);
 
-/* model_open(), with the program and its options given to the topology's unit `program`. */
+/* Accepts NULL. */
+bool program_any_is_live(const struct rung_topology *topology);
+
+/* program_check() for each live program of a loaded topology. `saves` if a checkpoint is wanted. */
+bool program_check_live(const struct rung_topology *topology, const struct arguments *arguments,
+                        const char *output, bool saves, struct rung_error *error);
+
+/*
+ * model_open(), with the program and its options given to the topology's cpu.scheduler. Of several,
+ * each takes what it does not set itself.
+ */
 bool program_open_model(struct model *model, const struct arguments *arguments,
                         const struct option_value *values, struct rung_error *error);
 
 /* Says on standard error what was unusual about a program's end. False if a signal killed it. */
 bool program_tell_fate(struct rung_fate fate);
 
-/* The same for a run's result. True if it had no program. */
+/* The same for each program of a run. False only if that one was live. */
 bool program_tell_result(const struct rung_result *result);
 
 /*

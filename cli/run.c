@@ -66,9 +66,6 @@ static bool read_settings(struct job *job, struct rung_error *error)
         .lockstep = values[LOCKSTEP].given,
         .profile = values[PROFILE].given,
     };
-    if (job->arguments->program && values[CHECKPOINT].given)
-        return usage_error(job->arguments, error,
-                           "a live program cannot be saved; record it with 'rung record' first");
     return check_warmup(job->arguments, &job->settings, error) &&
            program_check(job->arguments, &values[PROGRAM], job->json_path, error);
 }
@@ -78,7 +75,10 @@ static bool load(struct job *job, struct rung_error *error)
     return checkpointing_check(&job->checkpointing, job->arguments, job->settings.cycles, error) &&
            checkpointing_spares(&job->checkpointing, job->arguments->operands[0], "the topology",
                                 job->arguments, error) &&
-           program_open_model(&job->model, job->arguments, &job->arguments->values[PROGRAM], error);
+           program_open_model(&job->model, job->arguments, &job->arguments->values[PROGRAM],
+                              error) &&
+           program_check_live(job->model.topology, job->arguments, job->json_path,
+                              job->arguments->values[CHECKPOINT].given, error);
 }
 
 static bool build(struct job *job, struct rung_error *error)

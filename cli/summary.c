@@ -1,7 +1,9 @@
 #include "summary.h"
 
+#include "command.h"
 #include "number.h"
 #include "summary_cores.h"
+#include "summary_programs.h"
 
 #include <string.h>
 
@@ -71,6 +73,25 @@ static struct columns measure_columns(const struct rung_result *result)
     return columns;
 }
 
+/* A plug-in's units may be anything, so only a plain word changes: not "ns", "Gbps" or "status". */
+static void print_measure(const char *units, bool is_one)
+{
+    static const char *const endings[][2] = {
+        {"caches", "cache"}, {"ches", "ch"}, {"shes", "sh"}, {"sses", "ss"},
+        {"xes", "x"},        {"ries", "ry"}, {"pies", "py"}, {"ss", "ss"},
+        {"us", "us"},        {"bps", "bps"}, {"s", ""},
+    };
+    size_t word = strspn(units, "abcdefghijklmnopqrstuvwxyz");
+    for (size_t i = 0; is_one && word > strlen("ns") && i < COUNT_OF(endings); i++) {
+        size_t length = strlen(endings[i][0]);
+        if (length <= word && strncmp(units + word - length, endings[i][0], length) == 0) {
+            printf(" %.*s%s%s", (int)(word - length), units, endings[i][1], units + word);
+            return;
+        }
+    }
+    printf(" %s", units);
+}
+
 static void print_statistic(const struct rung_statistic *statistic, struct columns columns)
 {
     const struct rung_row *row = statistic->row;
@@ -81,7 +102,7 @@ static void print_statistic(const struct rung_statistic *statistic, struct colum
         return;
     }
     if (row->units && *row->units)
-        printf(" %s", row->units);
+        print_measure(row->units, strcmp(headline(statistic).text, "1") == 0);
     if (row->kind == RUNG_ROW_HISTOGRAM)
         printf(" on average (min %s, p50 %s, p99 %s, max %s)", format_count(histogram->min).text,
                format_count(histogram->p50).text, format_count(histogram->p99).text,
@@ -143,6 +164,7 @@ void print_summary(const struct rung_result *result, const char *path, double lo
     if (per_unit)
         print_units(result, columns);
     print_cores(result);
+    print_programs(result);
     printf("\ndigest  %s\n", outcome->digest);
     printf("host    %s; load %s, build %s, run %s; %s of memory\n",
            format_counted(outcome->threads, "thread").text, format_scaled(load_seconds, "s").text,

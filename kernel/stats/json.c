@@ -216,6 +216,16 @@ static void write_host(struct rung_json_writer *writer, const struct rung_result
     rung_json_close(writer);
 }
 
+static void write_further(struct rung_json_writer *writer, const char *text)
+{
+    json_t *further = json_loads(text, 0, NULL);
+    if (!json_is_object(further) && !writer->failure)
+        writer->failure = EINVAL;
+    for (void *at = json_object_iter(further); at; at = json_object_iter_next(further, at))
+        rung_json_member(writer, json_object_iter_key(at), json_incref(json_object_iter_value(at)));
+    json_decref(further);
+}
+
 bool rung_result_write_json(const struct rung_result *result, struct rung_json_options options,
                             FILE *file, struct rung_error *error)
 {
@@ -231,6 +241,8 @@ bool rung_result_write_json(const struct rung_result *result, struct rung_json_o
     rung_json_member(&writer, "measured_cycles", rung_json_natural(outcome->measured_cycles));
     rung_json_member(&writer, "digest", json_string(outcome->digest));
     write_inputs(&writer, &result->facts);
+    if (options.further)
+        write_further(&writer, options.further);
     write_types(&writer, result);
     write_arrays(&writer, result);
     if (options.per_unit)

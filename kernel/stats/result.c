@@ -12,6 +12,11 @@ const struct rung_outcome *rung_result_outcome(const struct rung_result *result)
     return &result->outcome;
 }
 
+const struct rung_topology *rung_result_topology(const struct rung_result *result)
+{
+    return result->facts.topology;
+}
+
 static struct rung_tally tally_of_total(const struct rung_result *result, size_t position)
 {
     const struct rung_total *total = &result->totals[position];

@@ -142,8 +142,17 @@ static rung_cycle poll_host(struct scheduler *scheduler, rung_cycle now)
     while (is_idle(scheduler) && !rung_is_pausing(scheduler)) {
         rung_source_doze(DOZE_MICROSECONDS);
         unblock(scheduler);
+        /* It may be waiting for another program, which gets on only while cycles pass. */
+        if (rung_topology_type_count(rung_topology_of(scheduler), rung_self(scheduler)) > 1)
+            return scheduler->next_poll;
     }
     return is_idle(scheduler) ? now + 1 : scheduler->next_poll;
+}
+
+static void book_run(struct scheduler *scheduler, rung_cycle until)
+{
+    scheduler->run_cycles += scheduler->phase > PHASE_TIMED ? 0 : until - scheduler->booked_until;
+    scheduler->booked_until = until;
 }
 
 static rung_cycle work(struct scheduler *scheduler, rung_cycle now)
@@ -162,6 +171,7 @@ static rung_cycle work(struct scheduler *scheduler, rung_cycle now)
             rung_cycle poll = poll_host(scheduler, now);
             return rung_earlier(poll, rung_turns_deal(scheduler, now));
         }
+        book_run(scheduler, now + 1);
         scheduler->phase = PHASE_LEAVING;
     }
     if (scheduler->phase == PHASE_LEAVING)
@@ -186,10 +196,12 @@ static void init(struct scheduler *scheduler)
     scheduler->source = rung_source_share(scheduler, &scheduler->shared, rung_self(scheduler));
 }
 
-/* These are facts about the program, which a warm-up does not remove. */
+/* All but its time are facts about the program, which a warm-up does not remove. */
 static void settle(struct scheduler *scheduler)
 {
+    book_run(scheduler, rung_now(scheduler));
     scheduler->skipped = scheduler->passed;
+    scheduler->finished = scheduler->phase == PHASE_OVER;
     if (scheduler->phase != PHASE_OVER)
         return;
     scheduler->exit_status = scheduler->source->fate.exit_status;
@@ -245,6 +257,8 @@ RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
           RUNG_COUNTER(waits, "waits", "Times that a thread had to wait for another"),
           RUNG_COUNTER(switches, "turns", "Turns that ended with their quantum"),
           RUNG_COUNTER(migrations, "turns", "Turns that a thread began on a new core"),
+          RUNG_COUNTER(run_cycles, "cycles", "Until the program, its region or its limit ended"),
+          RUNG_COUNTER(finished, "programs", "That got so far"),
           RUNG_PEAK(exit_status, "", "The program's"),
           RUNG_PEAK(signal, "", "The signal that killed the program, or 0"),
           RUNG_COUNTER(escapes, "calls", "Calls of fork and exec, which leave the simulation"),

@@ -48,6 +48,7 @@ struct scheduler {
     int64_t allowance; /* instructions that are neither run nor granted */
     uint64_t passed;   /* in the fast-forward */
     rung_cycle next_poll;
+    rung_cycle booked_until; /* of `run_cycles` */
     uint32_t alive, running, preempted, unsent;
     uint32_t phase; /* enum phase */
     bool has_left_region;
@@ -57,7 +58,7 @@ struct scheduler {
     bool region;
 
     uint64_t threads, instructions, generic, skipped, waits, switches, migrations;
-    uint64_t exit_status, signal, escapes;
+    uint64_t run_cycles, finished, exit_status, signal, escapes;
 };
 
 static inline struct thread *thread_at(struct scheduler *scheduler, uint32_t number)

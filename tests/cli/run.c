@@ -161,9 +161,19 @@ START_TEST(dev_stdout_appends_the_result_alone)
 }
 END_TEST
 
+START_TEST(one_of_a_thing_is_singular)
+{
+    assert_prints(RUNG("run", "chain.yaml", "--set=messages=1"), " 1 message\n");
+    assert_prints(RUNG("run", "chain.yaml", "--set=messages=2"), " 2 messages\n");
+    assert_prints(RUNG("run", "leaf-spine", "--set=leaves=1", "--set=packets=1"),
+                  " 1 switch on average");
+    assert_prints(RUNG("run", "cpu", "--set=program.sample=1"), " 1 miss/request\n");
+}
+
 void add_tests(TCase *tests)
 {
     use_samples(tests);
+    tcase_add_test(tests, one_of_a_thing_is_singular);
     tcase_add_test(tests, the_result_keeps_its_contract);
     tcase_add_test(tests, only_the_host_differs);
     tcase_add_test(tests, limit_warm_up_and_overrides_apply);

@@ -8,6 +8,7 @@ test_plugins += shared_module(
 parallel_suites += [
   ['program-champsim', files('champsim.c') + program_fixture],
   ['program-replay', files('replay.c') + program_fixture],
+  ['program-several', files('several.c') + program_fixture],
 ]
 
 if has_front_end
@@ -25,4 +26,5 @@ if has_front_end and sqlite.found()
     link_args: '-fno-sanitize=all',
   )
   parallel_suites += [['program-live', files('live.c') + program_fixture]]
+  parallel_suites += [['program-several-live', files('several_live.c') + program_fixture]]
 endif

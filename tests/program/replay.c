@@ -318,9 +318,8 @@ START_TEST(misuse_is_named)
 {
     write_samples();
     write_scattered(1);
-    assert_refused(
-        RUNG("run", "chain.yaml", "--workload", "a.rung"), 2,
-        "rung run: chain.yaml runs no programs: it has no cpu.scheduler named 'program'");
+    assert_refused(RUNG("run", "chain.yaml", "--workload", "a.rung"), 2,
+                   "rung run: chain.yaml runs no programs: it has no cpu.scheduler");
     assert_refused(RUN_CHIP("--workload", "a.rung", "--", "true"), 2,
                    "rung run: give '-- PROGRAM' or --workload, not both");
     assert_refused(RUN_CHIP("--"), 2, "rung run: missing PROGRAM after '--'");

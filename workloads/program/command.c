@@ -1,5 +1,3 @@
-#include "command.h"
-
 #include "input/input.h"
 
 #include <ctype.h>

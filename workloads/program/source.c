@@ -1,7 +1,6 @@
 #include "source.h"
 
 #include "champsim.h"
-#include "command.h"
 #include "live.h"
 #include "sample.h"
 #include "trace.h"

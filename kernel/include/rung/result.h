@@ -52,13 +52,15 @@ struct rung_statistic {
 struct rung_json_options {
     bool per_unit;
     double load_seconds; /* what loading the topology took, for `host` */
-    RUNG_RESERVED_(4);
+    const char *further; /* a JSON object whose members join the result's, or NULL */
+    RUNG_RESERVED_(3);
 };
 
 /* Accepts NULL, and may come before or after the simulation's destruction. */
 RUNG_API void rung_result_destroy(struct rung_result *result);
 
 RUNG_API const struct rung_outcome *rung_result_outcome(const struct rung_result *result);
+RUNG_API const struct rung_topology *rung_result_topology(const struct rung_result *result);
 
 /* By a type's name, a declaration's path without indices ("tile.l1"), or a unit's path. */
 RUNG_API struct rung_tally rung_result_type(const struct rung_result *result, const char *name);
