@@ -1,7 +1,7 @@
 # One out-of-order core with three levels of cache and DRAM.
 #   rung run topologies/cpu.yaml -- gzip -k notes.txt
 #   rung run topologies/cpu.yaml --set cores=4 --set core=westmere --workload oltp.rung
-include: [modules/cores.yaml, modules/ddr.yaml]
+include: [modules/cores.yaml, modules/ddr.yaml, modules/programs.yaml]
 
 params:
   cores: {default: 1, min: 1}
@@ -11,12 +11,10 @@ params:
 clock: 3GHz
 
 units:
-  program: {type: cpu.scheduler, sample: 1000}  # used if no program is given
   cpu[c < cores]: {type: core}
   l3: {type: shared_cache, banks: cores, bank_size: 2MiB, latency: 14}
   dram: {type: ddr4_2400, channels: channels, wrap: true}
 
 links:
-  - {link: "cpu[c].threads <-> program.cores[c]", latency: 20}
   - {link: "cpu[c].down[0] <-> l3.up[c]", latency: 6}
   - {link: "l3.down[0] <-> dram.up[0]", latency: 20}

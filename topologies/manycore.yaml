@@ -32,3 +32,6 @@ units:
 links:
   - cpu[c].down[0] <-> directory.up[c]
   - directory.down[t] <-> memory[t].up[0]
+
+set:
+  program.sample: 100

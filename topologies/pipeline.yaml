@@ -1,6 +1,6 @@
 # The textbook's five-stage pipeline, with one unit for each stage and explicit stall ports.
 # A stage takes two cycles of the base clock, so that a first-level cache answers within one.
-include: modules/cores.yaml
+include: [modules/cores.yaml, modules/programs.yaml]
 
 params:
   cores: {default: 1, min: 1}
@@ -10,15 +10,13 @@ params:
 clock: 2GHz
 
 units:
-  program: {type: cpu.scheduler, sample: 1000}  # used if no program is given
-  core[c < cores]: {type: five_stages, period: 2, forwarding: forwarding, predicts: predicts}
+  cpu[c < cores]: {type: five_stages, period: 2, forwarding: forwarding, predicts: predicts}
   caches[c < cores]: {type: private_caches, l1i_latency: 0, l1d_latency: 0, l2_latency: 14}
   l3: {type: shared_cache, banks: cores, latency: 30}
   memory: {type: mem.fixed, latency: 120}
 
 links:
-  - {link: "core[c].threads <-> program.cores[c]", latency: 20}
-  - core[c].code <-> caches[c].instructions
-  - core[c].data <-> caches[c].data
+  - cpu[c].code <-> caches[c].instructions
+  - cpu[c].data <-> caches[c].data
   - caches[c].down[0] <-> l3.up[c]
   - l3.down[0] <-> memory.up[0]

@@ -51,3 +51,6 @@ links:
   - cpu[c].l1d.down[0] <-> l2[c // 16].up[c % 16 * 2 + 1]
   - l2[t].down[0] <-> l3.up[t]
   - {link: "l3.down[t] <-> dram[t].up[0]", latency: 10}
+
+set:
+  program.sample: 100

@@ -121,11 +121,7 @@ START_TEST(a_warm_up_and_a_limit_cut_each_programs_figures)
 
 START_TEST(a_core_of_several_units_counts_for_its_program)
 {
-    write_file("stages.yaml", "include: [modules/cores.yaml, modules/programs.yaml]\n"
-                              "params: {cores: 1}\n"
-                              "units: {'cpu[c < cores]': {type: five_stages, period: 2}}\n");
-    assert_instructions(RUN_TWO("stages.yaml", "--workload=t1.rung", "--workload=t0.rung"), 600,
-                        200);
+    assert_instructions(RUN_TWO("pipeline", "--workload=t1.rung", "--workload=t0.rung"), 600, 200);
 }
 
 START_TEST(every_core_goes_to_one_program)

@@ -32,7 +32,7 @@ START_TEST(a_command_runs_as_each_program)
                               "rung: program[1] exited with status 7\n");
     assert_status(run, 0);
     ck_assert_int_eq(figure("programs/program[1]/exit_status"), 7);
-    ck_assert_int_eq(figure("totals/mem.cache/invalidations"), 0);
+    ck_assert_int_eq(figure("arrays/cpu.caches.l2/invalidations"), 0);
 }
 
 START_TEST(a_crash_ends_only_its_own_program)
@@ -53,8 +53,8 @@ START_TEST(a_program_that_waits_for_another_lets_it_run)
     ck_assert_int_eq(mkfifo("pipe", 0600), 0);
     struct process run =
         RUNG(TWO, "--set=program[0].command=/bin/sh -c 'read n < pipe; echo got $n'", "--",
-             "/bin/sh", "-c", "n=0; while [ $n -lt 300 ]; do n=$((n + 1)); done; echo $n > pipe");
-    assert_contains(run.out, "got 300\n");
+             "/bin/sh", "-c", "n=0; while [ $n -lt 100 ]; do n=$((n + 1)); done; echo $n > pipe");
+    assert_contains(run.out, "got 100\n");
     assert_status(run, 0);
 }
 

@@ -4,7 +4,7 @@ params:
   programs: {default: 1, min: 1, max: "max(cores, 1)"}
 
 units:
-  program[p < programs]: {type: cpu.scheduler, sample: 100}  # used if no program is given
+  program[p < programs]: {type: cpu.scheduler, sample: 1000}  # used if no program is given
 
 links:
   - link: cpu[c].threads <-> program[p].cores[c - p * cores // programs]

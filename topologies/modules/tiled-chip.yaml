@@ -1,6 +1,6 @@
 # What the tiled chips share: a core and a bank of the coherent third level in each tile of a mesh.
 # A file that includes this declares `cpu[c < cores]`.
-include: [cores.yaml, ddr.yaml]
+include: [cores.yaml, ddr.yaml, programs.yaml]
 
 params:
   cores: {default: 16, min: 1}
@@ -13,11 +13,9 @@ params:
 clock: 2GHz
 
 units:
-  program: {type: cpu.scheduler, sample: 1000}  # used if no program is given
   l3: {type: tiled_cache, columns: columns, rows: rows, model: noc, bank_size: bank_size, memories: memories}
   dram[m < memories]: {type: ddr4_2400, wrap: true}
 
 links:
-  - {link: "cpu[c].threads <-> program.cores[c]", latency: 20}
   - cpu[c].down[0] <-> l3.up[c]
   - {link: "l3.down[m] <-> dram[m].up[0]", latency: 10}
