@@ -15,6 +15,10 @@ enum {
     SPINS = 200
 };
 
+/* Then it spins by the clock: a yield would hand even a background process a whole time slice. */
+static const double PATIENCE_MAX_SECONDS = 200e-6;
+static const double PATIENCE_MIN_SECONDS = 5e-6;
+
 /* A parked virtual CPU can take milliseconds to come back, so outlast a hypervisor's time slice. */
 static const double YIELD_SECONDS = 30e-3;
 /* A yield that takes this long gave a time slice away. */
@@ -46,6 +50,7 @@ struct rung_waiter rung_waiter_make(enum rung_sync sync, bool crowded)
     return (struct rung_waiter){.sync = sync,
                                 .crowded = crowded,
                                 .spins = crowded ? 0 : SPINS,
+                                .patience = PATIENCE_MAX_SECONDS,
                                 .troubled_step = UINT32_MAX - RELAPSE_STEPS};
 }
 
@@ -150,9 +155,24 @@ static bool yield_until_posted(struct rung_point *point, struct rung_waiter *wai
     return false;
 }
 
+/* Patience that goes unrewarded shrinks, for the poster may be waiting for this very CPU. */
+static bool spin_until_posted(struct rung_point *point, struct rung_waiter *waiter, uint32_t step)
+{
+    for (double end = rung_seconds() + waiter->patience; rung_seconds() < end;) {
+        if (is_posted(point, waiter->sync, step)) {
+            waiter->patience = fmin(2 * waiter->patience, PATIENCE_MAX_SECONDS);
+            return true;
+        }
+        rung_relax();
+    }
+    waiter->patience = fmax(waiter->patience / 2, PATIENCE_MIN_SECONDS);
+    return false;
+}
+
 void rung_point_wait_long(struct rung_point *point, struct rung_waiter *waiter, uint32_t step)
 {
-    if (yield_until_posted(point, waiter, step))
+    if ((!waiter->crowded && spin_until_posted(point, waiter, step)) ||
+        yield_until_posted(point, waiter, step))
         return;
     while (!is_posted(point, waiter->sync, step))
         park(point, step);

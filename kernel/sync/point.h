@@ -36,6 +36,7 @@ struct rung_waiter {
     bool crowded; /* more threads than CPUs, so spinning would keep another from its work */
     uint32_t spins;
     uint32_t troubled_step; /* the last in which a yield was slow, or was not risked */
+    double patience;        /* how long it spins after those, in seconds */
     double yield_from;      /* host time before which it parks without yielding */
     double penalty;         /* how far a slow yield pushes `yield_from`, in seconds */
 };
