@@ -83,12 +83,40 @@ static inline void enter_from_core(struct cache *cache, struct rung_access *requ
     }
 }
 
+/* A first cache's usual case, without the general way's calls: 5 to 10% of a light core's time. */
+static inline bool answer_at_once(struct cache *cache, const struct rung_access *request)
+{
+    uint32_t position = tags_find(&cache->tags, request->address >> cache->line_shift);
+    if (position == RUNG_NONE || !is_plain(request) || cache->lines[position].transaction ||
+        cache->lines[position].directory != UNCACHED || !rung_has_room(&cache->cpu.out) ||
+        !hit(cache, position, request))
+        return false;
+    tags_touch(&cache->tags, position, request);
+    cache->requests++;
+    cache->hits++;
+    struct rung_access answer = {
+        .address = request->address,
+        .instruction = request->instruction,
+        .id = request->id,
+        .version = request->version,
+        .client = CPU_CLIENT,
+        .server = request->server,
+        .kind = request->kind,
+        .level = 1,
+    };
+    return rung_send(&cache->cpu.out, &answer);
+}
+
 static void take_from_cpu(struct cache *cache)
 {
     for (uint32_t left = cache->ports; left > 0; left--) {
         const struct rung_access *next = rung_peek(&cache->cpu.in);
         if (!next || is_congested(cache))
             return;
+        if (cache->is_simple && answer_at_once(cache, next)) {
+            rung_take(&cache->cpu.in);
+            continue;
+        }
         struct rung_access request = *next;
         rung_take(&cache->cpu.in);
         request.client = CPU_CLIENT;
@@ -235,6 +263,8 @@ static void init(struct cache *cache)
     cache->line_shift = cache->below.line_shift;
     cache->watcher = find_watcher(cache);
     init_arrays(cache);
+    cache->is_simple = cache->latency == 0 && cache->banks == 1 && !cache->is_prefetched &&
+                       !cache->versions && cache->tags.policy == &rung_lru;
     rung_sharers_init(cache, &cache->sharers,
                       above ? above->client_count : rung_count(&cache->up.in));
     rung_outbox_init(cache, &cache->above, &cache->up);

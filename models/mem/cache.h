@@ -55,6 +55,7 @@ struct cache {
     uint32_t cpu_backlog_count;
     uint8_t line_shift;
     bool is_above_network;
+    bool is_simple; /* a hit involves no latency, prefetcher, tester, policy or choice of bank */
     const struct rung_protocol *protocol;
     struct line *lines;  /* by position */
     uint32_t *versions;  /* by position; NULL without a tester */
@@ -102,6 +103,22 @@ bool rung_directory_clear(struct cache *cache, uint32_t position, enum directory
 bool rung_directory_grant(struct cache *cache, uint32_t position, struct rung_access *request);
 void rung_directory_put(struct cache *cache, uint32_t position, uint32_t client);
 void rung_directory_response(struct cache *cache, const struct rung_access *response);
+
+static inline enum cache_event cache_event_of(const struct rung_access *request)
+{
+    return needs_to_write(request) ? ON_WRITE : ON_READ;
+}
+
+/* Whether the line's state allows the request. If so, it takes the state that follows the hit. */
+static inline bool hit(struct cache *cache, uint32_t position, const struct rung_access *request)
+{
+    struct line *line = &cache->lines[position];
+    struct transition row = cache->protocol->cache[line->state][cache_event_of(request)];
+    if (row.action != HIT)
+        return false;
+    line->state = row.next;
+    return true;
+}
 
 /* Begins one if the line has none. It may move the others. */
 static inline struct transaction *transaction_of(struct cache *cache, uint32_t position)

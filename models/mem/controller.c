@@ -11,22 +11,6 @@ static inline uint32_t find(const struct cache *cache, uint64_t address)
     return position == RUNG_NONE ? cache->absent : position;
 }
 
-static inline enum cache_event event_of(const struct rung_access *request)
-{
-    return needs_to_write(request) ? ON_WRITE : ON_READ;
-}
-
-/* Whether the line's state allows the request. If so, it takes the state that follows the hit. */
-static inline bool hit(struct cache *cache, uint32_t position, const struct rung_access *request)
-{
-    struct line *line = &cache->lines[position];
-    struct transition row = cache->protocol->cache[line->state][event_of(request)];
-    if (row.action != HIT)
-        return false;
-    line->state = row.next;
-    return true;
-}
-
 /* Answers a request that hit, or returns false if caches above must answer probes first. */
 static inline bool answer(struct cache *cache, uint32_t position, struct rung_access *request)
 {
@@ -201,7 +185,7 @@ static bool miss(struct cache *cache, uint32_t position, struct rung_access *req
     }
     request->flags |= COUNTED;
     enqueue(cache, position, request);
-    rung_cache_fire(cache, position, event_of(request), request);
+    rung_cache_fire(cache, position, cache_event_of(request), request);
     return true;
 }
 
