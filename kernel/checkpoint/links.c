@@ -7,12 +7,6 @@ static const struct rung_netlist_shape *shape_of(const struct rung_plan *plan, u
     return &plan->topology->shapes[plan->topology->links[link].shape];
 }
 
-/* Rings and mail differ in what they note as due in the first cycle, when everyone wakes anyway. */
-static bool is_worth_saving(const struct rung_used_slot *slot, rung_cycle now)
-{
-    return slot->message || slot->due > now;
-}
-
 static void write_slot(struct rung_buffer *buffer, const struct rung_used_slot *slot,
                        const struct rung_netlist_shape *shape, rung_cycle now)
 {
@@ -27,15 +21,10 @@ void rung_links_write(struct rung_buffer *buffer, const struct rung_plan *plan, 
 {
     struct rung_traffic traffic;
     buffer->has_failed |= !rung_traffic_capture(&traffic, plan, now);
-    size_t count = 0;
-    for (size_t i = 0; i < traffic.count; i++)
-        count += is_worth_saving(&traffic.slots[i], now);
-    rung_put_number(buffer, count);
+    rung_put_number(buffer, traffic.count);
     uint32_t link = 0;
     for (size_t i = 0; i < traffic.count; i++) {
         const struct rung_used_slot *slot = &traffic.slots[i];
-        if (!is_worth_saving(slot, now))
-            continue;
         rung_put_number(buffer, slot->link - link);
         link = slot->link;
         write_slot(buffer, slot, shape_of(plan, link), now);

@@ -95,6 +95,34 @@ static int compare_slots(const void *one, const void *other)
     return (first->order > second->order) - (first->order < second->order);
 }
 
+/* Whether a sender with `credits` before this one could want it sooner than it comes. */
+static bool can_be_missed(const struct rung_route *route, const struct rung_used_slot *credit,
+                          size_t credits, rung_cycle now)
+{
+    return credit->due > now + (route->back.period == 1 ? credits / route->width : 0);
+}
+
+/* Counts as free the slots that are as good as that, since only some clusters send them back. */
+static void drop_spare_credits(struct rung_traffic *traffic, const struct rung_plan *plan,
+                               rung_cycle now)
+{
+    struct rung_used_slot *slots = traffic->slots;
+    size_t kept = 0;
+    for (size_t next = 0, end = 0; next < traffic->count;) {
+        const struct rung_route *route = &plan->routes[plan->route_of[slots[next].link]];
+        while (end < traffic->count && slots[end].link == slots[next].link)
+            end++;
+        size_t credits = route->capacity - (end - next);
+        while (next < end && slots[next].message)
+            slots[kept++] = slots[next++];
+        while (next < end && !can_be_missed(route, &slots[next], credits++, now))
+            next++;
+        while (next < end)
+            slots[kept++] = slots[next++];
+    }
+    traffic->count = kept;
+}
+
 bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *plan,
                           rung_cycle now)
 {
@@ -120,6 +148,7 @@ bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *
     free(capture.reminded_at);
     if (traffic->count)
         qsort(traffic->slots, traffic->count, sizeof *traffic->slots, compare_slots);
+    drop_spare_credits(traffic, plan, now);
     return !capture.has_failed;
 }
 

@@ -26,8 +26,9 @@ struct rung_group {
 
 /* A word of the wheel: up to 64 units of one group. */
 struct rung_word {
+    struct rung_batch batch;
+    uint64_t (*run)(const struct rung_batch *batch); /* its type's, to be found in one step */
     struct rung_group *group;
-    char *states;
     uint64_t present;
 };
 

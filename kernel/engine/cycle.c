@@ -12,21 +12,18 @@ enum {
     DENSE_UNITS = 16
 };
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "marks are read eight at a time");
-
-/* Lists, in memory order, the words of a turn that have a unit awake, and clears their marks. */
-static uint32_t list_marked_words(struct rung_cluster *cluster, bool *marks)
+/* Lists, in memory order, the words of a turn that have a unit awake. */
+static uint32_t list_marked_words(struct rung_cluster *cluster, const uint64_t *awake,
+                                  uint64_t marks)
 {
     uint32_t *list = cluster->marked_words;
-    uint32_t count = 0;
-    for (uint32_t first = 0, words = (uint32_t)cluster->core.words; first < words; first += 8) {
-        uint64_t eight;
-        memcpy(&eight, marks + first, sizeof eight);
-        if (!eight)
-            continue;
-        memset(marks + first, 0, sizeof eight);
-        for (; eight; eight &= eight - 1)
-            list[count++] = first + (uint32_t)__builtin_ctzll(eight) / 8;
+    uint32_t count = 0, each = 1U << cluster->core.mark_shift;
+    for (; marks; marks &= marks - 1) {
+        uint32_t first = (uint32_t)__builtin_ctzll(marks) * each;
+        for (uint32_t word = first; word < first + each; word++) {
+            list[count] = word;
+            count += awake[word] != 0;
+        }
     }
     return count;
 }
@@ -35,12 +32,12 @@ static uint32_t list_marked_words(struct rung_cluster *cluster, bool *marks)
  * since gcc drops a call that only prefetches. */
 RUNG_INLINE void prefetch_units(const struct rung_word *word, uint64_t awake)
 {
-    size_t stride = word->group->stride;
+    size_t stride = word->batch.stride;
     size_t bytes = stride < PREFETCH_BYTES_MAX ? stride : PREFETCH_BYTES_MAX;
     if (awake == UINT64_MAX)
         return;
     for (int units = 0; awake && units < DENSE_UNITS; awake &= awake - 1, units++) {
-        const char *state = word->states + (size_t)__builtin_ctzll(awake) * stride;
+        const char *state = word->batch.states + (size_t)__builtin_ctzll(awake) * stride;
         for (size_t offset = 0; offset < bytes; offset += CACHE_LINE)
             __builtin_prefetch(state + offset, 1);
         __builtin_prefetch(state + bytes - 1 - sizeof(void *), 1);
@@ -61,12 +58,11 @@ static void run_again(struct rung_core *core, struct rung_group *group, uint32_t
 
 static inline void run_word(struct rung_cluster *cluster, uint32_t number, uint64_t awake)
 {
-    const struct rung_word *word = &cluster->words[number];
-    struct rung_group *group = word->group;
-    struct rung_batch batch = {&cluster->core, word->states, group->stride, awake, number * 64};
-    uint64_t again = group->type->run(&batch);
+    struct rung_word *word = &cluster->words[number];
+    word->batch.awake = awake;
+    uint64_t again = word->run(&word->batch);
     if (again)
-        run_again(&cluster->core, group, number, again);
+        run_again(&cluster->core, word->group, number, again);
 }
 
 /* Charges each unit the time since the last, and moves `*since` on. */
@@ -79,26 +75,46 @@ static void time_word(struct rung_cluster *cluster, uint32_t number, uint64_t aw
     }
 }
 
-/* `since` is NULL unless the profile samples this cycle. */
-RUNG_INLINE void run_awake_units(struct rung_cluster *cluster, size_t turn, double *since)
+RUNG_INLINE uint64_t clear_word(uint64_t *word)
 {
-    struct rung_core *core = &cluster->core;
-    core->turn_marked[turn] = false;
-    uint64_t *awake = core->awake + turn * core->words;
+    uint64_t bits = *word;
+    *word = 0;
+    return bits;
+}
+
+/* `since` is NULL unless the profile samples this cycle. */
+RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, uint64_t *awake, uint64_t marks,
+                                  double *since)
+{
     const uint32_t *list = cluster->marked_words;
-    uint32_t count = list_marked_words(cluster, core->word_marked + turn * core->words);
+    uint32_t count = list_marked_words(cluster, awake, marks);
     if (since)
         cluster->meter->engine_sample += rung_meter_lap(cluster->meter, since);
     uint32_t prefetched = cluster->prefetches ? 0 : count;
     for (uint32_t i = 0; i < count; i++) {
         for (; prefetched < count && prefetched <= i + PREFETCH_WORDS_AHEAD; prefetched++)
             prefetch_units(&cluster->words[list[prefetched]], awake[list[prefetched]]);
-        uint64_t units = awake[list[i]];
-        awake[list[i]] = 0;
+        uint64_t units = clear_word(&awake[list[i]]);
         if (since)
             time_word(cluster, list[i], units, since);
         else
             run_word(cluster, list[i], units);
+    }
+}
+
+/* A small model runs a unit or two in a cycle, so the way to them is most of its time. */
+RUNG_INLINE void run_awake_units(struct rung_cluster *cluster, size_t turn, double *since)
+{
+    struct rung_core *core = &cluster->core;
+    uint64_t *awake = core->awake + turn * core->words;
+    uint64_t marks = clear_word(&core->marks[turn]);
+    if (since || core->mark_shift || cluster->prefetches) {
+        run_listed_words(cluster, awake, marks, since);
+        return;
+    }
+    for (; marks; marks &= marks - 1) {
+        uint32_t word = (uint32_t)__builtin_ctzll(marks);
+        run_word(cluster, word, clear_word(&awake[word]));
     }
 }
 
@@ -121,8 +137,7 @@ RUNG_INLINE void run_cycle(struct rung_cluster *cluster, rung_cycle now, double 
         rung_calendar_deliver(cluster);
     if (cluster->prefetches)
         touch_expected_outlets(cluster);
-    if (cluster->core.turn_marked[now % RUNG_WHEEL_TURNS])
-        run_awake_units(cluster, now % RUNG_WHEEL_TURNS, since);
+    run_awake_units(cluster, now % RUNG_WHEEL_TURNS, since);
     if (cluster->timers.fresh_count)
         rung_timers_file(cluster);
 }
@@ -147,16 +162,26 @@ static rung_cycle next_marked(const bool *marks, size_t size, rung_cycle from, r
     return found ? from + before_wrap + (rung_cycle)(found - marks) : limit;
 }
 
+/* The first cycle in [from, limit) in which a unit is awake, else `limit`. */
+static inline rung_cycle next_awake(const struct rung_core *core, rung_cycle from, rung_cycle limit)
+{
+    rung_cycle end = rung_earlier(limit, from + RUNG_WHEEL_TURNS);
+    for (rung_cycle cycle = from; cycle < end; cycle++) {
+        if (core->marks[cycle % RUNG_WHEEL_TURNS])
+            return cycle;
+    }
+    return limit;
+}
+
 static inline rung_cycle next_cycle(const struct rung_cluster *cluster, rung_cycle from)
 {
     const struct rung_calendar *calendar = &cluster->calendar;
-    if (cluster->core.turn_marked[from % RUNG_WHEEL_TURNS] || rung_calendar_is_due(calendar, from))
+    if (cluster->core.marks[from % RUNG_WHEEL_TURNS] || rung_calendar_is_due(calendar, from))
         return from;
     rung_cycle next = rung_timers_next(&cluster->timers);
-    next = next_marked(cluster->core.turn_marked, RUNG_WHEEL_TURNS, from, next);
     if (calendar->marked_count)
         next = next_marked(calendar->marked, calendar->size, from, next);
-    return next;
+    return next_awake(&cluster->core, from, next);
 }
 
 rung_cycle rung_cluster_work(struct rung_cluster *cluster, rung_cycle from, rung_cycle to)

@@ -30,7 +30,7 @@ struct survey {
     struct group_key *keys;
     struct rung_group *groups;
     uint32_t group_count;
-    uint32_t words, inlets, neighbours;
+    uint32_t words, mark_shift, inlets, neighbours;
     uint64_t array_outlets, ring_words;
     uint64_t mail_words; /* if every link were full */
     uint32_t piece_words_max;
@@ -119,7 +119,9 @@ static void size_groups(struct survey *survey)
         group->first_local = survey->words * 64;
         survey->words += (group->count + 63) / 64;
     }
-    survey->words = (uint32_t)round_to(survey->words + 1, 8);
+    while (survey->words > 64U << survey->mark_shift)
+        survey->mark_shift++;
+    survey->words = (uint32_t)round_to(survey->words, 1U << survey->mark_shift);
 }
 
 static bool survey_units(struct survey *survey)
@@ -172,7 +174,6 @@ static void carve_tables(struct carver *carver, const struct survey *survey,
     cluster->incoming = carve(carver, survey->neighbours, sizeof(uint32_t));
     cluster->outgoing = carve(carver, survey->neighbours, sizeof(uint32_t));
     cluster->core.awake = carve(carver, words * RUNG_WHEEL_TURNS, sizeof(uint64_t));
-    cluster->core.word_marked = carve(carver, words * RUNG_WHEEL_TURNS, sizeof(bool));
     cluster->unit_of_local = carve(carver, words * 64, sizeof(uint32_t));
     cluster->timers.earliest = carve(carver, words * 64, sizeof(rung_cycle));
     cluster->taken = carve(carver, survey->inlets, sizeof(uint16_t));
@@ -244,7 +245,9 @@ static void seat_members(struct rung_cluster *cluster, const struct survey *surv
         uint32_t local = group->first_local + group->count++;
         struct rung_word *word = &cluster->words[local / 64];
         if (!word->group)
-            *word = (struct rung_word){group, state, 0};
+            *word = (struct rung_word){.batch = {&cluster->core, state, group->stride, 0, local},
+                                       .run = group->type->run,
+                                       .group = group};
         word->present |= UINT64_C(1) << local % 64;
         uint32_t unit = survey->members[i];
         cluster->unit_of_local[local] = unit;
@@ -285,6 +288,7 @@ struct rung_cluster *rung_cluster_create(struct rung_plan *plan, uint32_t number
         cluster->plan = plan;
         cluster->routes = plan->routes;
         cluster->core.words = survey.words;
+        cluster->core.mark_shift = survey.mark_shift;
         cluster->core.is_logging = plan->observer && plan->observer->taps_logs;
         cluster->calendar.size = survey.calendar_size;
         cluster->groups = survey.groups;

@@ -97,6 +97,30 @@ static void pace_backlog(struct rung_cluster *cluster, const struct rung_route *
     }
 }
 
+/*
+ * A sender that holds a credit for every send until this one is due cannot tell if it comes early.
+ * A large cluster does not look, since the outlet would be a miss of the host's cache. Nor is it
+ * done for a slower sender, whose credit on its way can be all that keeps a run from draining.
+ */
+static inline void return_credit(struct rung_cluster *cluster, const struct rung_route *route,
+                                 uint32_t spot)
+{
+    bool is_local = route->back.channel == RUNG_NONE;
+    if (is_local && route->back.period == 1 && !cluster->prefetches) {
+        struct rung_outlet *outlet = rung_core_at(&cluster->core, spot);
+        if (outlet->credits >= (uint64_t)route->latency * route->width) {
+            outlet->credits++;
+            return;
+        }
+    }
+    rung_cycle due = rung_round_up(cluster->core.now + route->latency, route->back.period);
+    struct rung_entry credit = {.due = (uint32_t)due, .target = spot};
+    if (is_local)
+        rung_calendar_add(cluster, RUNG_CREDITS, credit);
+    else
+        rung_channel_add(cluster, route->back.channel, due, credit);
+}
+
 void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port)
 {
     if (RUNG_UNLIKELY(!rung_mail_is_ready(core, inlet))) {
@@ -119,13 +143,7 @@ void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port)
     }
     rung_heap_release(cluster, spot, route->words);
     cluster->active_until = core->now + 1;
-
-    rung_cycle due = rung_round_up(core->now + route->latency, route->back.period);
-    struct rung_entry credit = {.due = (uint32_t)due, .target = letter.outlet};
-    if (route->back.channel == RUNG_NONE)
-        rung_calendar_add(cluster, RUNG_CREDITS, credit);
-    else
-        rung_channel_add(cluster, route->back.channel, due, credit);
+    return_credit(cluster, route, letter.outlet);
 }
 
 struct rung_outlet *rung_ports_out_of_range(const struct rung_ports *ports, uint32_t index)

@@ -24,17 +24,19 @@
 struct rung_core {
     rung_cycle now;
 
-    /* The wheel: for each of the next cycles a bit per unit, and two levels of summary. */
+    /* The wheel: for each of the next cycles, a bit per unit. */
     size_t words; /* in one turn */
     uint64_t *awake;
-    bool *word_marked;
 
     /* By inlet: whether a letter can be taken now, and the spot of the newest that has arrived. */
     uint64_t *ready;
     uint32_t *newest;
 
     bool is_logging;
-    bool turn_marked[RUNG_WHEEL_TURNS];
+
+    /* By turn: a bit for each 2^mark_shift words, set if a unit in them is awake. */
+    uint32_t mark_shift;
+    uint64_t marks[RUNG_WHEEL_TURNS];
 };
 
 /* The message follows. */
@@ -98,10 +100,8 @@ RUNG_INLINE void rung_core_wake_word(struct rung_core *core, size_t word, uint64
                                      rung_cycle cycle)
 {
     size_t turn = cycle % RUNG_WHEEL_TURNS;
-    size_t position = turn * core->words + word;
-    core->awake[position] |= units;
-    core->word_marked[position] = true;
-    core->turn_marked[turn] = true;
+    core->awake[turn * core->words + word] |= units;
+    core->marks[turn] |= UINT64_C(1) << (word >> core->mark_shift);
 }
 
 RUNG_INLINE void rung_core_wake(struct rung_core *core, uint32_t unit, rung_cycle cycle)
