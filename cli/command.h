@@ -77,7 +77,7 @@ extern const struct command run_command, check_command, describe_command, expand
 extern const struct command graph_command, topologies_command, new_command;
 extern const struct command sweep_command, generate_command, import_command;
 extern const struct command report_command;
-extern const struct command bench_command, help_command;
+extern const struct command bench_command, compare_command, help_command;
 
 /* Reads `words`, which end with NULL, from `root` down. Call arguments_finish() in any case. */
 bool arguments_parse(struct arguments *arguments, const struct command *root,

@@ -5,6 +5,7 @@ static const struct command *const commands[] = {
     &run_command,
     &record_command,
     &resume_command,
+    &compare_command,
     &check_command,
     &verify_command,
     &describe_command,

@@ -1,6 +1,7 @@
 #include "programs.h"
 
 #include "command.h"
+#include "text_file.h"
 
 #include <errno.h>
 #include <jansson.h>
@@ -94,17 +95,17 @@ struct program_figures program_figures(const struct rung_result *result, uint32_
     return program;
 }
 
-/* A file's name need not be UTF-8. Then all but its ASCII becomes U+FFFD. */
+/* A file's name need not be UTF-8. Each byte that is not becomes U+FFFD. */
 static json_t *text_json(const char *text)
 {
     static const char replacement[] = "\xef\xbf\xbd";
-    json_t *value = json_string(text);
-    char *repaired = value ? NULL : calloc(strlen(text) + 1, sizeof replacement);
-    if (!repaired)
-        return value;
-    for (char *end = repaired; *text; text++)
-        end = (unsigned char)*text < 0x80 ? mempcpy(end, text, 1) : stpcpy(end, replacement);
-    value = json_string(repaired);
+    char *repaired = calloc(strlen(text) + 1, sizeof replacement);
+    for (char *end = repaired; end && *text;) {
+        size_t size = character_size(text);
+        end = size ? mempcpy(end, text, size) : stpcpy(end, replacement);
+        text += size ? size : 1;
+    }
+    json_t *value = json_string(repaired);
     free(repaired);
     return value;
 }

@@ -57,7 +57,7 @@ struct result_legend result_legend(const struct result_file *file, const char *t
 {
     const json_t *legend = json_object_get(json_object_get(file->statistics, type), name);
     return (struct result_legend){text_or_empty(legend, "kind"), text_or_empty(legend, "units"),
-                                  text_or_empty(legend, "doc")};
+                                  text_or_empty(legend, "doc"), text_or_empty(legend, "numerator")};
 }
 
 static void append(struct rung_error *error, const char *joint, const char *text)

@@ -48,6 +48,7 @@ bool result_is_statistic(const char *name);
 /* What the file says about a statistic. Each text is "" if it says nothing. */
 struct result_legend {
     const char *kind, *units, *doc;
+    const char *numerator; /* of a ratio */
 };
 
 struct result_legend result_legend(const struct result_file *file, const char *type,

@@ -138,6 +138,10 @@ static json_t *legend_json(const struct rung_row *row)
     object = rung_json_set(object, "units", rung_json_text(row->units ? row->units : ""));
     if (row->kind == RUNG_ROW_RATIO)
         object = rung_json_set(object, "denominator", rung_json_text(row->denominator));
+    if (row->kind == RUNG_ROW_RATIO) {
+        object = rung_json_set(object, "numerator", rung_json_text(row->numerator));
+        object = rung_json_set(object, "denominator", rung_json_text(row->denominator));
+    }
     return rung_json_set(object, "doc", rung_json_text(row->doc ? row->doc : ""));
 }
 

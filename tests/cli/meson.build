@@ -1,5 +1,6 @@
 suites += [['cli-usage', files('usage.c')]]
 parallel_suites += [
+  ['cli-compare', files('compare.c')],
   ['cli-interrupt', files('interrupt.c')],
   ['cli-run', files('run.c')],
 ]
