@@ -14,6 +14,7 @@ kernel_sources += files(
   'heap.c',
   'inspect.c',
   'journal.c',
+  'laps.c',
   'layout.c',
   'links.c',
   'memory.c',

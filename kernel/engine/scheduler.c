@@ -212,6 +212,8 @@ static bool advance(struct rung_simulation *simulation, rung_cycle until)
         return false;
     if (simulation->now == simulation->stop_at)
         return rung_simulation_end(simulation, RUNG_ENDED_STOPPED);
+    if (simulation->is_in_laps)
+        return true;
     if (has_run_dry(simulation, horizon) ||
         (simulation->now == horizon && !rung_simulation_has_future(simulation)))
         return rung_simulation_end_quietly(simulation);

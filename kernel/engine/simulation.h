@@ -22,6 +22,7 @@ struct rung_simulation {
     size_t reset_count;
     rung_cycle measured_from;
     rung_cycle settled_at;
+    bool is_in_laps; /* so it does not end when nothing is left to happen */
 
     enum rung_ending ending;
     struct rung_error failure;

@@ -17,7 +17,9 @@ struct rung_run_facts {
     rung_cycle measured_from; /* the last clearing of statistics; may lie past `cycles` */
     uint32_t threads;
     double build_seconds, run_seconds;
-    const struct rung_profile *profile; /* or NULL */
+    const struct rung_profile *profile;             /* or NULL */
+    const struct rung_approximation *approximation; /* or NULL */
+    bool is_error; /* of an approximation, so only its counters mean anything */
 };
 
 /* Copies `facts`, but keeps reading `states` and the units' structs, for statistics by path. */

@@ -7,6 +7,7 @@
 #include "topology/netlist.h"
 
 #include <errno.h>
+#include <rung/laps.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,13 +50,15 @@ static json_t *statistic_json(const struct rung_statistic *statistic)
     return rung_json_natural(statistic->value);
 }
 
-static void write_total(struct rung_json_writer *writer, struct rung_tally total)
+static void write_total(struct rung_json_writer *writer, struct rung_tally total, bool is_error)
 {
-    rung_json_member(writer, "units", rung_json_natural(total.unit_count));
+    if (!is_error)
+        rung_json_member(writer, "units", rung_json_natural(total.unit_count));
     for (uint32_t i = 0; i < total.type->row_count; i++) {
         const struct rung_row *row = &total.type->rows[i];
         struct rung_statistic statistic;
-        if (!rung_tally_read_row(total, row, &statistic))
+        if ((is_error && row->kind != RUNG_ROW_COUNTER) ||
+            !rung_tally_read_row(total, row, &statistic))
             continue;
         json_t *value = statistic_json(&statistic);
         if (row->kind == RUNG_ROW_HISTOGRAM)
@@ -71,7 +74,7 @@ static void write_types(struct rung_json_writer *writer, const struct rung_resul
     for (uint32_t i = 0; i < result->type_count; i++) {
         struct rung_tally type = rung_result_type_at(result, i);
         rung_json_open(writer, type.name);
-        write_total(writer, type);
+        write_total(writer, type, result->facts.is_error);
         rung_json_close(writer);
     }
     rung_json_close(writer);
@@ -99,9 +102,25 @@ static void write_arrays(struct rung_json_writer *writer, const struct rung_resu
         struct rung_tally array = rung_result_array_at(result, i);
         open_array(writer, result, array);
         rung_json_member(writer, "type", rung_json_text(array.type->name));
-        write_total(writer, array);
+        write_total(writer, array, result->facts.is_error);
         rung_json_close(writer);
     }
+    rung_json_close(writer);
+}
+
+static void write_chunks(struct rung_json_writer *writer,
+                         const struct rung_approximation *approximation)
+{
+    rung_json_member(writer, "approximate", json_true());
+    rung_json_open(writer, "chunks");
+    rung_json_member(writer, "count", rung_json_natural(approximation->chunks));
+    rung_json_member(writer, "warmup", rung_json_natural(approximation->warmup));
+    rung_json_member(writer, "overlap", rung_json_natural(approximation->overlap));
+    rung_json_open(writer, "error");
+    rung_json_member(writer, "cycles", rung_json_natural(approximation->error->outcome.cycles));
+    write_types(writer, approximation->error);
+    write_arrays(writer, approximation->error);
+    rung_json_close(writer);
     rung_json_close(writer);
 }
 
@@ -251,6 +270,8 @@ bool rung_result_write_json(const struct rung_result *result, struct rung_json_o
     write_arrays(&writer, result);
     if (options.per_unit)
         write_units(&writer, result);
+    if (result->facts.approximation)
+        write_chunks(&writer, result->facts.approximation);
     write_legend(&writer, result);
     write_host(&writer, result, options.load_seconds);
     rung_json_close(&writer);

@@ -4,8 +4,10 @@ kernel_sources += files(
   'histogram.c',
   'json.c',
   'json_writer.c',
+  'merger.c',
   'profile.c',
   'result.c',
+  'sheet.c',
   'state.c',
 )
 

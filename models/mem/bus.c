@@ -9,6 +9,7 @@
 #include "below.h"
 #include "protocol.h"
 #include "survey.h"
+#include "warming.h"
 
 #define BUCKETS 256
 
@@ -382,6 +383,14 @@ static void report_outstanding(struct bus *bus)
     if (bus->busy_count)
         rung_outstanding(bus, "requests for %u lines", bus->busy_count);
 }
+
+static void warm(const struct rung_warmed *self, struct rung_access *message)
+{
+    rung_warm_bus(self, &((const struct bus *)self->unit)->below, message);
+}
+
+static const struct rung_warmer warmer = {.ports = WARM_PORTS, .access = warm};
+RUNG_EXTENSION(warmer, RUNG_WARMER, "mem.bus", "Keeps its caches coherent");
 
 RUNG_UNIT(bus, "mem.bus", "A snooping bus that keeps the caches on it coherent", work,
           RUNG_PARAM(latency, 2, "cycles", "From winning the bus to the snoops going out"),

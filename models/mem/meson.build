@@ -3,6 +3,7 @@ model_sources += files(
   'below.c',
   'bus.c',
   'cache.c',
+  'cache_warming.c',
   'contents.c',
   'controller.c',
   'crossbar.c',
@@ -19,6 +20,7 @@ model_sources += files(
   'sharers.c',
   'tags.c',
   'tester.c',
+  'warming.c',
 )
 
 subdir('clients')

@@ -6,4 +6,5 @@ model_sources += files(
   'rename.c',
   'timing.c',
   'unit.c',
+  'warming.c',
 )

@@ -1,6 +1,7 @@
 /* IF: one micro-operation a tick. After a wrong prediction it waits, since only the right path is
  * known. */
 #include "../branches.h"
+#include "../warming.h"
 #include "stage.h"
 
 struct fetch_stage {
@@ -155,6 +156,24 @@ static void report_outstanding(struct fetch_stage *stage)
         rung_outstanding(stage, "%llu operations in its pipeline",
                          (unsigned long long)(stage->fetched - stage->completed));
 }
+
+/* It also makes the accesses of cpu.execute, which is where its redirects come from. */
+static void warm(const struct rung_warmed *self, const struct rung_step *steps, size_t count)
+{
+    struct fetch_stage *stage = self->unit;
+    const struct rung_warmed *execute =
+        &self->all[rung_topology_sender(rung_topology_of(stage), self->number, "redirect", 0).unit];
+    struct core_parts parts = {.code = rung_warmed_behind(self, "requests"),
+                               .data = rung_warmed_behind(execute, "requests"),
+                               .line = &stage->line,
+                               .branches = stage->predicts ? &stage->branches : NULL,
+                               .code_shift = stage->line_shift,
+                               .data_shift = line_shift_behind(execute->unit, "requests")};
+    rung_warm_core(&parts, steps, count);
+}
+
+static const struct rung_warmer warmer = {.run = warm};
+RUNG_EXTENSION(warmer, RUNG_WARMER, "cpu.fetch", "Trains its predictors, and uses caches");
 
 CORE_STREAM_HOOKS(fetch_stage)
 

@@ -1,0 +1,1 @@
+model_sources += files('merge.c', 'plan.c', 'run.c', 'warming.c')
