@@ -1,4 +1,5 @@
 /* `rung run`: load, simulate, report. */
+#include "chunks.h"
 #include "job.h"
 #include "program.h"
 
@@ -20,7 +21,8 @@ enum {
     JSON,
     PER_UNIT,
     PROGRAM,
-    CHECKPOINT = PROGRAM + PROGRAM_OPTION_COUNT,
+    CHUNKS = PROGRAM + PROGRAM_OPTION_COUNT,
+    CHECKPOINT = CHUNKS + CHUNK_OPTION_COUNT,
     CHECKPOINT_AT,
     CHECKPOINT_EVERY,
     OBSERVING
@@ -46,6 +48,7 @@ static const struct option_row options[] = {
     [JSON] = JSON_OPTION,
     [PER_UNIT] = PER_UNIT_OPTION,
     [PROGRAM] = PROGRAM_OPTIONS,
+    [CHUNKS] = CHUNK_OPTIONS,
     [CHECKPOINT] = CHECKPOINT_OPTION,
     [CHECKPOINT_AT] = CHECKPOINT_AT_OPTION,
     [CHECKPOINT_EVERY] = CHECKPOINT_EVERY_OPTION,
@@ -96,6 +99,8 @@ static bool build(struct job *job, struct rung_error *error)
 
 static enum status run(const struct arguments *arguments)
 {
+    if (arguments->values[CHUNKS].given || arguments->values[CHUNKS + CHUNK_WARMUP].given)
+        return run_in_chunks(arguments);
     struct job job = {
         .arguments = arguments,
         .json_path = arguments->values[JSON].text,

@@ -3,11 +3,8 @@
 #include "destination.h"
 #include "model.h"
 
-#include <rung/bench.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum {
     VARY,
@@ -74,12 +71,11 @@ static bool open_files(struct sweep *sweep, struct destination *destination,
                        struct rung_error *error)
 {
     const char *path = sweep->arguments->values[OUTPUT].text;
+    if (rung_ranks_self(sweep->batch.ranks) != 0)
+        return true;
     if (!destination_open(destination, path ? path : "-", sweep->arguments, error))
         return false;
-    struct stat file;
-    bool is_regular =
-        path && destination->file && (stat(path, &file) != 0 || S_ISREG(file.st_mode));
-    return sweep_open_journal(sweep, is_regular ? path : NULL, error);
+    return batch_open_journal(&sweep->batch, destination->file ? path : NULL, error);
 }
 
 static enum table_format choose_format(const struct option_value *values)
@@ -104,60 +100,56 @@ static bool write_table(struct sweep *sweep, struct destination *destination,
     return destination_complete(destination, written, error);
 }
 
-/* Of the points that ended in this way, or in any way for NULL. */
-static size_t count_points(const struct sweep *sweep, const char *ending)
+static bool has_deadlock(const struct sweep *sweep)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < sweep->point_count; i++) {
-        const char *ended = json_string_value(json_object_get(sweep->points[i].figures, "ended"));
-        count += ended && (!ending || strcmp(ended, ending) == 0);
+    for (size_t i = 0; i < sweep->batch.count; i++) {
+        const json_t *ended = json_object_get(sweep->batch.tasks[i].outcome, "ended");
+        if (json_is_string(ended) && strcmp(json_string_value(ended), "deadlock") == 0)
+            return true;
     }
-    return count;
+    return false;
 }
 
 static enum status simulate_and_report(struct sweep *sweep, struct destination *destination)
 {
-    const struct option_value *jobs = &sweep->arguments->values[JOBS];
-    enum status status = sweep_simulate(sweep, jobs->given ? jobs->number : rung_bench_cpus());
-    size_t finished = count_points(sweep, NULL);
+    struct batch *batch = &sweep->batch;
+    enum status status =
+        batch_run(batch, batch_worker_count(batch, &sweep->arguments->values[JOBS]));
     struct rung_error error;
-    if (status != STATUS_INTERRUPTED && finished > 0 && !write_table(sweep, destination, &error))
+    if (status != STATUS_INTERRUPTED && batch_count_finished(batch) > 0 &&
+        !write_table(sweep, destination, &error))
         status = report_error(&error);
-
-    if (sweep->journal && (status == STATUS_DONE || ftell(sweep->journal) == 0))
-        unlink(sweep->journal_path);
-    else if (sweep->journal)
-        fprintf(stderr, "%s keeps %zu of %zu points; the same command continues from there\n",
-                sweep->journal_path, finished, sweep->point_count);
-    return status == STATUS_DONE && count_points(sweep, "deadlock") ? STATUS_DEADLOCK : status;
+    batch_leave_journal(batch, status != STATUS_DONE);
+    return status == STATUS_DONE && has_deadlock(sweep) ? STATUS_DEADLOCK : status;
 }
 
 static void finish(struct sweep *sweep)
 {
-    for (size_t i = 0; i < sweep->point_count; i++)
-        json_decref(sweep->points[i].figures);
+    batch_finish(&sweep->batch);
     for (size_t i = 0; i < sweep->axis_count; i++) {
         free(sweep->axes[i].path);
         json_decref(sweep->axes[i].values);
     }
-    free(sweep->points);
+    free(sweep->is_saturated);
     free(sweep->axes);
-    if (sweep->journal)
-        fclose(sweep->journal);
-    free(sweep->journal_path);
     rung_registry_destroy(sweep->registry);
 }
 
 static enum status run(const struct arguments *arguments)
 {
-    struct sweep sweep = {.arguments = arguments};
+    struct sweep sweep = {
+        .arguments = arguments,
+        .batch = {.kind = &sweep_batch_kind, .context = &sweep, .ranks = arguments->ranks},
+    };
     struct destination destination = {0};
     struct rung_error error = {0};
     bool is_ready = read_settings(&sweep, &error) &&
                     sweep_plan(&sweep, arguments->values[VARY].list, &error) &&
-                    sweep_identify(&sweep, &error) && open_files(&sweep, &destination, &error);
-    enum status status =
-        is_ready ? simulate_and_report(&sweep, &destination) : report_error(&error);
+                    sweep_identify(&sweep, &error);
+    is_ready = batch_agree(&sweep.batch, is_ready, &error) &&
+               rung_ranks_agree(arguments->ranks, open_files(&sweep, &destination, &error), &error);
+    enum status status = is_ready ? simulate_and_report(&sweep, &destination)
+                                  : report_error_once(arguments->ranks, &error);
     destination_finish(&destination);
     finish(&sweep);
     return status;
@@ -169,6 +161,7 @@ const struct command sweep_command = {
     .operands = "TOPOLOGY",
     .operands_min = 1,
     .operands_max = 1,
+    .spans_ranks = true,
     .options = options,
     .option_count = COUNT_OF(options),
     .run = run,

@@ -1,19 +1,14 @@
 /*
  * `rung sweep` simulates a topology at every combination of some values. It plans the points
- * (sweep_plan.c), takes those that a journal already holds (sweep_journal.c), simulates the rest
- * side by side (sweep_points.c, sweep_crew.c), finds saturation and writes a table.
+ * (sweep_plan.c), runs them as a batch (sweep_points.c), finds saturation and writes a table.
  */
 #ifndef CLI_SWEEP_H
 #define CLI_SWEEP_H
 
-#include "command.h"
-
-#include <jansson.h>
-#include <rung/simulation.h>
+#include "batch.h"
 
 enum {
-    SWEEP_POINTS_MAX = 1000000,
-    SWEEP_KEY_SIZE = 33
+    SWEEP_POINTS_MAX = 1000000
 };
 
 #define SWEEP_NO_AXIS SIZE_MAX
@@ -28,12 +23,6 @@ struct axis {
     size_t stride;  /* points from one value to the next */
 };
 
-struct point {
-    char key[SWEEP_KEY_SIZE]; /* a hash of all that its result depends on */
-    json_t *figures;          /* by column; NULL until it has been simulated */
-    bool is_saturated;
-};
-
 struct sweep {
     const struct arguments *arguments;
     const char *const *overrides; /* common to all points; may be NULL */
@@ -42,11 +31,9 @@ struct sweep {
 
     struct axis *axes;
     size_t axis_count, load_axis;
-    struct point *points; /* the first axis changes slowest */
-    size_t point_count;
-
-    char *journal_path;
-    FILE *journal;
+    /* A task for each point, whose outcome is its figures by column. The first axis is slowest. */
+    struct batch batch;
+    bool *is_saturated; /* by point */
 };
 
 /* sweep_plan.c. `texts` are the values of --vary. */
@@ -59,18 +46,9 @@ bool sweep_is_listed(const struct sweep *sweep, size_t point);
 void sweep_print_label(const struct sweep *sweep, size_t point, size_t left_out, FILE *file);
 
 /* sweep_points.c */
-struct rung_topology *sweep_load(const struct sweep *sweep, size_t point,
-                                 struct rung_options *settings, struct rung_error *error);
+extern const struct batch_kind sweep_batch_kind;
 /* Loads every point, so that a bad one stops the sweep before it starts, and sets its key. */
 bool sweep_identify(struct sweep *sweep, struct rung_error *error);
-json_t *sweep_figures(struct rung_simulation *simulation, struct rung_error *error);
-
-/* sweep_journal.c. `table` is the path of the table, or NULL if that is no regular file. */
-bool sweep_open_journal(struct sweep *sweep, const char *table, struct rung_error *error);
-bool sweep_record(struct sweep *sweep, size_t point, struct rung_error *error);
-
-/* sweep_crew.c. Simulates the points without figures, and reports on each, also if it fails. */
-enum status sweep_simulate(struct sweep *sweep, size_t worker_count);
 
 /* sweep_saturation.c. Marks the points, says where each curve saturates, and returns that too. */
 json_t *sweep_find_saturation(struct sweep *sweep, double factor);

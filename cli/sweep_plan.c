@@ -174,9 +174,11 @@ bool sweep_plan(struct sweep *sweep, const char *const *texts, struct rung_error
             return usage_error(sweep->arguments, error, "a sweep may have %d points at most",
                                SWEEP_POINTS_MAX);
     }
-    sweep->points = calloc(points, sizeof *sweep->points);
-    sweep->point_count = sweep->points ? points : 0;
-    return sweep->points || host_error(error, "plan the sweep", ENOMEM);
+    sweep->batch.tasks = calloc(points, sizeof *sweep->batch.tasks);
+    sweep->is_saturated = calloc(points, sizeof *sweep->is_saturated);
+    sweep->batch.count = points;
+    return (sweep->batch.tasks && sweep->is_saturated) ||
+           host_error(error, "plan the sweep", ENOMEM);
 }
 
 size_t sweep_position(const struct sweep *sweep, size_t point, size_t axis)

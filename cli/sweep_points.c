@@ -8,10 +8,6 @@
 #include <rung/setup.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-
-#define XXH_STATIC_LINKING_ONLY
-#include <xxhash.h>
 
 static bool apply_axis(const struct sweep *sweep, size_t point, size_t axis, char **override,
                        struct rung_options *settings, struct rung_error *error)
@@ -26,8 +22,8 @@ static bool apply_axis(const struct sweep *sweep, size_t point, size_t axis, cha
     return host_error(error, "load a point", ENOMEM);
 }
 
-struct rung_topology *sweep_load(const struct sweep *sweep, size_t point,
-                                 struct rung_options *settings, struct rung_error *error)
+static struct rung_topology *load_point(const struct sweep *sweep, size_t point,
+                                        struct rung_options *settings, struct rung_error *error)
 {
     size_t common = 0;
     while (sweep->overrides && sweep->overrides[common])
@@ -56,76 +52,39 @@ struct rung_topology *sweep_load(const struct sweep *sweep, size_t point,
     return topology;
 }
 
-static ssize_t hash_bytes(void *state, const char *bytes, size_t size)
-{
-    XXH3_128bits_update(state, bytes, size);
-    return (ssize_t)size;
-}
-
-/* A file counts as unchanged while its size and time are. */
-static void describe_file(const char *path, FILE *description)
-{
-    struct stat file;
-    if (stat(path, &file) == 0)
-        fprintf(description, "%jd %jd %ld\n", (intmax_t)file.st_size, (intmax_t)file.st_mtim.tv_sec,
-                file.st_mtim.tv_nsec);
-}
-
 /* `outputs` has a member for each file that a point writes. */
-static bool describe_unit_files(const struct sweep *sweep, const struct rung_topology *topology,
-                                uint32_t unit, json_t *outputs, FILE *description,
-                                struct rung_error *error)
+static bool claim_outputs(const struct sweep *sweep, const struct rung_topology *topology,
+                          uint32_t unit, json_t *outputs, struct rung_error *error)
 {
     const struct rung_type *type = rung_topology_unit_type(topology, unit);
     for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
-        const char *path = row->is_file ? rung_topology_text(topology, unit, row->name) : NULL;
+        const char *path = row->is_output ? rung_topology_text(topology, unit, row->name) : NULL;
         if (!path || !*path)
             continue;
-        if (!row->is_output)
-            describe_file(path, description);
-        else if (json_object_get(outputs, path))
+        if (json_object_get(outputs, path))
             return usage_error(sweep->arguments, error,
                                "two points would write %s; put what varies in its name, as in "
                                "'%s=run-${load}.csv'",
                                path, row->name);
-        else
-            json_object_set_new_nocheck(outputs, path, json_true());
+        json_object_set_new_nocheck(outputs, path, json_true());
     }
     return true;
-}
-
-static bool describe_point(const struct sweep *sweep, size_t point, json_t *outputs,
-                           FILE *description, struct rung_error *error)
-{
-    struct rung_options settings;
-    struct rung_topology *topology = sweep_load(sweep, point, &settings, error);
-    if (!topology)
-        return false;
-    fprintf(description, "%s %" PRIu64 " %" PRIu64 " %" PRIu64 "\n", rung_version(), settings.seed,
-            settings.cycles, settings.warmup);
-    describe_file("/proc/self/exe", description);
-    for (size_t i = 0; rung_registry_plugin_at(sweep->registry, i); i++)
-        describe_file(rung_registry_plugin_at(sweep->registry, i), description);
-    bool done = rung_topology_write(topology, description, error);
-    for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++)
-        done = describe_unit_files(sweep, topology, unit, outputs, description, error);
-    rung_topology_destroy(topology);
-    return done;
 }
 
 static bool identify_point(struct sweep *sweep, size_t point, json_t *outputs,
                            struct rung_error *error)
 {
-    XXH3_state_t state;
-    XXH3_128bits_reset(&state);
-    FILE *description = fopencookie(&state, "w", (cookie_io_functions_t){.write = hash_bytes});
-    if (!description)
-        return host_error(error, "load a point", errno);
-    bool done = describe_point(sweep, point, outputs, description, error);
-    fclose(description);
-    XXH128_hash_t hash = XXH3_128bits_digest(&state);
-    snprintf(sweep->points[point].key, SWEEP_KEY_SIZE, "%016" PRIx64 "%016" PRIx64, hash.high64,
-             hash.low64);
+    struct rung_options settings;
+    struct rung_topology *topology = load_point(sweep, point, &settings, error);
+    if (!topology)
+        return false;
+    char text[64];
+    snprintf(text, sizeof text, "%" PRIu64 " %" PRIu64 " %" PRIu64, settings.seed, settings.cycles,
+             settings.warmup);
+    bool done = batch_set_key(&sweep->batch, point, topology, text, error);
+    for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++)
+        done = claim_outputs(sweep, topology, unit, outputs, error);
+    rung_topology_destroy(topology);
     return done;
 }
 
@@ -133,10 +92,10 @@ bool sweep_identify(struct sweep *sweep, struct rung_error *error)
 {
     json_t *outputs = json_object();
     size_t point = 0;
-    while (point < sweep->point_count && identify_point(sweep, point, outputs, error))
+    while (point < sweep->batch.count && identify_point(sweep, point, outputs, error))
         point++;
     json_decref(outputs);
-    if (point == sweep->point_count)
+    if (point == sweep->batch.count)
         return true;
     size_t used = strlen(error->text);
     FILE *rest = fmemopen(error->text + used, sizeof error->text - used, "w");
@@ -223,7 +182,7 @@ static void add_headline(json_t *figures, const struct rung_result *result)
     }
 }
 
-json_t *sweep_figures(struct rung_simulation *simulation, struct rung_error *error)
+static json_t *read_figures(struct rung_simulation *simulation, struct rung_error *error)
 {
     struct rung_result *result = rung_simulation_result(simulation, error);
     if (!result)
@@ -249,3 +208,42 @@ json_t *sweep_figures(struct rung_simulation *simulation, struct rung_error *err
     rung_result_destroy(result);
     return figures;
 }
+
+static json_t *simulate_point(void *sweep, size_t point, struct batch_worker *worker,
+                              struct rung_error *error)
+{
+    struct rung_options settings;
+    struct rung_topology *topology = load_point(sweep, point, &settings, error);
+    struct rung_simulation *simulation =
+        topology ? rung_simulation_create(topology, &settings, error) : NULL;
+    batch_follow(worker, simulation);
+    bool has_ended = simulation && rung_simulation_run(simulation, RUNG_IDLE, error) &&
+                     rung_simulation_ending(simulation) != RUNG_RUNNING;
+    json_t *figures = has_ended ? read_figures(simulation, error) : NULL;
+    batch_follow(worker, NULL);
+    rung_simulation_destroy(simulation);
+    rung_topology_destroy(topology);
+    return figures;
+}
+
+static void print_point(void *sweep, size_t point, FILE *file)
+{
+    sweep_print_label(sweep, point, SWEEP_NO_AXIS, file);
+}
+
+static void print_figures(void *context, size_t point, FILE *file)
+{
+    const struct sweep *sweep = context;
+    const json_t *figures = sweep->batch.tasks[point].outcome;
+    json_int_t cycles = json_integer_value(json_object_get(figures, "cycles"));
+    const json_t *latency = json_object_get(figures, "latency");
+    fprintf(file, "%s%s", sweep_is_listed(sweep, point) ? "" : "for reference, ",
+            format_counted((uint64_t)cycles, "cycle").text);
+    if (json_is_real(latency))
+        fprintf(file, ", mean latency %s", format_real(json_real_value(latency)).text);
+    if (strcmp(json_string_value(json_object_get(figures, "ended")), "deadlock") == 0)
+        fputs(", deadlock", file);
+}
+
+const struct batch_kind sweep_batch_kind = {"sweep", "point", simulate_point, print_point,
+                                            print_figures};

@@ -8,25 +8,25 @@
 #include <stdlib.h>
 
 struct sample {
-    struct point *point;
+    size_t point;
     double load, latency; /* the latency is 0 if no packet has arrived */
     bool is_listed;
 };
 
-static double figure_of(const struct point *point, const char *name)
+static double figure_of(const struct task *point, const char *name)
 {
-    return json_number_value(json_object_get(point->figures, name));
+    return json_number_value(json_object_get(point->outcome, name));
 }
 
 /*
  * A flow's later packets are created as the network takes them, so their latency stays bounded
  * under any load; that of whole flows does not. A replay has no load, and so no curve.
  */
-static double latency_of(const struct point *point)
+static double latency_of(const struct task *point)
 {
     if (figure_of(point, "traffic.coordinator.flows_in_file") > 0)
         return 0;
-    bool has_flows = json_object_get(point->figures, "traffic.coordinator.flows") != NULL;
+    bool has_flows = json_object_get(point->outcome, "traffic.coordinator.flows") != NULL;
     return figure_of(point, has_flows ? "traffic.coordinator.completion.mean" : "latency");
 }
 
@@ -34,9 +34,9 @@ static struct sample sample_of(const struct sweep *sweep, size_t first, size_t p
 {
     size_t point = first + position * sweep->axes[sweep->load_axis].stride;
     return (struct sample){
-        .point = &sweep->points[point],
+        .point = point,
         .load = strtod(sweep_value(sweep, point, sweep->load_axis), NULL),
-        .latency = latency_of(&sweep->points[point]),
+        .latency = latency_of(&sweep->batch.tasks[point]),
         .is_listed = sweep_is_listed(sweep, point),
     };
 }
@@ -66,8 +66,8 @@ static struct curve mark_curve(const struct sweep *sweep, size_t first, double f
     }
     for (size_t i = 0; i < count; i++) {
         struct sample sample = sample_of(sweep, first, i);
-        sample.point->is_saturated = sample.load >= curve.first_saturated;
-        if (sample.is_listed && sample.latency > 0 && !sample.point->is_saturated)
+        sweep->is_saturated[sample.point] = sample.load >= curve.first_saturated;
+        if (sample.is_listed && sample.latency > 0 && !sweep->is_saturated[sample.point])
             curve.last_stable = fmax(curve.last_stable, sample.load);
     }
     return curve;
@@ -94,7 +94,7 @@ static json_t *load_or_null(double load)
 json_t *sweep_find_saturation(struct sweep *sweep, double factor)
 {
     json_t *curves = json_array();
-    for (size_t first = 0; sweep->load_axis != SWEEP_NO_AXIS && first < sweep->point_count;
+    for (size_t first = 0; sweep->load_axis != SWEEP_NO_AXIS && first < sweep->batch.count;
          first++) {
         if (sweep_position(sweep, first, sweep->load_axis) != 0)
             continue;

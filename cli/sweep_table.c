@@ -42,14 +42,14 @@ static bool is_shown(const char *name, const char *const *patterns)
 
 static json_t *make_row(const struct sweep *sweep, size_t number, const char *const *patterns)
 {
-    const struct point *point = &sweep->points[number];
+    const struct task *point = &sweep->batch.tasks[number];
     json_t *row = json_pack("{s:o, s:s}", "values",
                             sweep_values_as_json(sweep, number, SWEEP_NO_AXIS), "ended", "failed");
-    if (sweep->load_axis != SWEEP_NO_AXIS && json_object_get(point->figures, "latency"))
-        json_object_set_new(row, "saturated", json_boolean(point->is_saturated));
+    if (sweep->load_axis != SWEEP_NO_AXIS && json_object_get(point->outcome, "latency"))
+        json_object_set_new(row, "saturated", json_boolean(sweep->is_saturated[number]));
     const char *name;
     json_t *figure;
-    json_object_foreach(point->figures, name, figure)
+    json_object_foreach(point->outcome, name, figure)
     {
         if (is_shown(name, patterns))
             json_object_set(row, name, figure);
@@ -153,7 +153,7 @@ bool sweep_write_table(const struct sweep *sweep, struct table table, FILE *file
 {
     json_t *rows = json_array();
     bool done = true;
-    for (size_t point = 0; done && point < sweep->point_count; point++) {
+    for (size_t point = 0; done && point < sweep->batch.count; point++) {
         if (sweep_is_listed(sweep, point))
             done = json_array_append_new(rows, make_row(sweep, point, table.patterns)) == 0;
     }

@@ -11,6 +11,7 @@ test_plugins = [] # shared modules that the suites load
 foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats', 'engine', 'checkpoint', 'models', 'dram', 'workloads', 'program', 'cli']
   subdir(folder)
 endforeach
+subdir('chunks')
 subdir('observe')
 subdir('ranks')
 

@@ -83,6 +83,23 @@ char *read_file(const char *path)
     return read_and_close(file);
 }
 
+size_t lines_in(const char *path)
+{
+    size_t count = 0;
+    FILE *file = fopen(path, "r");
+    for (int character; file && (character = fgetc(file)) != EOF;)
+        count += character == '\n';
+    if (file)
+        (void)fclose(file);
+    return count;
+}
+
+void await_lines(const char *path, size_t count)
+{
+    while (lines_in(path) < count)
+        usleep(1000);
+}
+
 size_t count_files(const char *folder)
 {
     DIR *listing = opendir(folder);

@@ -16,6 +16,8 @@ void use_temporary_folders(struct TCase *tests);
 void write_file(const char *path, const char *text);
 char *read_file(const char *path); /* the caller frees it */
 size_t count_files(const char *folder);
+size_t lines_in(const char *path); /* 0 if there is no such file */
+void await_lines(const char *path, size_t count);
 
 /* Where a command's streams go. All zero captures both. */
 struct redirection {

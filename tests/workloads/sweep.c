@@ -141,25 +141,13 @@ START_TEST(flows_saturate_by_their_completion_and_a_replay_never)
 }
 END_TEST
 
-static size_t lines_in(const char *path)
-{
-    size_t count = 0;
-    FILE *file = fopen(path, "r");
-    for (int character; file && (character = fgetc(file)) != EOF;)
-        count += character == '\n';
-    if (file)
-        fclose(file);
-    return count;
-}
-
 /* The third point would never end. */
 static struct process interrupt_after_two_points(int signal)
 {
     struct process run =
         start_rung((struct redirection){0}, WORDS("sweep", "pair.yaml", "-j", "2",
                                                   "--vary=count=3,4,1e15", "-o", "table.csv"));
-    while (lines_in("table.csv.partial") < 2)
-        usleep(1000);
+    await_lines("table.csv.partial", 2);
     kill(run.id, signal);
     return process_complete(run);
 }

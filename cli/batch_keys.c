@@ -1,0 +1,131 @@
+/* A task's key is a hash of all that its outcome depends on. Files count by their content. */
+#include "batch.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <rung/setup.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define XXH_STATIC_LINKING_ONLY
+#include <xxhash.h>
+
+struct stamp {
+    char text[64];
+};
+
+/* Empty for anything but a regular file. */
+static struct stamp stamp_of(const char *path)
+{
+    struct stamp stamp = {""};
+    struct stat file;
+    if (stat(path, &file) == 0 && S_ISREG(file.st_mode))
+        (void)snprintf(stamp.text, sizeof stamp.text, "%jd %jd %ld", (intmax_t)file.st_size,
+                       (intmax_t)file.st_mtim.tv_sec, file.st_mtim.tv_nsec);
+    return stamp;
+}
+
+static void format_key(XXH128_hash_t hash, char key[BATCH_KEY_SIZE])
+{
+    (void)snprintf(key, BATCH_KEY_SIZE, "%016" PRIx64 "%016" PRIx64, hash.high64, hash.low64);
+}
+
+/* A file that cannot be read counts as empty, and fails the task that needs it. */
+static json_t *survey_file(const char *path)
+{
+    struct stamp stamp = stamp_of(path);
+    XXH3_state_t state;
+    XXH3_128bits_reset(&state);
+    FILE *file = *stamp.text ? fopen(path, "re") : NULL;
+    char bytes[1 << 16];
+    for (size_t size; file && (size = fread(bytes, 1, sizeof bytes, file)) > 0;)
+        XXH3_128bits_update(&state, bytes, size);
+    if (file)
+        (void)fclose(file);
+    char hash[BATCH_KEY_SIZE];
+    format_key(XXH3_128bits_digest(&state), hash);
+    return json_pack("{s:s, s:s}", "stamp", stamp.text, "hash", hash);
+}
+
+static bool describe_file(struct batch *batch, const char *path, FILE *description)
+{
+    if (!batch->inputs)
+        batch->inputs = json_object();
+    if (!json_object_get(batch->inputs, path) &&
+        json_object_set_new_nocheck(batch->inputs, path, survey_file(path)) != 0)
+        return false;
+    const json_t *hash = json_object_get(json_object_get(batch->inputs, path), "hash");
+    return fputs(json_string_value(hash), description) != EOF;
+}
+
+static bool describe_files(struct batch *batch, const struct rung_topology *topology,
+                           FILE *description)
+{
+    const struct rung_registry *registry = rung_topology_registry(topology);
+    bool done = describe_file(batch, "/proc/self/exe", description);
+    for (size_t i = 0; done && rung_registry_plugin_at(registry, i); i++)
+        done = describe_file(batch, rung_registry_plugin_at(registry, i), description);
+    for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++) {
+        const struct rung_type *type = rung_topology_unit_type(topology, unit);
+        for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
+            bool is_input = row->is_file && !row->is_output;
+            const char *path = is_input ? rung_topology_text(topology, unit, row->name) : "";
+            done = done && (!*path || describe_file(batch, path, description));
+        }
+    }
+    return done;
+}
+
+static ssize_t hash_bytes(void *state, const char *bytes, size_t size)
+{
+    XXH3_128bits_update(state, bytes, size);
+    return (ssize_t)size;
+}
+
+bool batch_set_key(struct batch *batch, size_t task, const struct rung_topology *topology,
+                   const char *settings, struct rung_error *error)
+{
+    XXH3_state_t state;
+    XXH3_128bits_reset(&state);
+    FILE *description = fopencookie(&state, "w", (cookie_io_functions_t){.write = hash_bytes});
+    if (!description)
+        return host_error(error, "look at the inputs", errno);
+    (void)fprintf(description, "%s %s %s\n", rung_version(), batch->kind->name, settings);
+    bool done = (describe_files(batch, topology, description) ||
+                 host_error(error, "look at the inputs", ENOMEM)) &&
+                rung_topology_write(topology, description, error);
+    (void)fclose(description);
+    format_key(XXH3_128bits_digest(&state), batch->tasks[task].key);
+    return done;
+}
+
+void batch_derive_key(struct batch *batch, size_t task)
+{
+    format_key(XXH3_128bits_withSeed(batch->tasks[0].key, BATCH_KEY_SIZE, task),
+               batch->tasks[task].key);
+}
+
+bool batch_check_inputs(const struct batch *batch, struct rung_error *error)
+{
+    const char *path;
+    const json_t *known;
+    json_object_foreach(batch->inputs, path, known)
+    {
+        if (strcmp(stamp_of(path).text, json_string_value(json_object_get(known, "stamp"))) == 0)
+            continue;
+        error->kind = RUNG_ERROR_FAILED;
+        (void)snprintf(error->text, sizeof error->text, "%s has changed during the run", path);
+        return false;
+    }
+    return true;
+}
+
+bool batch_agree(const struct batch *batch, bool is_ready, struct rung_error *error)
+{
+    if (!rung_ranks_agree(batch->ranks, is_ready, error))
+        return false;
+    uint64_t hash = 0;
+    for (size_t task = 0; task < batch->count; task++)
+        hash = XXH3_64bits_withSeed(batch->tasks[task].key, BATCH_KEY_SIZE, hash);
+    return rung_ranks_compare(batch->ranks, &hash, sizeof hash, "inputs", error);
+}
