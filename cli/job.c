@@ -5,13 +5,37 @@
 #include "programs.h"
 #include "summary.h"
 
+#include <rung/verify.h>
 #include <stdlib.h>
 #include <string.h>
 
 _Static_assert(1 + OBSERVING_FILES <= WATCHER_OUTPUTS_MAX, "the watcher guards every output");
 
+static bool is_first_rank(const struct job *job)
+{
+    return rung_ranks_self(job->arguments->ranks) == 0;
+}
+
+static bool check_rank_options(const struct job *job, struct rung_error *error)
+{
+    static const char *const lone[] = {"--checkpoint", "--trace",   "--log",
+                                       "--sample",     "--profile", "--watchdog"};
+    const struct arguments *arguments = job->arguments;
+    for (size_t i = 0; arguments->ranks && i < arguments->command->option_count; i++) {
+        const char *name = arguments->command->options[i].name;
+        for (size_t k = 0; arguments->values[i].given && k < COUNT_OF(lone); k++) {
+            if (strncmp(name, lone[k], strlen(lone[k])) == 0)
+                return usage_error(arguments, error,
+                                   "%s does not work over ranks; run without the launcher", name);
+        }
+    }
+    return true;
+}
+
 static bool start_observing(struct job *job, struct rung_error *error)
 {
+    if (job->arguments->ranks)
+        return true;
     struct observing *observing = &job->observing;
     bool done =
         observing_check(observing, job->arguments, job->json_path, job->settings.cycles, error);
@@ -38,19 +62,29 @@ static bool check_files(const struct job *job, struct rung_error *error)
     return check_clashes(job->model.topology, outputs, COUNT_OF(outputs), job->arguments, error);
 }
 
-static bool prepare(struct job *job, struct rung_error *error)
+/* What each rank does on its own, before they build together. Only the first writes files. */
+static bool open_files(struct job *job, struct rung_error *error)
 {
     double start = seconds_now();
-    if (!checkpointing_spares(&job->checkpointing, job->json_path, "also the result",
+    if (!check_rank_options(job, error) ||
+        !checkpointing_spares(&job->checkpointing, job->json_path, "also the result",
                               job->arguments, error) ||
         !job->load(job, error))
         return false;
     job->load_seconds = seconds_now() - start;
 
-    if (job->json_path && !destination_open(&job->json, job->json_path, job->arguments, error))
+    if (job->json_path && is_first_rank(job) &&
+        !destination_open(&job->json, job->json_path, job->arguments, error))
         return false;
     watcher_guard(&job->watcher, job->json.file);
-    return start_observing(job, error) && check_files(job, error) && job->build(job, error) &&
+    return start_observing(job, error) && check_files(job, error);
+}
+
+static bool prepare(struct job *job, struct rung_error *error)
+{
+    struct rung_ranks *ranks = job->settings.ranks = job->arguments->ranks;
+    return rung_ranks_agree(ranks, open_files(job, error), error) &&
+           rung_verify_ranks(ranks, job->model.topology, error) && job->build(job, error) &&
            checkpointing_start(&job->checkpointing, job->simulation, error);
 }
 
@@ -65,7 +99,8 @@ static bool run_to_end(struct job *job, struct rung_error *error)
     struct rung_simulation *simulation = job->simulation;
     bool done = true;
     watcher_follow(&job->watcher, simulation, job->settings.cycles);
-    while (done && is_running(job) && !watcher_is_signalled(&job->watcher)) {
+    while (done && is_running(job) &&
+           !rung_ranks_any(job->arguments->ranks, watcher_is_signalled(&job->watcher))) {
         rung_cycle due = checkpointing_next(&job->checkpointing);
         done = rung_simulation_run(simulation, due, error);
         if (done && is_running(job) && rung_simulation_now(simulation) == due)
@@ -82,11 +117,14 @@ static bool simulate(struct job *job, struct rung_error *error)
 {
     bool has_run = run_to_end(job, error);
     struct rung_error second_error;
-    if (!observing_complete(&job->observing, job->simulation, has_run ? error : &second_error) ||
+    if ((job->observing.observer &&
+         !observing_complete(&job->observing, job->simulation, has_run ? error : &second_error)) ||
         !has_run)
         return false;
     job->result = rung_simulation_result(job->simulation, error);
-    return job->result != NULL;
+    /* Each program's figures come from its own cores. */
+    bool needs_units = job->per_unit || next_scheduler(job->model.topology, 0) != RUNG_NONE;
+    return job->result && (!needs_units || rung_result_gather_units(job->result, error));
 }
 
 static bool write_json(struct job *job, struct rung_error *error)
@@ -127,13 +165,19 @@ static enum status status_of(enum rung_ending ending)
 enum status job_run(struct job *job)
 {
     struct rung_error error = {0};
-    if (!watcher_start(&job->watcher, &error))
+    struct rung_ranks *ranks = job->arguments->ranks;
+    if (!watcher_start(&job->watcher, &error)) {
+        if (ranks)
+            rung_ranks_abort(ranks, error.text);
         return report_error(&error);
+    }
 
-    bool done = prepare(job, &error) && simulate(job, &error) && report(job, &error);
-    enum status status =
-        done ? status_of(rung_simulation_ending(job->simulation)) : report_error(&error);
-    bool was_killed = status == STATUS_DONE && !program_tell_result(job->result);
+    bool done = prepare(job, &error) && simulate(job, &error) &&
+                (!is_first_rank(job) || report(job, &error));
+    enum status status = done ? status_of(rung_simulation_ending(job->simulation))
+                              : report_error_once(ranks, &error);
+    bool was_killed =
+        status == STATUS_DONE && is_first_rank(job) && !program_tell_result(job->result);
 
     rung_result_destroy(job->result);
     rung_simulation_destroy(job->simulation);

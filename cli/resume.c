@@ -29,6 +29,9 @@ static const struct option_row options[] = {
 
 static bool load(struct job *job, struct rung_error *error)
 {
+    if (job->arguments->ranks)
+        return usage_error(job->arguments, error,
+                           "checkpoints do not work over ranks; run without the launcher");
     struct rung_checkpoint *checkpoint = rung_checkpoint_open(job->arguments->operands[0], error);
     job->context = checkpoint;
     if (!checkpoint)
@@ -82,6 +85,7 @@ const struct command resume_command = {
     .operands = "CHECKPOINT",
     .operands_min = 1,
     .operands_max = 1,
+    .spans_ranks = true,
     .options = options,
     .option_count = COUNT_OF(options),
     .run = resume,

@@ -87,12 +87,11 @@ static bool load(struct job *job, struct rung_error *error)
 static bool build(struct job *job, struct rung_error *error)
 {
     const char *weights = job->arguments->values[WEIGHTS].text;
-    if (weights) {
+    if (weights)
         job->settings.weights = job->weights =
             rung_profile_read_weights(job->model.topology, weights, error);
-        if (!job->weights)
-            return false;
-    }
+    if (!rung_ranks_agree(job->arguments->ranks, !weights || job->weights, error))
+        return false;
     job->simulation = rung_simulation_create(job->model.topology, &job->settings, error);
     return job->simulation != NULL;
 }
@@ -111,7 +110,9 @@ static enum status run(const struct arguments *arguments)
         .build = build,
     };
     struct rung_error error = {0};
-    return read_settings(&job, &error) ? job_run(&job) : report_error(&error);
+    if (!rung_ranks_agree(arguments->ranks, read_settings(&job, &error), &error))
+        return report_error_once(arguments->ranks, &error);
+    return job_run(&job);
 }
 
 const struct command run_command = {
@@ -121,6 +122,7 @@ const struct command run_command = {
     .operands_min = 1,
     .operands_max = 1,
     .takes_program = true,
+    .spans_ranks = true,
     .options = options,
     .option_count = COUNT_OF(options),
     .run = run,

@@ -166,7 +166,10 @@ void print_summary(const struct rung_result *result, const char *path, double lo
     print_cores(result);
     print_programs(result);
     printf("\ndigest  %s\n", outcome->digest);
-    printf("host    %s; load %s, build %s, run %s; %s of memory\n",
+    printf("host    ");
+    if (outcome->ranks > 1)
+        printf("%s, each with ", format_counted(outcome->ranks, "rank").text);
+    printf("%s; load %s, build %s, run %s; %s of memory\n",
            format_counted(outcome->threads, "thread").text, format_scaled(load_seconds, "s").text,
            format_scaled(outcome->build_seconds, "s").text,
            format_scaled(outcome->run_seconds, "s").text,

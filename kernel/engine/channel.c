@@ -9,9 +9,10 @@ enum {
     PARCEL_BYTES_MIN = 1024
 };
 
-struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, struct rung_parcel **parcel,
-                                      size_t words)
+struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, uint32_t channel, size_t words)
 {
+    struct rung_parcel **parcels = cluster->channels[channel].parcels;
+    struct rung_parcel **parcel = &parcels[cluster->parity];
     size_t used = *parcel ? (*parcel)->used : 0;
     /* One word stays spare, since letters are copied out two words at a time. */
     size_t bytes = PARCEL_BYTES_MIN;
@@ -26,6 +27,8 @@ struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, struct rung_
         memcpy(grown->words, (*parcel)->words, used * 8);
     free(*parcel);
     *parcel = grown;
+    if (cluster->plan->channels[channel].to >= cluster->plan->cluster_count)
+        parcels[!cluster->parity] = grown;
     return grown;
 }
 
@@ -42,10 +45,9 @@ void rung_channels_open(struct rung_cluster *cluster)
     }
 }
 
-static void unpack(struct rung_cluster *cluster, const struct rung_parcel *parcel)
+void rung_records_unpack(struct rung_cluster *cluster, const uint64_t *records, size_t size)
 {
-    const uint64_t *end = parcel->words + parcel->used;
-    for (const uint64_t *record = parcel->words; record < end;) {
+    for (const uint64_t *record = records, *end = records + size; record < end;) {
         __builtin_prefetch(record + 64);
         struct rung_entry entry;
         memcpy(&entry, record, sizeof entry);
@@ -72,14 +74,15 @@ void rung_channels_transfer(struct rung_cluster *cluster)
         const struct rung_parcel *parcel =
             cluster->channels[cluster->incoming[i]].parcels[cluster->parity];
         if (parcel)
-            unpack(cluster, parcel);
+            rung_records_unpack(cluster, parcel->words, parcel->used);
     }
 }
 
 void rung_channels_destroy(struct rung_channel *channels, uint32_t count)
 {
     for (uint32_t i = 0; channels && i < count; i++) {
-        free(channels[i].parcels[0]);
+        if (channels[i].parcels[0] != channels[i].parcels[1])
+            free(channels[i].parcels[0]);
         free(channels[i].parcels[1]);
     }
     free(channels);

@@ -1,7 +1,7 @@
 /* The workers' side of a step: the local scheduler of the paper. */
 #include "engine/crew.h"
 
-#include "engine/channel.h"
+#include "engine/exchange.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -64,11 +64,14 @@ static void run_chores(const struct rung_crew *crew, struct rung_cluster *cluste
     }
 }
 
-static rung_cycle run_guarded(const struct rung_crew *crew, struct rung_cluster *cluster,
+static rung_cycle run_guarded(const struct rung_crew *crew, uint32_t number,
                               const struct rung_order *order)
 {
+    struct rung_cluster *cluster = crew->plan.clusters[number];
     if (setjmp(cluster->escape))
         return RUNG_IDLE;
+    if (order->job & RUNG_JOB_IMPORT)
+        rung_exchange_import(crew->exchange, number);
     if (order->job & (RUNG_JOB_TRANSFER | RUNG_JOB_WORK))
         return cluster->meter ? run_timed_phases(crew, cluster, *order)
                               : run_phases(crew, cluster, *order);
@@ -100,7 +103,7 @@ static void run_cluster(struct rung_crew *crew, uint32_t number, const struct ru
     } else if (order->job == RUNG_JOB_DESTROY) {
         rung_cluster_destroy(cluster);
     } else {
-        report->next = rung_earlier(report->next, run_guarded(crew, cluster, order));
+        report->next = rung_earlier(report->next, run_guarded(crew, number, order));
         report->flags |= cluster->has_news;
     }
 }
@@ -189,12 +192,18 @@ struct rung_crew *rung_crew_create(const struct rung_topology *topology,
         LINES = 128
     };
     struct rung_crew *crew = aligned_alloc(LINES, (sizeof *crew + LINES - 1) / LINES * LINES);
-    if (!crew) {
-        rung_error_no_memory(error);
+    if (!rung_ranks_agree(options->ranks, crew || rung_error_no_memory(error), error) || !crew) {
+        free(crew);
         return NULL;
     }
     *crew = (struct rung_crew){.commons = commons, .seed = options->seed};
-    if (rung_plan_init(&crew->plan, topology, options, error) && start(crew, options, error))
+    bool done = rung_plan_init(&crew->plan, topology, options, error) &&
+                rung_ranks_agree(options->ranks, start(crew, options, error), error);
+    if (done && options->ranks) {
+        crew->exchange = rung_exchange_create(&crew->plan, crew->channels, error);
+        done = crew->exchange != NULL;
+    }
+    if (done)
         return crew;
     rung_crew_destroy(crew);
     return NULL;
@@ -207,6 +216,7 @@ void rung_crew_destroy(struct rung_crew *crew)
     if (crew->ladder)
         step_alone(crew, RUNG_JOB_DESTROY);
     rung_ladder_destroy(crew->ladder);
+    rung_exchange_destroy(crew->exchange);
     rung_channels_destroy(crew->channels, crew->plan.channel_count);
     rung_meters_finish(&crew->meters);
     rung_plan_finish(&crew->plan);

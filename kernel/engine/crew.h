@@ -8,22 +8,23 @@
 
 /* What a step asks of each cluster. Those of one paragraph combine, and happen in this order. */
 enum rung_job {
-    RUNG_JOB_TRANSFER = 1 << 0,
-    RUNG_JOB_WAKE_ALL = 1 << 1,
-    RUNG_JOB_CENSUS = 1 << 2,
-    RUNG_JOB_WORK = 1 << 3,
+    RUNG_JOB_IMPORT = 1 << 0,
+    RUNG_JOB_TRANSFER = 1 << 1,
+    RUNG_JOB_WAKE_ALL = 1 << 2,
+    RUNG_JOB_CENSUS = 1 << 3,
+    RUNG_JOB_WORK = 1 << 4,
 
-    RUNG_JOB_POPULATE = 1 << 4,
-    RUNG_JOB_ADOPT = 1 << 5,
-    RUNG_JOB_RESTORE = 1 << 6,
-    RUNG_JOB_SETTLE = 1 << 7,
-    RUNG_JOB_CLEAR = 1 << 8,
-    RUNG_JOB_FINISH = 1 << 9,
-    RUNG_JOB_RELEASE = 1 << 10,
+    RUNG_JOB_POPULATE = 1 << 5,
+    RUNG_JOB_ADOPT = 1 << 6,
+    RUNG_JOB_RESTORE = 1 << 7,
+    RUNG_JOB_SETTLE = 1 << 8,
+    RUNG_JOB_CLEAR = 1 << 9,
+    RUNG_JOB_FINISH = 1 << 10,
+    RUNG_JOB_RELEASE = 1 << 11,
 
-    RUNG_JOB_CREATE = 1 << 11,
+    RUNG_JOB_CREATE = 1 << 12,
 
-    RUNG_JOB_DESTROY = 1 << 12,
+    RUNG_JOB_DESTROY = 1 << 13,
 };
 
 /* Workers only read it. The scheduler may write it between steps. */
@@ -31,6 +32,7 @@ struct rung_crew {
     struct rung_plan plan;
     struct rung_ladder *ladder;
     struct rung_channel *channels;
+    struct rung_exchange *exchange; /* with other ranks, or NULL */
     struct rung_commons *commons;
     struct rung_error *create_errors; /* by cluster */
     uint32_t clusters_per_thread;
@@ -44,7 +46,7 @@ struct rung_crew {
     const struct rung_traffic *traffic; /* of RUNG_JOB_RESTORE */
 };
 
-/* Starts `options->threads` workers, whose clusters are laid out but still empty. */
+/* Collective. Starts `options->threads` workers, whose clusters are laid out but still empty. */
 struct rung_crew *rung_crew_create(const struct rung_topology *topology,
                                    const struct rung_options *options, struct rung_commons *commons,
                                    struct rung_error *error);

@@ -12,16 +12,20 @@ static bool has_timer(const struct rung_cluster *cluster)
     return false;
 }
 
-bool rung_simulation_has_future(const struct rung_simulation *simulation)
+static bool would_wake(const struct rung_plan *plan, rung_cycle now)
 {
-    const struct rung_plan *plan = &simulation->crew->plan;
-    if (simulation->stop_at != RUNG_IDLE)
-        return true;
     for (uint32_t i = 0; i < plan->cluster_count; i++) {
         if (has_timer(plan->clusters[i]) || rung_calendar_would_wake(plan->clusters[i]))
             return true;
     }
-    return rung_rings_would_wake(plan, simulation->now);
+    return rung_rings_would_wake(plan, now);
+}
+
+bool rung_simulation_has_future(const struct rung_simulation *simulation)
+{
+    const struct rung_plan *plan = &simulation->crew->plan;
+    return simulation->stop_at != RUNG_IDLE ||
+           rung_ranks_any(plan->ranks, would_wake(plan, simulation->now));
 }
 
 static bool end(struct rung_simulation *simulation, enum rung_ending ending, uint32_t more_jobs)
@@ -37,8 +41,8 @@ bool rung_simulation_end(struct rung_simulation *simulation, enum rung_ending en
 
 bool rung_simulation_end_quietly(struct rung_simulation *simulation)
 {
-    if (!rung_deadlock_find(&simulation->crew->plan, &simulation->deadlock))
-        return rung_error_no_memory(&simulation->failure);
+    if (!rung_deadlock_find(&simulation->crew->plan, &simulation->deadlock, &simulation->failure))
+        return false;
     simulation->now = rung_plan_active_until(&simulation->crew->plan);
 
     /* A warm-up that outlasts the run clears everything, whether or not idle timers got that far.

@@ -130,6 +130,7 @@ rung_cycle rung_plan_active_until(const struct rung_plan *plan)
             until = rung_later(until, ring_active_until(input, route));
         }
     }
+    rung_ranks_greatest(plan->ranks, &until, 1);
     return until;
 }
 

@@ -37,7 +37,7 @@ bool rung_link_is_waiting(const struct rung_plan *plan, uint32_t link, rung_cycl
 void rung_link_mark_head(const struct rung_plan *plan, uint32_t link);
 bool rung_link_head_is_marked(const struct rung_plan *plan, uint32_t link, rung_cycle since);
 
-/* The cycle after the last send, take or progress. */
+/* Collective: the cycle after the last send, take or progress. */
 rung_cycle rung_plan_active_until(const struct rung_plan *plan);
 
 /* Whether a ring has a message, or a full sender's slot, that is due in `now` or later. */

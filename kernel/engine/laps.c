@@ -25,6 +25,8 @@ bool rung_simulation_visit(struct rung_simulation *simulation, void (*visit)(voi
 {
     if (!rung_simulation_is_sound(simulation, error))
         return false;
+    if (simulation->options.ranks)
+        return rung_error_set(error, RUNG_ERROR_INPUT, "a run in laps cannot span ranks");
     visit_guarded(simulation, visit, context);
     const struct rung_error *failure = rung_crew_failure(simulation->crew);
     if (failure)
@@ -43,8 +45,8 @@ static void wake_units(void *context)
 
 static bool check_rest(struct rung_simulation *simulation, struct rung_error *error)
 {
-    if (!rung_deadlock_find(&simulation->crew->plan, &simulation->deadlock))
-        return rung_error_no_memory(error);
+    if (!rung_deadlock_find(&simulation->crew->plan, &simulation->deadlock, error))
+        return false;
     if (!simulation->deadlock)
         return true;
     simulation->ending = RUNG_ENDED_DEADLOCK;

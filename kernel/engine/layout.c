@@ -102,7 +102,8 @@ static void survey_mail(struct survey *survey, uint32_t cluster)
     survey->mail_words +=
         RUNG_TRAY_KINDS * ((uint64_t)survey->calendar_size + 2) * 2 * RUNG_PAGE_WORDS;
     for (uint32_t i = 0; i < plan->channel_count; i++)
-        survey->neighbours += plan->channels[i].from == cluster;
+        survey->neighbours +=
+            plan->channels[i].from == cluster && plan->channels[i].to < plan->cluster_count;
 }
 
 static void size_groups(struct survey *survey)
@@ -258,13 +259,16 @@ static void seat_members(struct rung_cluster *cluster, const struct survey *surv
     }
 }
 
+/* Those on this rank. The exchange serves the channels to and from other ranks. */
 static void list_neighbours(struct rung_cluster *cluster, uint32_t number)
 {
+    const struct rung_plan *plan = cluster->plan;
     uint32_t incoming = 0;
-    for (uint32_t i = 0; i < cluster->plan->channel_count; i++) {
-        if (cluster->plan->channels[i].from == number)
+    for (uint32_t i = 0; i < plan->channel_count; i++) {
+        struct rung_channel_ends ends = plan->channels[i];
+        if (ends.from == number && ends.to < plan->cluster_count)
             cluster->outgoing[cluster->neighbour_count++] = i;
-        if (cluster->plan->channels[i].to == number)
+        if (ends.to == number && ends.from < plan->cluster_count)
             cluster->incoming[incoming++] = i;
     }
 }

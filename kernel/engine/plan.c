@@ -1,7 +1,7 @@
 #include "engine/plan.h"
 
 #include "engine/catalog.h"
-#include "placement/partition.h"
+#include "engine/division.h"
 
 #include <rung/core.h>
 #include <rung/random.h>
@@ -33,32 +33,20 @@ struct route_key {
     uint32_t from_period, to_period;
 };
 
-static bool seat_units(struct rung_plan *plan, const struct rung_options *options,
-                       struct rung_error *error)
+static void seat_units(struct rung_plan *plan, const uint32_t *cluster_of)
 {
     uint32_t units = plan->topology->unit_count;
-    uint32_t *cluster_of = calloc((size_t)units + 1, sizeof *cluster_of);
-    if (!cluster_of)
-        return rung_error_no_memory(error);
-    struct rung_partition_request request = {
-        .clusters = plan->cluster_count,
-        .method = options->partition,
-        .seed = options->seed,
-        .weights = options->weights,
-    };
-    bool done = rung_partition(plan->topology, &request, cluster_of, error);
-    if (done) {
-        for (uint32_t unit = 0; unit < units; unit++) {
-            plan->seats[unit].cluster = cluster_of[unit];
+    for (uint32_t unit = 0; unit < units; unit++) {
+        plan->seats[unit].cluster = cluster_of[unit];
+        if (rung_plan_holds(plan, unit))
             plan->first_member[cluster_of[unit]]++;
-        }
-        for (uint32_t cluster = 1; cluster <= plan->cluster_count; cluster++)
-            plan->first_member[cluster] += plan->first_member[cluster - 1];
-        for (uint32_t unit = units; unit-- > 0;)
+    }
+    for (uint32_t cluster = 1; cluster <= plan->cluster_count; cluster++)
+        plan->first_member[cluster] += plan->first_member[cluster - 1];
+    for (uint32_t unit = units; unit-- > 0;) {
+        if (rung_plan_holds(plan, unit))
             plan->members[--plan->first_member[cluster_of[unit]]] = unit;
     }
-    free(cluster_of);
-    return done;
 }
 
 /* Whether the port is a single one whose messages have their struct's size. */
@@ -103,6 +91,8 @@ static bool make_route(const struct rung_plan *plan, struct route_key key,
         .forth = {key.to_cluster, key.to_period, RUNG_NONE},
         .back = {key.from_cluster, key.from_period, RUNG_NONE},
     };
+    if (key.from_cluster == key.to_cluster && key.to_cluster >= plan->cluster_count)
+        return true;
     if (key.from_cluster == key.to_cluster) {
         route->is_ring = key.is_plain && !key.is_tapped && key.from_period == 1 &&
                          key.to_period == 1 && shape->width == 1 &&
@@ -126,10 +116,23 @@ static bool number_routes(struct rung_plan *plan, struct rung_catalog *keys)
         if (number == RUNG_NONE)
             return false;
         plan->route_of[link] = number + 1;
-        if (key.from_cluster != key.to_cluster)
-            plan->window = rung_earlier(plan->window, topology->shapes[key.shape].latency);
     }
     return true;
+}
+
+static void limit_windows(struct rung_plan *plan)
+{
+    for (uint32_t i = 1; i < plan->route_count; i++) {
+        const struct rung_route *route = &plan->routes[i];
+        uint32_t from = route->back.cluster;
+        uint32_t to = route->forth.cluster;
+        if (rung_plan_rank(plan, from) != rung_plan_rank(plan, to))
+            plan->window = rung_earlier(plan->window, route->latency);
+        else if (from != to && from < plan->cluster_count)
+            plan->step = rung_earlier(plan->step, route->latency);
+    }
+    if (!plan->ranks)
+        plan->window = plan->step;
 }
 
 static bool route_links(struct rung_plan *plan)
@@ -145,6 +148,8 @@ static bool route_links(struct rung_plan *plan)
         done = make_route(plan, key[i], &channels, &plan->routes[i + 1]);
     for (uint32_t link = 0; done && link < plan->topology->link_count; link++)
         plan->routes[plan->route_of[link]].link_count++;
+    if (done)
+        limit_windows(plan);
     plan->channel_count = channels.count;
     plan->channels = rung_catalog_release(&channels);
     free(rung_catalog_release(&keys));
@@ -185,7 +190,8 @@ static uint32_t clusters_per_worker(const struct rung_topology *topology,
             return 1;
     }
     uint32_t each = 1;
-    while (topology->link_count / (each * options->threads) > CLUSTER_LINKS_MAX)
+    uint32_t links = topology->link_count / rung_ranks_count(options->ranks);
+    while (links / (each * options->threads) > CLUSTER_LINKS_MAX)
         each *= 2;
     return each;
 }
@@ -217,14 +223,17 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
     uint32_t clusters = options->threads * clusters_per_worker(topology, options);
     /* One more of each, since calloc may answer an empty request with NULL. */
     size_t units = (size_t)topology->unit_count + 1;
+    rung_cycle longest = options->lockstep ? 1 : rung_earlier(topology->stop_delay, WINDOW_MAX);
     *plan = (struct rung_plan){
         .topology = topology,
         .observer = options->observer,
+        .ranks = options->ranks,
         .workers = options->threads,
         .clusters_per_worker = clusters / options->threads,
         .cluster_count = clusters,
         .is_lockstep = options->lockstep,
-        .window = options->lockstep ? 1 : rung_earlier(topology->stop_delay, WINDOW_MAX),
+        .step = longest,
+        .window = longest,
         .members = calloc(units, sizeof *plan->members),
         .first_member = calloc((size_t)clusters + 1, sizeof *plan->first_member),
         .route_of = calloc((size_t)topology->link_count + 1, sizeof *plan->route_of),
@@ -233,14 +242,20 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         .states = calloc(units, sizeof *plan->states),
         .anchors = calloc(count_ports(topology) + 1, sizeof *plan->anchors),
     };
-    if (!plan->members || !plan->first_member || !plan->route_of || !plan->seats || !plan->states ||
-        !plan->anchors || !plan->clusters)
-        return rung_error_no_memory(error);
-    if (!seat_units(plan, options, error))
+    uint32_t *cluster_of = calloc(units, sizeof *cluster_of);
+    bool has_memory = plan->members && plan->first_member && plan->route_of && plan->seats &&
+                      plan->states && plan->anchors && plan->clusters && cluster_of;
+    bool done = rung_ranks_agree(plan->ranks, has_memory || rung_error_no_memory(error), error) &&
+                has_memory && rung_divide(plan, options, cluster_of, error);
+    if (done)
+        seat_units(plan, cluster_of);
+    free(cluster_of);
+    if (!done)
         return false;
     if (plan->observer)
         heed_observer(plan, options->seed);
-    return (route_links(plan) && list_periods(plan)) || rung_error_no_memory(error);
+    done = (route_links(plan) && list_periods(plan)) || rung_error_no_memory(error);
+    return rung_ranks_agree(plan->ranks, done, error);
 }
 
 void rung_plan_finish(struct rung_plan *plan)

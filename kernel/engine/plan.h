@@ -1,9 +1,15 @@
-/* What all clusters agree on before any is built: who holds which unit, and how links travel. */
+/*
+ * What all clusters agree on before any is built: who holds which unit, and how links travel.
+ *
+ * Over ranks, each numbers its own clusters from 0 to `cluster_count` - 1, and those of the ranks
+ * after it from there on. Routes and channels have the same numbers on every rank.
+ */
 #ifndef RUNG_ENGINE_PLAN_H
 #define RUNG_ENGINE_PLAN_H
 
 #include "engine/observer.h"
 #include "topology/netlist.h"
+#include <rung/ranks.h>
 #include <rung/simulation.h>
 
 /* One direction of a route: messages go forth, and freed slots come back. */
@@ -35,12 +41,14 @@ struct rung_seat {
 
 struct rung_plan {
     const struct rung_topology *topology;
-    const struct rung_observer *observer; /* or NULL */
-    uint32_t workers, clusters_per_worker, cluster_count;
+    const struct rung_observer *observer;                 /* or NULL */
+    struct rung_ranks *ranks;                             /* or NULL */
+    uint32_t workers, clusters_per_worker, cluster_count; /* of each rank */
     bool is_lockstep;
-    rung_cycle window; /* the most cycles that clusters may run without meeting */
+    rung_cycle step;   /* the most cycles that this rank's clusters may run without meeting */
+    rung_cycle window; /* the same for ranks; or the step, if there is only one */
 
-    uint32_t *members;      /* the units, cluster after cluster */
+    uint32_t *members;      /* this rank's units, cluster after cluster */
     uint32_t *first_member; /* by cluster, and one more */
 
     uint32_t *route_of; /* by link */
@@ -54,10 +62,11 @@ struct rung_plan {
     /* Each cluster fills in its own part of these as it lays itself out. */
     struct rung_cluster **clusters;
     struct rung_seat *seats; /* by unit */
-    void **states;           /* by unit */
+    void **states;           /* by unit; NULL for one on another rank */
     uint32_t *anchors; /* by input port of the netlist: its first inlet, or its ring's offset */
 };
 
+/* Collective. */
 bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,
                     const struct rung_options *options, struct rung_error *error);
 void rung_plan_finish(struct rung_plan *plan);
@@ -65,6 +74,18 @@ void rung_plan_finish(struct rung_plan *plan);
 static inline const struct rung_type *rung_plan_type(const struct rung_plan *plan, uint32_t unit)
 {
     return plan->topology->types[plan->topology->units[unit].type].type;
+}
+
+/* Whether the unit lives on this rank. */
+static inline bool rung_plan_holds(const struct rung_plan *plan, uint32_t unit)
+{
+    return plan->seats[unit].cluster < plan->cluster_count;
+}
+
+static inline uint32_t rung_plan_rank(const struct rung_plan *plan, uint32_t cluster)
+{
+    return (rung_ranks_self(plan->ranks) + cluster / plan->cluster_count) %
+           rung_ranks_count(plan->ranks);
 }
 
 /* The route of one wire of a port. */

@@ -57,7 +57,7 @@ static bool read_news(struct rung_simulation *simulation)
     return true;
 }
 
-bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order)
+static bool step_alone(struct rung_simulation *simulation, struct rung_order order)
 {
     struct rung_report report = rung_ladder_step(simulation->crew->ladder, order);
     struct rung_crew *crew = simulation->crew;
@@ -65,7 +65,13 @@ bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order 
         rung_meters_read(&crew->meters, crew->plan.workers, order.job & RUNG_JOB_WORK);
     if (order.job & RUNG_JOB_WORK)
         simulation->next = report.next;
-    bool done = !report.flags || read_news(simulation);
+    return !report.flags || read_news(simulation);
+}
+
+bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order)
+{
+    bool done = simulation->options.ranks ? rung_simulation_step_ranks(simulation, order)
+                                          : step_alone(simulation, order);
     struct rung_observer *observer = simulation->options.observer;
     if (observer && observer->tapped)
         done = observer->collect(observer, simulation) && done;
@@ -179,13 +185,20 @@ static bool let_look(struct rung_simulation *simulation)
     return finish_transfer(simulation) && observer->look(observer, simulation);
 }
 
+static bool is_pausing(const struct rung_simulation *simulation)
+{
+    return simulation->options.ranks
+               ? simulation->is_pausing
+               : atomic_load_explicit(&simulation->pause_wanted, memory_order_relaxed);
+}
+
 static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
 {
     simulation->crew->census_horizon = horizon;
     rung_cycle census = next_census(simulation, horizon);
-    while (!atomic_load_explicit(&simulation->pause_wanted, memory_order_relaxed)) {
-        rung_cycle end = rung_earlier(horizon, simulation->stop_at);
-        if (simulation->now == end || has_run_dry(simulation, horizon))
+    while (!is_pausing(simulation)) {
+        if (simulation->now == rung_earlier(horizon, simulation->stop_at) ||
+            has_run_dry(simulation, horizon))
             break;
         if (simulation->now >= next_look(simulation) && !let_look(simulation))
             return false;
@@ -193,6 +206,8 @@ static bool run_windows(struct rung_simulation *simulation, rung_cycle horizon)
             return false;
         if (simulation->now > census)
             census = next_census(simulation, horizon);
+        /* Only now, since a look or a reset may have brought news of a stop. */
+        rung_cycle end = rung_earlier(horizon, simulation->stop_at);
         rung_cycle errand = rung_earlier(next_reset(simulation), next_look(simulation));
         if (!run_towards(simulation, rung_earlier(end, errand), census) ||
             !heed_governor(simulation))
@@ -226,7 +241,8 @@ bool rung_simulation_run(struct rung_simulation *simulation, rung_cycle until,
     if (simulation->failure.kind == RUNG_ERROR_NONE && simulation->ending == RUNG_RUNNING) {
         simulation->resumed_at = rung_seconds();
         rung_ladder_enter(simulation->crew->ladder);
-        advance(simulation, until);
+        if (!simulation->options.ranks || rung_simulation_convene(simulation))
+            advance(simulation, until);
         rung_ladder_leave(simulation->crew->ladder);
         double seconds = rung_seconds() - simulation->resumed_at;
         simulation->run_seconds += seconds;

@@ -4,9 +4,11 @@
 #include "base/reserved.h"
 #include "base/stopwatch.h"
 #include "engine/inspect.h"
+#include "engine/likeness.h"
 #include "stats/collect.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 bool rung_simulation_is_sound(const struct rung_simulation *simulation, struct rung_error *error)
 {
@@ -27,12 +29,34 @@ static bool check_options(const struct rung_options *options, struct rung_error 
         options->partition > RUNG_PARTITION_RANDOM)
         return rung_error_set(error, RUNG_ERROR_INPUT,
                               "unknown sync method, scheduler or partition");
+    if (options->ranks && (options->profile || options->observer))
+        return rung_error_set(error, RUNG_ERROR_INPUT,
+                              "a run over ranks can be neither profiled nor observed");
     return true;
+}
+
+/* Ranks keep the threads that they start with, and all have as many as the poorest. */
+static uint32_t threads_for_ranks(const struct rung_topology *topology,
+                                  const struct rung_options *options)
+{
+    struct rung_ranks *ranks = options->ranks;
+    uint64_t share = (uint64_t)sysconf(_SC_NPROCESSORS_ONLN) / ranks->on_host;
+    uint64_t cpus = rung_later(rung_earlier(rung_usable_cpus(), share), 1);
+    struct rung_governor governor;
+    uint64_t threads =
+        rung_governor_init(&governor, topology, options, (uint32_t)cpus * ranks->count) /
+        ranks->count;
+    rung_ranks_least(ranks, &threads, 1);
+    return threads ? (uint32_t)threads : 1;
 }
 
 static bool build(struct rung_simulation *simulation, const struct rung_topology *topology)
 {
     struct rung_options options = simulation->options;
+    if (options.ranks && !rung_check_likeness(topology, &options, &simulation->failure))
+        return false;
+    if (!options.threads && options.ranks)
+        options.threads = threads_for_ranks(topology, &options);
     if (!options.threads)
         options.threads =
             rung_governor_init(&simulation->governor, topology, &options, rung_usable_cpus());
@@ -125,19 +149,24 @@ struct rung_simulation *rung_simulation_create(const struct rung_topology *topol
     static const struct rung_options defaults = {0};
     if (!options)
         options = &defaults;
-    if (!check_options(options, error))
+    if (!rung_ranks_agree(options->ranks, check_options(options, error), error))
         return NULL;
     struct rung_simulation *simulation = calloc(1, sizeof *simulation);
-    if (!simulation) {
-        rung_error_no_memory(error);
+    bool has_memory =
+        simulation && (!options->warmup || rung_simulation_add_reset(simulation, options->warmup));
+    if (!rung_ranks_agree(options->ranks, has_memory || rung_error_no_memory(error), error) ||
+        !has_memory) {
+        free(simulation ? simulation->resets : NULL);
+        free(simulation);
         return NULL;
     }
     simulation->options = *options;
+    if (rung_ranks_count(options->ranks) == 1)
+        simulation->options.ranks = NULL;
     simulation->stop_at = RUNG_IDLE;
     rung_commons_init(&simulation->commons);
     simulation->commons.pause_wanted = &simulation->pause_wanted;
-    if (!options->warmup || rung_simulation_add_reset(simulation, options->warmup))
-        build(simulation, topology);
+    build(simulation, topology);
     if (!rung_simulation_is_sound(simulation, error)) {
         rung_simulation_destroy(simulation);
         return NULL;
@@ -193,6 +222,8 @@ bool rung_simulation_set_threads(struct rung_simulation *simulation, uint32_t th
     if (threads == 0 || threads > RUNG_THREADS_MAX)
         return rung_error_set(error, RUNG_ERROR_INPUT, "threads must lie between 1 and %d",
                               RUNG_THREADS_MAX);
+    if (simulation->options.ranks)
+        return rung_error_set(error, RUNG_ERROR_INPUT, "a run over ranks keeps its threads");
     if (is_running(simulation)) {
         simulation->governor.most_threads = 0;
         rung_ladder_enter(simulation->crew->ladder);

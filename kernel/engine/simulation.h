@@ -24,6 +24,10 @@ struct rung_simulation {
     rung_cycle settled_at;
     bool is_in_laps; /* so it does not end when nothing is left to happen */
 
+    /* Over ranks */
+    bool is_pausing;           /* all know that one has `pause_wanted` */
+    bool has_unshared_failure; /* a unit has failed here, and the others are yet to hear of it */
+
     enum rung_ending ending;
     struct rung_error failure;
     char *deadlock;
@@ -61,6 +65,11 @@ bool rung_simulation_add_reset(struct rung_simulation *simulation, rung_cycle cy
 bool rung_simulation_settle(struct rung_simulation *simulation, rung_cycle cycle,
                             uint32_t more_jobs);
 
+/* rounds.c: the ladder's part of a step, over ranks. */
+bool rung_simulation_step_ranks(struct rung_simulation *simulation, struct rung_order order);
+/* Collective: all ranks learn each other's requests and failures, `failure` included. */
+bool rung_simulation_convene(struct rung_simulation *simulation);
+
 /* ending.c: whether any timer, message or freed slot would still wake a unit. */
 bool rung_simulation_has_future(const struct rung_simulation *simulation);
 /* Ends a run that has no future, as drained or deadlocked. */
@@ -68,6 +77,6 @@ bool rung_simulation_end_quietly(struct rung_simulation *simulation);
 bool rung_simulation_end(struct rung_simulation *simulation, enum rung_ending ending);
 
 /* deadlock.c: sets `*report` to why a run without a future is deadlocked, or to NULL. */
-bool rung_deadlock_find(const struct rung_plan *plan, char **report);
+bool rung_deadlock_find(const struct rung_plan *plan, char **report, struct rung_error *error);
 
 #endif

@@ -5,6 +5,7 @@ kernel_sources += files(
   'pack.c',
   'partition.c',
   'pieces.c',
+  'ties.c',
 )
 
 # METIS ships no pkg-config file.

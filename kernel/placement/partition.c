@@ -8,6 +8,7 @@
 #include "placement/bisect.h"
 #include "placement/coarsen.h"
 #include "placement/pack.h"
+#include "placement/ties.h"
 #include "topology/netlist.h"
 
 #include <math.h>
@@ -15,10 +16,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void deal_in_turn(uint32_t units, uint32_t clusters, uint32_t *cluster_of)
+static void deal_in_turn(uint32_t pieces, uint32_t clusters, uint32_t *cluster_of)
 {
-    for (uint32_t unit = 0; unit < units; unit++)
-        cluster_of[unit] = unit % clusters;
+    for (uint32_t piece = 0; piece < pieces; piece++)
+        cluster_of[piece] = piece % clusters;
 }
 
 static void shuffle(uint32_t *values, uint32_t count, uint64_t seed)
@@ -43,31 +44,42 @@ static bool check_weights(const struct rung_topology *topology, const double *we
     return true;
 }
 
-/* Turns each unit's piece into its cluster. */
-static bool place_pieces(struct rung_pieces *pieces, uint32_t clusters, struct rung_error *error)
+static bool keep_neighbours_together(struct rung_pieces *pieces, uint32_t clusters,
+                                     uint32_t longest_window, uint32_t *cluster_of,
+                                     struct rung_error *error)
 {
-    uint32_t *cluster_of = calloc(pieces->count, sizeof *cluster_of);
-    if (!cluster_of)
+    if (!rung_coarsen(pieces, clusters, longest_window))
         return rung_error_no_memory(error);
-    bool placed = rung_bisect(pieces, clusters, cluster_of, error);
-    if (placed && !rung_pack_repair(pieces->weights, pieces->count, clusters, cluster_of))
-        placed = rung_error_no_memory(error);
-    for (uint32_t unit = 0; placed && unit < pieces->unit_count; unit++)
-        pieces->piece_of[unit] = cluster_of[pieces->piece_of[unit]];
-    free(cluster_of);
-    return placed;
+    return rung_bisect(pieces, clusters, cluster_of, error) &&
+           (rung_pack_repair(pieces->weights, pieces->count, clusters, cluster_of) ||
+            rung_error_no_memory(error));
 }
 
-static bool keep_neighbours_together(const struct rung_topology *topology,
-                                     const struct rung_partition_request *request,
-                                     uint32_t *cluster_of, struct rung_error *error)
+/* Turns each unit's piece into its cluster. */
+static bool place_pieces(struct rung_pieces *pieces, const struct rung_topology *topology,
+                         const struct rung_partition_request *request, struct rung_error *error)
 {
-    struct rung_pieces pieces;
-    bool ready = rung_pieces_init(&pieces, topology, request->weights, cluster_of) &&
-                 rung_coarsen(&pieces, request->clusters, topology->stop_delay);
-    bool placed =
-        ready ? place_pieces(&pieces, request->clusters, error) : rung_error_no_memory(error);
-    rung_pieces_finish(&pieces);
+    if (request->divides_ranks)
+        rung_merge_tied(pieces, topology);
+    uint32_t clusters = request->clusters;
+    uint32_t *cluster_of = calloc((size_t)pieces->count + 1, sizeof *cluster_of);
+    if (!cluster_of)
+        return rung_error_no_memory(error);
+    bool placed = true;
+    if (request->method == RUNG_PARTITION_RANDOM) {
+        deal_in_turn(pieces->count, clusters, cluster_of);
+        shuffle(cluster_of, pieces->count, request->seed);
+    } else if (clusters == 1 || clusters >= pieces->count) {
+        deal_in_turn(pieces->count, clusters, cluster_of);
+    } else {
+        placed =
+            keep_neighbours_together(pieces, clusters, topology->stop_delay, cluster_of, error);
+    }
+    for (uint32_t unit = 0; placed && unit < pieces->unit_count; unit++) {
+        if (pieces->piece_of[unit] != RUNG_NONE)
+            pieces->piece_of[unit] = cluster_of[pieces->piece_of[unit]];
+    }
+    free(cluster_of);
     return placed;
 }
 
@@ -83,15 +95,17 @@ bool rung_partition(const struct rung_topology *topology,
     if (units == 0)
         return true;
 
-    if (request->clusters == 1) {
+    if (request->clusters == 1 && !request->rank_of) {
         memset(cluster_of, 0, units * sizeof *cluster_of);
-    } else if (request->method == RUNG_PARTITION_RANDOM) {
-        deal_in_turn(units, request->clusters, cluster_of);
-        shuffle(cluster_of, units, request->seed);
-    } else if (request->clusters >= units) {
-        deal_in_turn(units, request->clusters, cluster_of);
-    } else {
-        return keep_neighbours_together(topology, request, cluster_of, error);
+        return true;
     }
-    return true;
+    for (uint32_t unit = 0, count = 0; unit < units; unit++)
+        cluster_of[unit] =
+            !request->rank_of || request->rank_of[unit] == request->rank ? count++ : RUNG_NONE;
+    struct rung_pieces pieces;
+    bool placed = rung_pieces_init(&pieces, topology, request->weights, cluster_of)
+                      ? place_pieces(&pieces, topology, request, error)
+                      : rung_error_no_memory(error);
+    rung_pieces_finish(&pieces);
+    return placed;
 }

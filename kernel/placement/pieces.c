@@ -24,63 +24,65 @@ static inline uint32_t add_edge(struct rung_piece_edge *edges, uint32_t count, u
     return count + 1;
 }
 
+/* Also counts each piece's links as its weight. */
 static void collect_edges(struct rung_pieces *pieces, const struct rung_topology *topology)
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < topology->link_count; i++) {
         const struct rung_netlist_link *link = &topology->links[i];
-        count = add_edge(pieces->edges, count, link->from.unit, link->to.unit,
-                         topology->shapes[link->shape].latency, 1);
+        uint32_t from = pieces->piece_of[link->from.unit];
+        uint32_t to = pieces->piece_of[link->to.unit];
+        if (from == to)
+            continue;
+        if (from != RUNG_NONE)
+            pieces->weights[from]++;
+        if (to != RUNG_NONE)
+            pieces->weights[to]++;
+        if (from != RUNG_NONE && to != RUNG_NONE)
+            count =
+                add_edge(pieces->edges, count, from, to, topology->shapes[link->shape].latency, 1);
     }
     pieces->edge_count = count;
-}
-
-static void estimate_weights(struct rung_pieces *pieces)
-{
-    for (uint32_t piece = 0; piece < pieces->count; piece++)
-        pieces->weights[piece] = 1;
-    for (uint32_t i = 0; i < pieces->edge_count; i++) {
-        const struct rung_piece_edge *edge = &pieces->edges[i];
-        pieces->weights[edge->low] += edge->links;
-        pieces->weights[edge->high] += edge->links;
-    }
 }
 
 /* Scales the heaviest to one, so that no sum overflows. Returns false if all weigh nothing. */
 static bool adopt_weights(struct rung_pieces *pieces, const double *weights)
 {
+    const uint32_t *piece_of = pieces->piece_of;
     double heaviest = 0;
-    for (uint32_t piece = 0; piece < pieces->count; piece++)
-        heaviest = weights[piece] > heaviest ? weights[piece] : heaviest;
-    if (heaviest == 0)
-        return false;
-    for (uint32_t piece = 0; piece < pieces->count; piece++)
-        pieces->weights[piece] = weights[piece] / heaviest;
-    return true;
+    for (uint32_t unit = 0; unit < pieces->unit_count; unit++)
+        heaviest =
+            piece_of[unit] != RUNG_NONE && weights[unit] > heaviest ? weights[unit] : heaviest;
+    for (uint32_t unit = 0; heaviest > 0 && unit < pieces->unit_count; unit++) {
+        if (piece_of[unit] != RUNG_NONE)
+            pieces->weights[piece_of[unit]] = weights[unit] / heaviest;
+    }
+    return heaviest > 0;
 }
 
 bool rung_pieces_init(struct rung_pieces *pieces, const struct rung_topology *topology,
                       const double *weights, uint32_t *piece_of)
 {
-    uint32_t units = topology->unit_count;
+    uint32_t count = 0;
+    for (uint32_t unit = 0; unit < topology->unit_count; unit++)
+        count += piece_of[unit] != RUNG_NONE;
     *pieces = (struct rung_pieces){
-        .unit_count = units,
-        .count = units,
+        .unit_count = topology->unit_count,
+        .count = count,
         .piece_of = piece_of,
-        .weights = calloc(units, sizeof *pieces->weights),
+        .weights = calloc(count + (size_t)1, sizeof *pieces->weights),
         .edges = malloc((topology->link_count + (size_t)1) * sizeof *pieces->edges),
-        .parents = calloc(units, sizeof *pieces->parents),
-        .merged_weights = calloc(units, sizeof *pieces->merged_weights),
+        .parents = calloc(count + (size_t)1, sizeof *pieces->parents),
+        .merged_weights = calloc(count + (size_t)1, sizeof *pieces->merged_weights),
     };
     if (!pieces->weights || !pieces->edges || !pieces->parents || !pieces->merged_weights)
         return false;
 
     collect_edges(pieces, topology);
-    if (!weights || !adopt_weights(pieces, weights))
-        estimate_weights(pieces);
-    for (uint32_t unit = 0; unit < units; unit++) {
-        piece_of[unit] = unit;
-        pieces->total_weight += pieces->weights[unit];
+    bool is_measured = weights && adopt_weights(pieces, weights);
+    for (uint32_t piece = 0; piece < count; piece++) {
+        pieces->weights[piece] += !is_measured;
+        pieces->total_weight += pieces->weights[piece];
     }
     return true;
 }
@@ -144,8 +146,10 @@ void rung_pieces_commit(struct rung_pieces *pieces)
         return;
     pieces->count = count;
 
-    for (uint32_t unit = 0; unit < pieces->unit_count; unit++)
-        pieces->piece_of[unit] = numbers[pieces->piece_of[unit]];
+    for (uint32_t unit = 0; unit < pieces->unit_count; unit++) {
+        if (pieces->piece_of[unit] != RUNG_NONE)
+            pieces->piece_of[unit] = numbers[pieces->piece_of[unit]];
+    }
 
     uint32_t kept = 0;
     for (uint32_t i = 0; i < pieces->edge_count; i++) {

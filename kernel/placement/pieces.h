@@ -23,8 +23,9 @@ struct rung_pieces {
 };
 
 /*
- * Starts with one piece for each unit, and keeps them in `piece_of`. Without `weights`, a unit
- * weighs one plus its links. Returns false when out of memory; call finish either way.
+ * Starts with one piece for each unit that takes part. `piece_of` numbers those from 0, has
+ * RUNG_NONE for the rest, and is kept up to date. Without `weights`, a unit weighs one plus its
+ * links. Returns false when out of memory; call finish either way.
  */
 bool rung_pieces_init(struct rung_pieces *pieces, const struct rung_topology *topology,
                       const double *weights, uint32_t *piece_of);

@@ -1,4 +1,4 @@
-kernel_sources += files('collective.c', 'launcher.c', 'messages.c', 'threads.c')
+kernel_sources += files('collective.c', 'launcher.c', 'messages.c', 'post.c', 'threads.c')
 
 # Only this module links to MPI, so a run without a launcher does not even load it.
 mpi = dependency('mpi-c', required: false, include_type: 'system')

@@ -1,7 +1,7 @@
 /* Sums the units into totals and a digest, in one pass over their structs. */
 #include "stats/collect.h"
 
-#include "stats/digest.h"
+#include "stats/join.h"
 #include "stats/state.h"
 #include "stats/totals.h"
 #include "topology/netlist.h"
@@ -63,41 +63,28 @@ static bool allocate_totals(struct rung_result *result, uint32_t *total_of_group
     return true;
 }
 
-static bool add_to_total(struct rung_total *total, struct rung_tally part, struct rung_error *error)
-{
-    if (!rung_tally_check(part, error))
-        return false;
-    total->unit_count += part.unit_count;
-    const struct rung_row *overflowed = rung_state_merge(total->type, total->state, part.state_);
-    if (overflowed)
-        return rung_error_set(error, RUNG_ERROR_FAILED,
-                              "%s: cannot report '%s': its total overflows 64 bits", total->name,
-                              overflowed->name);
-    return true;
-}
-
 static void prefetch_unit(const struct rung_result *result, uint32_t unit)
 {
     struct rung_tally tally = rung_result_unit_at(result, unit);
-    uint32_t size = tally.type ? tally.type->size : 0;
+    uint32_t size = tally.state_ ? tally.type->size : 0;
     for (uint32_t offset = 0; offset < size && offset < PREFETCH_BYTES_MAX; offset += CACHE_LINE)
         __builtin_prefetch((const char *)tally.state_ + offset);
 }
 
 static bool add_units(struct rung_result *result, const uint32_t *total_of_group,
-                      struct rung_error *error)
+                      rung_digest *digest, struct rung_error *error)
 {
     const struct rung_topology *topology = result->facts.topology;
-    rung_digest digest = 0;
     for (uint32_t unit = 0; unit < topology->unit_count; unit++) {
+        if (!result->facts.states[unit])
+            continue;
         prefetch_unit(result, unit + PREFETCH_DISTANCE);
         struct rung_tally tally = rung_result_unit_at(result, unit);
         struct rung_total *total = &result->totals[total_of_group[topology->units[unit].group]];
-        if (!add_to_total(total, tally, error))
+        if (!rung_total_add(total, tally, error))
             return false;
-        digest += rung_digest_unit(tally);
+        *digest += rung_digest_unit(tally);
     }
-    rung_digest_format(digest, result->outcome.digest);
     return true;
 }
 
@@ -105,7 +92,7 @@ static bool complete_types(struct rung_result *result, struct rung_error *error)
 {
     for (uint32_t i = 0; i < result->array_count; i++) {
         uint32_t type = result->totals[result->type_count + i].type_number;
-        if (!add_to_total(&result->totals[type], rung_result_array_at(result, i), error))
+        if (!rung_total_add(&result->totals[type], rung_result_array_at(result, i), error))
             return false;
     }
     for (uint32_t i = 0; i < result->type_count; i++) {
@@ -118,13 +105,16 @@ static bool complete_types(struct rung_result *result, struct rung_error *error)
 static bool collect(struct rung_result *result, struct rung_error *error)
 {
     uint32_t *total_of_group = calloc(result->facts.topology->group_count + 1, sizeof(uint32_t));
-    bool done = false;
-    if (total_of_group && allocate_totals(result, total_of_group))
-        done = add_units(result, total_of_group, error) && complete_types(result, error);
-    else
-        rung_error_no_memory(error);
+    rung_digest digest = 0;
+    bool done = total_of_group && allocate_totals(result, total_of_group)
+                    ? add_units(result, total_of_group, &digest, error)
+                    : rung_error_no_memory(error);
     free(total_of_group);
-    return done;
+    struct rung_ranks *ranks = result->facts.options.ranks;
+    if (ranks)
+        done = rung_ranks_agree(ranks, done, error) && rung_result_join(result, &digest, error);
+    rung_digest_format(digest, result->outcome.digest);
+    return rung_ranks_agree(ranks, done && complete_types(result, error), error);
 }
 
 /* /proc comes first, since getrusage() also counts the program that this one was forked from. */
@@ -150,8 +140,9 @@ static uint64_t peak_resident_bytes(void)
 struct rung_result *rung_result_create(const struct rung_run_facts *facts, struct rung_error *error)
 {
     struct rung_result *result = calloc(1, sizeof *result);
-    if (!result) {
-        rung_error_no_memory(error);
+    if (!rung_ranks_agree(facts->options.ranks, result || rung_error_no_memory(error), error) ||
+        !result) {
+        free(result);
         return NULL;
     }
     result->facts = *facts;
@@ -177,11 +168,9 @@ void rung_result_destroy(struct rung_result *result)
 {
     if (!result)
         return;
-    for (uint32_t i = 0; i < result->type_count + result->array_count; i++) {
-        if (result->totals[i].state)
-            rung_stats_clear(result->totals[i].type, result->totals[i].state);
-        free(result->totals[i].state);
-    }
+    for (uint32_t i = 0; i < result->type_count + result->array_count; i++)
+        rung_state_destroy(result->totals[i].type, result->totals[i].state);
+    rung_result_drop_units(result);
     free(result->totals);
     free(result);
 }

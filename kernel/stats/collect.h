@@ -10,7 +10,7 @@
 /* What the engine knows of a run. */
 struct rung_run_facts {
     const struct rung_topology *topology;
-    void *const *states; /* each unit's struct, by its number in the topology */
+    void *const *states; /* each unit's struct, by its number; NULL on another rank */
     struct rung_options options;
     enum rung_ending ending;
     rung_cycle cycles;
@@ -22,7 +22,8 @@ struct rung_run_facts {
     bool is_error; /* of an approximation, so only its counters mean anything */
 };
 
-/* Copies `facts`, but keeps reading `states` and the units' structs, for statistics by path. */
+/* Collective. Copies `facts`, but keeps reading `states` and the units' structs, for statistics by
+ * path. */
 struct rung_result *rung_result_create(const struct rung_run_facts *facts,
                                        struct rung_error *error);
 

@@ -254,6 +254,10 @@ bool rung_result_write_json(const struct rung_result *result, struct rung_json_o
 {
     if (RUNG_USES_RESERVE(&options))
         return rung_refuse_later_options(error);
+    if (options.per_unit && result->facts.options.ranks &&
+        !(result->has_gathered && result->brought))
+        return rung_error_set(error, RUNG_ERROR_FAILED,
+                              "only rank 0 can write each unit, after rung_result_gather_units()");
     const struct rung_outcome *outcome = &result->outcome;
     struct rung_json_writer writer = {.file = file};
     flockfile(file);

@@ -2,6 +2,7 @@ kernel_sources += files(
   'collect.c',
   'digest.c',
   'histogram.c',
+  'join.c',
   'json.c',
   'json_writer.c',
   'merger.c',

@@ -47,11 +47,14 @@ struct rung_tally rung_result_unit_at(const struct rung_result *result, size_t p
     if (position >= topology->unit_count)
         return (struct rung_tally){0};
     const struct rung_netlist_unit *unit = &topology->units[position];
+    const void *state = result->facts.states[position];
+    if (!state && result->brought)
+        state = result->brought[position].state;
     return (struct rung_tally){.name = unit->path,
                                .type = topology->types[unit->type].type,
                                .unit_count = 1,
                                .measured_cycles = result->outcome.measured_cycles,
-                               .state_ = result->facts.states[position]};
+                               .state_ = state};
 }
 
 static struct rung_tally find(const struct rung_result *result, const char *name,

@@ -1,8 +1,9 @@
 #include "stats/state.h"
 
 #include "base/error.h"
-#include "stats/collect.h"
+#include "stats/totals.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void *member(void *state, const struct rung_row *row)
@@ -21,6 +22,13 @@ void rung_stats_clear(const struct rung_type *type, void *state)
     }
 }
 
+void rung_state_destroy(const struct rung_type *type, void *state)
+{
+    if (state)
+        rung_stats_clear(type, state);
+    free(state);
+}
+
 const struct rung_row *rung_state_merge(const struct rung_type *type, void *total, const void *part)
 {
     for (uint32_t i = 0; i < type->row_count; i++) {
@@ -36,6 +44,19 @@ const struct rung_row *rung_state_merge(const struct rung_type *type, void *tota
         }
     }
     return NULL;
+}
+
+bool rung_total_add(struct rung_total *total, struct rung_tally part, struct rung_error *error)
+{
+    if (!rung_tally_check(part, error))
+        return false;
+    total->unit_count += part.unit_count;
+    const struct rung_row *overflowed = rung_state_merge(total->type, total->state, part.state_);
+    if (overflowed)
+        return rung_error_set(error, RUNG_ERROR_FAILED,
+                              "%s: cannot report '%s': its total overflows 64 bits", total->name,
+                              overflowed->name);
+    return true;
 }
 
 bool rung_tally_check(struct rung_tally tally, struct rung_error *error)
@@ -82,7 +103,7 @@ static double read_ratio(struct rung_tally tally, const struct rung_row *row)
 bool rung_tally_read_row(struct rung_tally tally, const struct rung_row *row,
                          struct rung_statistic *statistic)
 {
-    if (!rung_row_is_statistic(row))
+    if (!rung_row_is_statistic(row) || !tally.state_)
         return false;
     *statistic = (struct rung_statistic){.row = row};
     if (row->kind == RUNG_ROW_HISTOGRAM)

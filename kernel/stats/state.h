@@ -25,6 +25,9 @@ static inline const struct rung_histogram *rung_state_histogram(const void *stat
 const struct rung_row *rung_state_merge(const struct rung_type *type, void *total,
                                         const void *part);
 
+/* Frees a struct that holds only statistics. Accepts NULL. */
+void rung_state_destroy(const struct rung_type *type, void *state);
+
 /* Fails, naming the tally, if one of its histograms has a fault. */
 bool rung_tally_check(struct rung_tally tally, struct rung_error *error);
 

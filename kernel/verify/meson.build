@@ -1,5 +1,6 @@
 kernel_sources += files(
   'account.c',
+  'builds.c',
   'compare.c',
   'explain.c',
   'trials.c',

@@ -11,3 +11,4 @@ parallel_suites += [
 
 suites += [['governor', files('governor.c')]]
 parallel_suites += [['clusters', files('clusters.c')]]
+parallel_suites += [['ranks-engine', files('ranks.c') + chaos_sources]]

@@ -56,3 +56,36 @@ struct process start_ranks(uint32_t ranks, const char *const *words)
     }
     return start_program((struct redirection){0}, line.words);
 }
+
+static bool has_variable(pid_t process, const char *wanted)
+{
+    char path[64];
+    (void)snprintf(path, sizeof path, "/proc/%d/environ", process);
+    FILE *file = fopen(path, "re");
+    char *variable = NULL;
+    size_t size = 0;
+    bool is_found = false;
+    while (file && !is_found && getdelim(&variable, &size, '\0', file) > 0)
+        is_found = strcmp(variable, wanted) == 0;
+    free(variable);
+    if (file)
+        (void)fclose(file);
+    return is_found;
+}
+
+pid_t process_of_rank(struct process launch, uint32_t rank)
+{
+    char path[64];
+    char wanted[64];
+    (void)snprintf(path, sizeof path, "/proc/%d/task/%d/children", launch.id, launch.id);
+    (void)snprintf(wanted, sizeof wanted, "OMPI_COMM_WORLD_RANK=%u", rank);
+    char *children = read_file(path);
+    char *rest = children;
+    pid_t child = 0;
+    do
+        child = (pid_t)strtol(rest, &rest, 10);
+    while (child && !has_variable(child, wanted));
+    free(children);
+    ck_assert_msg(child, "rank %u has not started", rank);
+    return child;
+}

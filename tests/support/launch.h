@@ -13,6 +13,9 @@ bool can_launch(void);
  */
 struct process start_ranks(uint32_t ranks, const char *const *words);
 
+/* The process that the launcher has started for a rank. */
+pid_t process_of_rank(struct process launch, uint32_t rank);
+
 #define RUNG_ON_RANKS(ranks, ...) process_complete(start_ranks(ranks, WORDS(__VA_ARGS__)))
 
 #endif

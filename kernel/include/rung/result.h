@@ -73,8 +73,8 @@ RUNG_API struct rung_tally rung_result_array_at(const struct rung_result *result
 RUNG_API struct rung_tally rung_result_unit_at(const struct rung_result *result, size_t position);
 
 /*
- * Over ranks, each has all totals but only its own units. This collective call brings every unit to
- * rank 0, as `per_unit` needs.
+ * Over ranks, each has all totals but can read only its own units. This collective call brings rank
+ * 0 the rest.
  */
 RUNG_API bool rung_result_gather_units(struct rung_result *result, struct rung_error *error);
 

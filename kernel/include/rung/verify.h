@@ -58,4 +58,11 @@ struct rung_difference {
 RUNG_API bool rung_verifier_try(const struct rung_verifier *verifier, enum rung_trial trial,
                                 struct rung_difference *difference, struct rung_error *error);
 
+/*
+ * Collective: refuses ranks that differ in their topology, their code or the files that their units
+ * read. A simulation itself compares only the first, and its options.
+ */
+RUNG_API bool rung_verify_ranks(struct rung_ranks *ranks, const struct rung_topology *topology,
+                                struct rung_error *error);
+
 #endif

@@ -1,0 +1,121 @@
+/*
+ * Rank 0 divides the model among the ranks, which puts the longest links between them. Each rank
+ * then divides its own share among its clusters, and tells the others.
+ */
+#include "engine/division.h"
+
+#include "placement/partition.h"
+
+#include <rung/ranks.h>
+#include <stdlib.h>
+
+struct division {
+    const struct rung_plan *plan;
+    uint32_t *rank_of;    /* by unit */
+    uint32_t *cluster_of; /* by unit */
+};
+
+/* Marks the clusters that hear from another rank. Units elsewhere have RUNG_NONE. */
+static void find_borders(const struct rung_topology *topology, const uint32_t *cluster_of,
+                         bool *is_border)
+{
+    for (uint32_t link = 0; link < topology->link_count; link++) {
+        uint32_t from = cluster_of[topology->links[link].from.unit];
+        uint32_t to = cluster_of[topology->links[link].to.unit];
+        if ((from == RUNG_NONE) != (to == RUNG_NONE))
+            is_border[from == RUNG_NONE ? to : from] = true;
+    }
+}
+
+/* Each worker starts with the clusters that need no other rank's mail, while that is under way. */
+static void number_borders_last(const struct rung_plan *plan, const bool *is_border,
+                                uint32_t *numbers)
+{
+    for (uint32_t worker = 0; worker < plan->workers; worker++) {
+        uint32_t first = worker * plan->clusters_per_worker;
+        uint32_t end = first + plan->clusters_per_worker;
+        for (uint32_t i = first, front = first, back = end; i < end; i++)
+            numbers[i] = is_border[i] ? --back : front++;
+    }
+}
+
+/* Packs the clusters of this rank's units, in their final numbers, at the start of `own`. */
+static bool pack_share(const struct rung_plan *plan, uint32_t *own, uint32_t *count,
+                       struct rung_error *error)
+{
+    bool *is_border = calloc(plan->cluster_count, sizeof *is_border);
+    uint32_t *numbers = calloc(plan->cluster_count, sizeof *numbers);
+    bool done = is_border && numbers;
+    if (done) {
+        find_borders(plan->topology, own, is_border);
+        number_borders_last(plan, is_border, numbers);
+    }
+    for (uint32_t unit = 0; done && unit < plan->topology->unit_count; unit++) {
+        if (own[unit] != RUNG_NONE)
+            own[(*count)++] = numbers[own[unit]];
+    }
+    free(is_border);
+    free(numbers);
+    return done || rung_error_no_memory(error);
+}
+
+static void take_share(void *context, uint32_t rank, const void *bytes, size_t size)
+{
+    (void)size;
+    const struct division *division = context;
+    const struct rung_plan *plan = division->plan;
+    const uint32_t *clusters = bytes;
+    uint32_t distance = (rank + plan->ranks->count - plan->ranks->self) % plan->ranks->count;
+    for (uint32_t unit = 0; unit < plan->topology->unit_count; unit++) {
+        if (division->rank_of[unit] == rank)
+            division->cluster_of[unit] = distance * plan->cluster_count + *clusters++;
+    }
+}
+
+static bool divide_twice(struct division *division, struct rung_partition_request request,
+                         uint32_t *own, struct rung_error *error)
+{
+    const struct rung_plan *plan = division->plan;
+    struct rung_ranks *ranks = plan->ranks;
+    struct rung_partition_request among_ranks = request;
+    among_ranks.clusters = ranks->count;
+    among_ranks.divides_ranks = true;
+    bool done =
+        ranks->self != 0 || rung_partition(plan->topology, &among_ranks, division->rank_of, error);
+    if (!rung_ranks_agree(ranks, done, error))
+        return false;
+    rung_ranks_broadcast(ranks, 0, division->rank_of,
+                         plan->topology->unit_count * sizeof *division->rank_of);
+
+    request.rank_of = division->rank_of;
+    request.rank = ranks->self;
+    uint32_t count = 0;
+    done = rung_partition(plan->topology, &request, own, error) &&
+           pack_share(plan, own, &count, error);
+    if (!rung_ranks_agree(ranks, done, error))
+        return false;
+    rung_ranks_gather_everywhere(ranks, own, count * sizeof *own, take_share, division);
+    return true;
+}
+
+bool rung_divide(const struct rung_plan *plan, const struct rung_options *options,
+                 uint32_t *cluster_of, struct rung_error *error)
+{
+    struct rung_partition_request request = {
+        .clusters = plan->cluster_count,
+        .method = options->partition,
+        .seed = options->seed,
+        .weights = options->weights,
+    };
+    if (!plan->ranks)
+        return rung_partition(plan->topology, &request, cluster_of, error);
+    size_t units = (size_t)plan->topology->unit_count + 1;
+    struct division division = {plan, calloc(units, sizeof(uint32_t)), cluster_of};
+    uint32_t *own = calloc(units, sizeof *own);
+    bool has_memory = division.rank_of && own;
+    bool done = rung_ranks_agree(plan->ranks, has_memory || rung_error_no_memory(error), error) &&
+                has_memory && divide_twice(&division, request, own, error);
+    free(division.rank_of);
+    free(own);
+    return done;
+}
