@@ -13,6 +13,7 @@ foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats',
 endforeach
 subdir('chunks')
 subdir('observe')
+subdir('report')
 subdir('ranks')
 
 test_headers = [kernel_headers, workload_headers, include_directories('.')]

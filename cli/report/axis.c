@@ -117,6 +117,8 @@ struct figure axis_label(const struct axis *axis, size_t tick)
 {
     static const char *const prefixes[] = {"", "k", "M", "G", "T", "P", "E"};
     double value = axis->ticks[tick];
+    if (axis->is_time)
+        return format_scaled(value, "s");
     double largest = axis->scale == SCALE_LINEAR ? axis->ticks[axis->tick_count - 1] : value;
     bool is_binary = axis->scale == SCALE_DOUBLINGS;
     double thousand = is_binary ? 1024 : 1000;

@@ -19,6 +19,7 @@ struct axis {
     enum scale scale;
     bool from_zero;
     bool is_tight;            /* ends at the values, and not at the next ticks */
+    bool is_time;             /* in seconds, shown as 10 ns or 1 ms */
     bool is_whole;            /* has no ticks between whole numbers */
     double limit;             /* unless 0, larger values lie off the chart */
     const char *suffix;       /* of each tick's number, or NULL */

@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    WIDTH = 380,
+    WIDTH = 420,
     RIGHT = WIDTH - 44, /* leaves room for the totals */
     FOOT = 40,
     NAME_BYTES_MAX = 20, /* beside a bar; longer names stand above theirs */
@@ -122,7 +122,7 @@ void bars_draw(struct page *page, const struct bars *bars)
 {
     struct layout layout = lay_out(bars);
     double bottom = ceil((double)bars->count * layout.pitch);
-    page_open_figure(page, bars->title, bars->subject, 1);
+    page_open_figure(page, bars->title, bars->subject, false);
     draw_legend(page, bars);
     page_write(page, "<svg viewBox=\"0 0 %d %.0f\" role=\"img\" aria-label=\"%s\">", WIDTH,
                bottom + FOOT, bars->title);

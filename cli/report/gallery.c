@@ -7,22 +7,20 @@
 #include <string.h>
 
 enum {
-    OPEN_MAX = 9,           /* exhibits of shipped types */
-    OPEN_OF_OWN_TYPE = 3,   /* exhibits of each other type */
-    SECTION_BYTES = 250000, /* past this, no exhibit begins */
+    OPEN_MAX = 4,           /* exhibits of shipped types */
+    OPEN_OF_OWN_TYPE = 2,   /* exhibits of each other type */
+    SECTION_BYTES = 150000, /* past this, no exhibit begins */
 };
 
-bool is_headline(const char *statistic)
+const char *headline_at(size_t rank)
 {
     static const char *const names[] = {
-        "ipc",          "miss_rate",  "bandwidth",       "latency",           "read_latency",
-        "miss_latency", "completion", "flits_forwarded", "packets_forwarded", "utilisation",
+        "ipc",        "utilisation",      "latency",
+        "completion", "flits_forwarded",  "packets_forwarded",
+        "miss_rate",  "read_latency",     "miss_latency",
+        "bandwidth",  "packets_received",
     };
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (strcmp(statistic, names[i]) == 0)
-            return true;
-    }
-    return false;
+    return rank < COUNT_OF(names) ? names[rank] : NULL;
 }
 
 struct exhibit *gallery_find(struct report *report, struct gallery *gallery, const char *type,
@@ -92,8 +90,12 @@ static size_t show_foremost(const struct tour *tour)
             own++;
         }
     }
-    for (size_t i = 0; i < gallery->count && shipped < OPEN_MAX; i++)
-        shipped += is_headline(gallery->exhibits[i].statistic) ? visit(tour, i) : 0;
+    for (size_t rank = 0; headline_at(rank); rank++) {
+        for (size_t i = 0; i < gallery->count && shipped < OPEN_MAX; i++) {
+            if (strcmp(gallery->exhibits[i].statistic, headline_at(rank)) == 0)
+                shipped += visit(tour, i);
+        }
+    }
     for (size_t i = 0; i < gallery->count && own + shipped == 0; i++)
         shipped += visit(tour, i);
     return own + shipped;

@@ -34,7 +34,7 @@ void gallery_open(struct report *report);
 /* Closes the grid. False if nothing was drawn. */
 bool gallery_show(struct report *report, const struct gallery *gallery, exhibit_painter *paint);
 
-/* Whether an architect looks for a statistic of this name first. */
-bool is_headline(const char *statistic);
+/* The names of the statistics that an architect looks for first, from 0. NULL past the last. */
+const char *headline_at(size_t rank);
 
 #endif

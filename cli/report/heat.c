@@ -6,10 +6,10 @@
 
 enum {
     LEVELS = 32,
-    SIDE_MAX = 64,    /* cells */
-    MAP_PIXELS = 288, /* at most, each way */
-    CELL_PIXELS = 36, /* at most */
-    RAMP_PIXELS = 288,
+    SIDE_MAX = 64, /* cells */
+
+    CELL_PIXELS = 40, /* at most */
+    RAMP_PIXELS = 320,
     LEFT = 54,
     FOOT = 36,
     TICK_PIXELS = 26, /* at least, between two labels */
@@ -40,7 +40,7 @@ static int level_of(const struct axis *axis, double value)
 void heat_draw_ramp(struct page *page, const struct axis *axis)
 {
     page_write(page, "<svg class=\"ramp\" width=\"%d\" height=\"54\" viewBox=\"0 0 %d 54\">",
-               LEFT + RAMP_PIXELS + 16, LEFT + RAMP_PIXELS + 16);
+               LEFT + RAMP_PIXELS + 24, LEFT + RAMP_PIXELS + 24);
     page_write(page, "<g shape-rendering=\"crispEdges\" stroke-width=\"10\">");
     for (int level = 0; level < LEVELS; level++)
         page_write(page, "<path stroke=\"#%06x\" d=\"M%d 11h%d\"/>", colour_of(level),
@@ -115,9 +115,9 @@ static int cell_of(const struct grid *grid, const struct grid_unit *unit, const 
 
 /* Leaves a group open in which a cell is 1 by 1, and the middle of cell (x, y) is at (x, y). */
 static double open_map(struct page *page, const char *name, const struct side *x,
-                       const struct side *y)
+                       const struct side *y, double pixels)
 {
-    double size = fmin(CELL_PIXELS, floor(MAP_PIXELS / fmax(x->cells, y->cells)));
+    double size = fmin(CELL_PIXELS, floor(pixels / fmax(x->cells, y->cells)));
     double width = size * x->cells, bottom = size * y->cells + 6;
     double right = LEFT + fmax(width + 16, 90);
     page_write(page,
@@ -141,9 +141,41 @@ static double open_map(struct page *page, const char *name, const struct side *x
     return size;
 }
 
-/* `levels` has `count` for each cell, which are drawn with those `shapes`. */
-static void draw_levels(struct page *page, const int *levels, int columns, int cells,
-                        const char *const *shapes, int count)
+/* Each goes on with a path from the origin of its cell. */
+typedef void shape_painter(struct page *page, int way, int level);
+
+static void draw_square(struct page *page, int way, int level)
+{
+    (void)way, (void)level;
+    page_write(page, "h1v1h-1");
+}
+
+static void draw_tile(struct page *page, int way, int level)
+{
+    (void)way, (void)level;
+    page_write(page, "h.95v.95h-.95");
+}
+
+/* East, west, north and south */
+static const int steps[DIRECTIONS][2] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
+
+/* Half an arrow, on the right of its way, and the thicker the higher its level. */
+static void draw_arrow(struct page *page, int way, int level)
+{
+    double thickness = 0.03 + 0.25 * level / LEVELS;
+    const double strokes[][2] = {
+        {0.17, 0.02}, {0.68, 0}, {-thickness, thickness}, {thickness - 0.68, 0}};
+    for (size_t i = 0; i < sizeof strokes / sizeof *strokes; i++) {
+        double ahead = strokes[i][0], right = strokes[i][1];
+        page_write(page, "%s%.2f %.2f", i ? "l" : "m",
+                   ahead * steps[way][0] + right * steps[way][1],
+                   ahead * steps[way][1] - right * steps[way][0]);
+    }
+}
+
+/* `levels` has `count` for each cell. */
+static void draw_levels(struct page *page, const int *levels, int columns, int cells, int count,
+                        shape_painter *paint)
 {
     for (int level = 0; level < LEVELS; level++) {
         bool is_open = false;
@@ -153,8 +185,8 @@ static void draw_levels(struct page *page, const int *levels, int columns, int c
             if (!is_open)
                 page_write(page, "<path fill=\"#%06x\" d=\"", colour_of(level));
             is_open = true;
-            page_write(page, "M%d %d%s", i / count % columns, i / count / columns,
-                       shapes[i % count]);
+            page_write(page, "M%d %d", i / count % columns, i / count / columns);
+            paint(page, i % count, level);
         }
         if (is_open)
             page_write(page, "\"/>\n");
@@ -168,7 +200,7 @@ static int *empty_levels(struct page *page, int count)
 }
 
 double heat_draw_units(struct page *page, const struct grid *grid, size_t column,
-                       const struct axis *axis)
+                       const struct axis *axis, double pixels)
 {
     struct side x, y;
     lay_out(grid, &x, &y);
@@ -178,22 +210,16 @@ double heat_draw_units(struct page *page, const struct grid *grid, size_t column
         int level = level_of(axis, grid_value(grid, unit, column));
         *cell = level > *cell ? level : *cell;
     }
-    bool has_gaps = open_map(page, grid->name, &x, &y) >= 12;
+    bool has_gaps = open_map(page, grid->name, &x, &y, pixels) >= 12;
     page_write(page, "<g transform=\"translate(-.5 -.5)\" shape-rendering=\"crispEdges\">");
-    const char *square = has_gaps ? "h.95v.95h-.95" : "h1v1h-1";
-    draw_levels(page, levels, x.cells, x.cells * y.cells, &square, 1);
+    draw_levels(page, levels, x.cells, x.cells * y.cells, 1, has_gaps ? draw_tile : draw_square);
     page_write(page, "</g></g></svg>\n");
     return x.per_cell * y.per_cell;
 }
 
 void heat_draw_links(struct page *page, const struct grid *grid, const size_t columns[DIRECTIONS],
-                     const struct axis *axis)
+                     const struct axis *axis, double pixels)
 {
-    /* Half arrows, each on the right of its way. */
-    static const char *const arrows[DIRECTIONS] = {"m.2-.02h.64l-.2-.2h-.44",
-                                                   "m-.2.02h-.64l.2.2h.44", "m.02.2v.64l.2-.2v-.44",
-                                                   "m-.02-.2v-.64l-.2.2v.44"};
-    static const int steps[DIRECTIONS][2] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
     struct side x = make_side("x", grid->extents[1], 1), y = make_side("y", grid->extents[0], 1);
     int *levels = empty_levels(page, x.cells * y.cells * DIRECTIONS);
     for (size_t unit = 0; unit < grid->count; unit++) {
@@ -207,8 +233,8 @@ void heat_draw_links(struct page *page, const struct grid *grid, const size_t co
                 levels[cell * DIRECTIONS + way] = level_of(axis, value);
         }
     }
-    (void)open_map(page, grid->name, &x, &y);
-    draw_levels(page, levels, x.cells, x.cells * y.cells, arrows, DIRECTIONS);
+    (void)open_map(page, grid->name, &x, &y, pixels);
+    draw_levels(page, levels, x.cells, x.cells * y.cells, DIRECTIONS, draw_arrow);
     page_write(page, "<path class=\"frame\" stroke-width=\".2\" stroke-dasharray=\".2 .8\" d=\"");
     for (int row = 0; row < y.cells; row++)
         page_write(page, "M-.1 %dh%d.5", row, x.cells - 1);

@@ -9,9 +9,10 @@
 /* The colours of a settled axis, with its ticks and title. */
 void heat_draw_ramp(struct page *page, const struct axis *axis);
 
-/* Returns how many places share a cell, which then shows the largest of their values. */
+/* The longer side has `pixels` at most. Returns how many places share a cell, which then shows the
+ * largest of their values. */
 double heat_draw_units(struct page *page, const struct grid *grid, size_t column,
-                       const struct axis *axis);
+                       const struct axis *axis, double pixels);
 
 enum {
     DIRECTIONS = 4
@@ -20,6 +21,6 @@ enum {
 /* An arrow for each link of a two-dimensional array. The columns are east, west, north and south.
  */
 void heat_draw_links(struct page *page, const struct grid *grid, const size_t columns[DIRECTIONS],
-                     const struct axis *axis);
+                     const struct axis *axis, double pixels);
 
 #endif

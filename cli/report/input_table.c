@@ -90,7 +90,7 @@ static void read_cell(struct table *table)
 static const char *cell_text(const struct table *table)
 {
     const char *text = table->cell;
-    return text + (text[0] == '\'' && text[1] && strchr("=+-@\t\r", text[1]));
+    return text + (text[0] == '\'' && text[1] && !isalnum((unsigned char)text[1]));
 }
 
 static void read_header(struct table *table)

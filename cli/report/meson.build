@@ -21,5 +21,6 @@ cli_sources += files(
   'show_totals.c',
   'show_workers.c',
   'style.c',
+  'tiles.c',
   'values.c',
 )

@@ -82,10 +82,9 @@ void page_take_back(struct page *page, size_t size)
     (void)fseek(page->stream, (long)size, SEEK_SET);
 }
 
-void page_open_figure(struct page *page, const char *title, const char *subject, size_t panels)
+void page_open_figure(struct page *page, const char *title, const char *subject, bool is_wide)
 {
-    const char *width = panels > 2 ? "wide" : "double";
-    page_write(page, "<figure class=\"%s\"><figcaption><b>%s</b>", panels > 1 ? width : "", title);
+    page_write(page, "<figure class=\"%s\"><figcaption><b>%s</b>", is_wide ? "wide" : "", title);
     if (subject)
         page_write(page, " <code>%s</code>", subject);
     page_write(page, "</figcaption>\n");

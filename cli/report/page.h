@@ -22,7 +22,7 @@ void page_take_back(struct page *page, size_t size);
 void page_write_head(struct page *page, const char *title);
 
 /* Starts a figure, which `</figure>` ends. `subject` is a name from a file, or NULL. */
-void page_open_figure(struct page *page, const char *title, const char *subject, size_t panels);
+void page_open_figure(struct page *page, const char *title, const char *subject, bool is_wide);
 
 /* A paragraph of small print, unless the text is NULL or empty. */
 void page_note(struct page *page, const char *text);

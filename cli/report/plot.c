@@ -4,8 +4,8 @@
 #include <string.h>
 
 enum {
-    WIDTH = 380,
-    HEIGHT = 250,
+    WIDTH = 420,
+    HEIGHT = 260,
     TOP = 8,
     RIGHT = WIDTH - 16,
     BOTTOM = HEIGHT - 40,
@@ -206,7 +206,7 @@ static void draw_marks(const struct canvas *canvas, const struct series *series)
                    dot->is_hollow ? " hollow" : "", x, y_of(canvas, dot->y),
                    marks[series->colour % SERIES_COLOURS],
                    plot->x.names ? plot->x.names[(size_t)dot->x] : format_value(dot->x).text,
-                   format_value(dot->y).text);
+                   (plot->y.is_time ? format_scaled(dot->y, "s") : format_value(dot->y)).text);
     }
     page_write(canvas->page, "</g>\n");
 }
@@ -225,7 +225,7 @@ void plot_draw(struct page *page, struct plot *plot)
 {
     settle_axes(plot);
     struct canvas canvas = {page, plot, left_margin(&plot->y)};
-    page_open_figure(page, plot->title, plot->subject, 1);
+    page_open_figure(page, plot->title, plot->subject, false);
     draw_legend(page, plot);
     page_write(page, "<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s: %s against %s\">",
                WIDTH, HEIGHT, plot->title, plot->y.title, plot->x.title);

@@ -6,10 +6,10 @@
 #include <string.h>
 
 /* The median of some repeats, with a whisker over their range. */
-static struct dot spread_dot(double x, const json_t *spread)
+static struct dot spread_dot(double x, const json_t *spread, double scale)
 {
-    return (struct dot){x, number_at(spread, "median"), number_at(spread, "min"),
-                        number_at(spread, "max"), false};
+    return (struct dot){x, scale * number_at(spread, "median"), scale * number_at(spread, "min"),
+                        scale * number_at(spread, "max"), false};
 }
 
 /* The baselines have no scheduler, and appear beside each. */
@@ -18,7 +18,7 @@ static bool show_barrier(struct report *report, const struct input *input, const
     struct page *page = report->page;
     struct plot plot = {scratch_text(report->scratch, "Barrier, %s scheduler", scheduler),
                         input->label, .x = {"workers", SCALE_DOUBLINGS},
-                        .y = {"time for a phase (ns)", SCALE_DECADES}};
+                        .y = {"time for a phase", SCALE_DECADES, .is_time = true}};
     json_t *numbers = scratch_keep(report->scratch, json_object());
     const json_t *rows = json_object_get(input->root, "rows");
     bool has_scheduler = false;
@@ -32,7 +32,7 @@ static bool show_barrier(struct report *report, const struct input *input, const
         if (number == plot.count)
             plot_add(page, &plot, name, number, STROKE_MARKED);
         struct dot dot =
-            spread_dot(number_at(row, "workers"), json_object_get(row, "phase_nanoseconds"));
+            spread_dot(number_at(row, "workers"), json_object_get(row, "phase_nanoseconds"), 1e-9);
         dot.is_hollow = json_is_true(json_object_get(row, "oversubscribed"));
         series_add(page, &plot.series[number], dot);
     }
@@ -78,7 +78,7 @@ static void add_scaling(struct report *report, struct plot *speedup, struct plot
         double threads = number_at(row, "threads");
         series_add(
             page, measured,
-            spread_dot(threads, json_object_get(json_object_get(row, "measured"), "speedup")));
+            spread_dot(threads, json_object_get(json_object_get(row, "measured"), "speedup"), 1));
         series_add(page, projected,
                    (struct dot){threads, number_at(projection, "speedup"), .is_hollow = true});
         series_add(page, uneven,

@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    BINS_MAX = 64
+    BINS_MAX = 50
 };
 
 struct bucket {
@@ -45,16 +45,17 @@ struct bins {
 
 static struct bins choose_bins(const struct report *report, const struct exhibit *exhibit)
 {
-    double low = INFINITY, high = 0, largest = 0;
+    double low = INFINITY, high = 0, largest = 0, fewest = INFINITY;
     for (size_t i = 0; i < report->inputs[INPUT_RESULT].count; i++) {
         const json_t *histogram = histogram_in(report, exhibit, i);
         low = fmin(low, number_at(histogram, "min"));
         high = fmax(high, fmin(number_at(histogram, "max"), 1.5 * number_at(histogram, "p99")));
         largest = fmax(largest, number_at(histogram, "max"));
+        fewest = fmin(fewest, number_at(histogram, "count"));
     }
     if (!(low <= high && low >= 0 && high < 1e20))
         return (struct bins){0};
-    double width = ceil((high - low + 1) / BINS_MAX);
+    double width = ceil((high - low + 1) / fmin(BINS_MAX, 10 + sqrt(fewest)));
     double count = ceil((high - low + 1) / width);
     return (struct bins){low, width, (size_t)count, low + count * width <= largest};
 }

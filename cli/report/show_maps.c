@@ -11,6 +11,9 @@
 
 enum {
     PANELS_MAX = 12,
+    MAP_PIXELS = 320, /* for two maps in a row, three, and four */
+    SMALL_MAP_PIXELS = 224,
+    TINY_MAP_PIXELS = 160,
     LINKED_SIDE_MAX = 32 /* on a larger mesh the arrows would be specks */
 };
 
@@ -49,7 +52,8 @@ static struct spread measure(const struct panel *panel)
     return spread;
 }
 
-static void draw_panel(struct report *report, const struct panel *panel, const struct axis *axis)
+static void draw_panel(struct report *report, const struct panel *panel, const struct axis *axis,
+                       double pixels)
 {
     struct page *page = report->page;
     struct spread spread = measure(panel);
@@ -59,9 +63,9 @@ static void draw_panel(struct report *report, const struct panel *panel, const s
                series_name(report, panel->result, panel->grid->name));
     double sharers = 1;
     if (panel->column_count == 1)
-        sharers = heat_draw_units(page, panel->grid, panel->columns[0], axis);
+        sharers = heat_draw_units(page, panel->grid, panel->columns[0], axis, pixels);
     else
-        heat_draw_links(page, panel->grid, panel->columns, axis);
+        heat_draw_links(page, panel->grid, panel->columns, axis, pixels);
     page_write(page, "<p class=\"note\">");
     if (panel->column_count == 1)
         page_write(page, "Least %s, mean %s<br/>", format_value(spread.least).text,
@@ -92,11 +96,15 @@ static void paint(struct report *report, const struct exhibit *exhibit)
     }
     if (axis.high == 0 && axis.low == 0)
         return;
+    /* A scale that is stretched over a slight difference would make it look large. */
+    axis.from_zero = axis.low > 0.9 * axis.high;
     axis_settle(&axis);
-    page_open_figure(report->page, name, exhibit->type, count);
-    page_write(report->page, "<div class=\"panels\">");
+    page_open_figure(report->page, name, exhibit->type, count > 1);
+    double pixels = count <= 2 ? MAP_PIXELS : SMALL_MAP_PIXELS;
+    pixels = count % 4 == 0 ? TINY_MAP_PIXELS : pixels;
+    page_write(report->page, "<div class=\"panels\" style=\"--panel:%.0fpx\">", pixels + 60);
     for (size_t i = 0; i < count; i++)
-        draw_panel(report, &panels[i], &axis);
+        draw_panel(report, &panels[i], &axis, pixels);
     page_write(report->page, "</div>");
     heat_draw_ramp(report->page, &axis);
     page_note(report->page, shows_links ? NULL : text_at(meaning, "doc"));

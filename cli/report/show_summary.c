@@ -2,21 +2,15 @@
 #include "../command.h"
 #include "axis.h"
 #include "catalog.h"
-#include "gallery.h"
+#include "tiles.h"
 
-#include <math.h>
 #include <string.h>
-
-enum {
-    TILES_MAX = 12,
-    TILES_OF_OWN_TYPE = 2
-};
 
 /* The members of a result that have places of their own. Any other is a notice. */
 static const char known[] =
     " format ended cycles measured_cycles digest version topology overrides "
     "mode interval params clock_hz seed cycle_limit warmup totals arrays "
-    "units approximate chunks statistics host ";
+    "units approximate chunks programs statistics host ";
 
 static void write_notice(struct report *report, const struct input *result, const char *heading,
                          const char *text)
@@ -64,96 +58,6 @@ static void write_notices(struct report *report, const struct input *result)
         if (!strstr(known, scratch_text(report->scratch, " %s ", fact.key)))
             write_notice(report, result, fact.key, value_in_words(report->scratch, fact.value));
     }
-}
-
-/* `values` has one for each result. */
-static void write_tile(struct report *report, const char *name, const char *owner,
-                       const double *values)
-{
-    struct page *page = report->page;
-    const struct inputs *results = &report->inputs[INPUT_RESULT];
-    page_write(page, "<div class=\"tile\">%s<small><code>%s</code></small>", name, owner);
-    if (results->count == 1) {
-        page_write(page, "<strong>%s</strong></div>\n", format_value(values[0]).text);
-        return;
-    }
-    double largest = 0;
-    for (size_t i = 0; i < results->count; i++)
-        largest = fmax(largest, values[i]);
-    page_write(page, "<table>");
-    for (size_t i = 0; i < results->count; i++)
-        page_write(page,
-                   "<tr><td><i class=\"c%zu\" title=\"%s\" style=\"width:%.0f%%\"></i></td>"
-                   "<td class=\"n\">%s</td><td class=\"n\"><small>%s</small></td></tr>",
-                   i % SERIES_COLOURS, results->items[i].label,
-                   values[i] > 0 ? values[i] / largest * 100 : 0, format_value(values[i]).text,
-                   i ? format_change(values[0], values[i]).text : "");
-    page_write(page, "</table></div>\n");
-}
-
-/* Returns how many it wrote, which is none for a statistic that is 0 in each run. */
-static size_t write_statistic_tiles(struct report *report, const struct tally *tally,
-                                    struct member statistic)
-{
-    const struct inputs *results = &report->inputs[INPUT_RESULT];
-    double *values = scratch_allocate(report->scratch, results->count, sizeof *values);
-    bool is_of_interest = false;
-    for (size_t i = 0; i < results->count; i++) {
-        const json_t *totals = tally_in(&results->items[i], tally);
-        values[i] = statistic_value(json_object_get(totals, statistic.key));
-        is_of_interest |= values[i] > 0;
-    }
-    const char *name = scratch_text(report->scratch, "%s%s",
-                                    json_is_object(statistic.value) ? "mean " : "", statistic.key);
-    const char *units = text_at(meaning_of(report, tally->type, statistic.key), "units");
-    if (is_of_interest)
-        write_tile(report, title_with_units(report, name, units), tally->name, values);
-    return is_of_interest;
-}
-
-/* A user's own types give their first statistics; the shipped ones their headlines, in turn. */
-static void write_key_figures(struct report *report)
-{
-    static const char *const order[] = {"ipc",       "latency",         "completion",
-                                        "miss_rate", "read_latency",    "bandwidth",
-                                        "hops",      "packets_received"};
-    size_t count = 1;
-    for (size_t i = 0; i < report->tally_count; i++) {
-        const struct tally *tally = &report->tallies[i];
-        size_t last =
-            rung_registry_find(report->shipped, tally->type) ? 0 : count + TILES_OF_OWN_TYPE;
-        for_each_member (statistic, statistics_of(report, tally))
-            count += count < last && count < TILES_MAX
-                         ? write_statistic_tiles(report, tally, statistic)
-                         : 0;
-    }
-    for (size_t name = 0; name < COUNT_OF(order); name++) {
-        for (size_t i = 0; i < report->tally_count && count < TILES_MAX; i++) {
-            const struct tally *tally = &report->tallies[i];
-            json_t *value = json_object_get(statistics_of(report, tally), order[name]);
-            if (value && rung_registry_find(report->shipped, tally->type))
-                count +=
-                    write_statistic_tiles(report, tally, (struct member){order[name], value, NULL});
-        }
-    }
-}
-
-static void write_tiles(struct report *report)
-{
-    const struct inputs *results = &report->inputs[INPUT_RESULT];
-    double *cycles = scratch_allocate(report->scratch, results->count, sizeof *cycles);
-    page_write(report->page, "<div class=\"legend\">");
-    for (size_t i = 0; i < results->count; i++) {
-        cycles[i] = number_at(results->items[i].root, "measured_cycles");
-        if (results->count > 1)
-            page_write(report->page, "<span><i class=\"key c%zu\"></i>%s</span>",
-                       i % SERIES_COLOURS, results->items[i].label);
-    }
-    page_write(report->page, "</div><div class=\"tiles\" style=\"--tile:%dpx\">\n",
-               results->count > 1 ? 250 : 165);
-    write_tile(report, "measured cycles", "the run", cycles);
-    write_key_figures(report);
-    page_write(report->page, "</div>\n");
 }
 
 static const char *describe_length(struct scratch *scratch, json_t *result)
@@ -273,6 +177,36 @@ static size_t write_params(struct report *report, bool those_that_differ)
     return count;
 }
 
+static void write_programs(struct report *report)
+{
+    static const char *const columns[] = {"command",      "workload", "cores",      "threads",
+                                          "instructions", "ipc",      "run_cycles", "exit_status"};
+    struct page *page = report->page;
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    size_t start = page_size(page), count = 0;
+    page_write(page, "<div class=\"sheet\"><table><thead><tr><th>Program</th>");
+    for (size_t i = 0; i < COUNT_OF(columns); i++)
+        page_write(page, "<th>%s</th>", columns[i]);
+    page_write(page, "</tr></thead><tbody>\n");
+    for (const struct input *result = results->items; result < results->items + results->count;
+         result++) {
+        for_each_member (program, json_object_get(result->root, "programs")) {
+            page_write(page, "<tr><th>%s</th>", series_name(report, result, program.key));
+            for (size_t i = 0; i < COUNT_OF(columns); i++) {
+                json_t *value = json_object_get(program.value, columns[i]);
+                page_write(page, "<td>%s</td>",
+                           json_is_real(value) ? format_value(json_real_value(value)).text
+                                               : value_in_words(report->scratch, value));
+            }
+            page_write(page, "</tr>\n");
+            count++;
+        }
+    }
+    page_write(page, "</tbody></table></div>\n");
+    if (count == 0)
+        page_take_back(page, start);
+}
+
 bool show_summary(struct report *report)
 {
     struct page *page = report->page;
@@ -287,6 +221,7 @@ bool show_summary(struct report *report)
         write_fact(report, &facts[i]);
     bool has_differences = write_params(report, true) > 0;
     page_write(page, "</tbody></table></div>\n");
+    write_programs(report);
 
     size_t start = page_size(page);
     page_write(page, "<details><summary>%s</summary>",

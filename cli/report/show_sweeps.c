@@ -73,10 +73,27 @@ static double x_of(struct scratch *scratch, const struct sweep *sweep, const jso
                          : result_number(value);
 }
 
-static void choose_axis(struct scratch *scratch, struct sweep *sweep, const json_t *points)
+/* What a shipped type whose latency the table has says about its parameter `load`. */
+static const char *describe_load(struct report *report, const json_t *point)
 {
-    sweep->x = (struct axis){sweep->is_load ? "offered load" : sweep->path,
-                             .from_zero = sweep->is_load, .is_whole = true};
+    const struct rung_type *type;
+    for (size_t i = 0; (type = rung_registry_at(report->shipped, i)); i++) {
+        if (!json_object_get(point, scratch_text(report->scratch, "%s.latency.mean", type->name)))
+            continue;
+        for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
+            if (row->kind == RUNG_ROW_PARAM && strcmp(row->name, "load") == 0 && row->doc)
+                return row->doc;
+        }
+    }
+    return "offered load";
+}
+
+static void choose_axis(struct report *report, struct sweep *sweep, const json_t *points)
+{
+    struct scratch *scratch = report->scratch;
+    const char *load = describe_load(report, json_array_get(points, 0));
+    sweep->x = (struct axis){sweep->is_load ? load : sweep->path, .from_zero = sweep->is_load,
+                             .is_whole = true};
     bool has_only_doublings = !sweep->is_load;
     double largest = 0;
     for (size_t i = 0; i < json_array_size(points); i++) {
@@ -236,7 +253,7 @@ static void show_sweep(struct report *report, const struct input *input)
         page_write(report->page, "<div class=\"notice\">%s has no points.</div>\n", input->path);
         return;
     }
-    choose_axis(scratch, &sweep, points);
+    choose_axis(report, &sweep, points);
     sort_into_curves(scratch, &sweep, points);
     json_t *headings = scratch_keep(scratch, json_object());
     for (size_t i = 0; i < json_array_size(points); i++)

@@ -2,16 +2,12 @@
 #include "axis.h"
 #include "catalog.h"
 
-static void write_value(struct report *report, json_t *value, const json_t *first)
+static void write_value(struct report *report, json_t *value)
 {
     bool is_whole = json_is_integer(value) || json_is_string(value);
-    page_write(report->page, "<td class=\"n\">%s",
+    page_write(report->page, "<td class=\"n\">%s</td>",
                is_whole ? value_in_words(report->scratch, value)
                         : format_value(statistic_value(value)).text);
-    struct figure change = format_change(statistic_value(first), statistic_value(value));
-    if (value != first && *change.text)
-        page_write(report->page, " <small>%s</small>", change.text);
-    page_write(report->page, "</td>");
 }
 
 static void write_row(struct report *report, const struct tally *tally, struct member statistic)
@@ -21,9 +17,13 @@ static void write_row(struct report *report, const struct tally *tally, struct m
     const json_t *first = json_object_get(tally_in(&results->items[0], tally), statistic.key);
     page_write(report->page, "<tr><th><code>%s</code>%s</th>", statistic.key,
                json_is_object(statistic.value) ? ", mean" : "");
-    for (size_t i = 0; i < results->count; i++)
-        write_value(report, json_object_get(tally_in(&results->items[i], tally), statistic.key),
-                    first);
+    for (size_t i = 0; i < results->count; i++) {
+        json_t *value = json_object_get(tally_in(&results->items[i], tally), statistic.key);
+        write_value(report, value);
+        if (i > 0)
+            page_write(report->page, "<td class=\"change\"><small>%s</small></td>",
+                       format_change(statistic_value(first), statistic_value(value)).text);
+    }
     page_write(report->page, "<td class=\"units\">%s</td><td><small>%s</small></td></tr>\n",
                text_at(meaning, "units"), text_at(meaning, "doc"));
 }
@@ -37,7 +37,8 @@ static void write_tally(struct report *report, const struct tally *tally)
     if (results->count > 1) {
         page_write(page, "<thead><tr><td></td>");
         for (size_t i = 0; i < results->count; i++)
-            page_write(page, "<th class=\"n\">%s</th>", results->items[i].label);
+            page_write(page, i ? "<th class=\"n\">%s</th><td></td>" : "<th class=\"n\">%s</th>",
+                       results->items[i].label);
         page_write(page, "</tr></thead>");
     }
     page_write(page, "<tbody>\n");

@@ -19,7 +19,7 @@ static const char *const rules[] = {
 
     /* Text */
     "*{box-sizing:border-box;print-color-adjust:exact;-webkit-print-color-adjust:exact}",
-    "body{margin:0 auto;max-width:1240px;padding:24px clamp(10px,3vw,28px) 48px;"
+    "body{margin:0 auto;max-width:1000px;padding:24px clamp(10px,3vw,28px) 48px;"
     "background:var(--page);color:var(--ink);overflow-wrap:anywhere;"
     "font:14px/1.45 Inter,'Segoe UI',Roboto,'Helvetica Neue',Arial,sans-serif}",
     "h1{font-size:26px;margin:0 0 2px}h2{font-size:19px;margin:34px 0 12px}",
@@ -37,12 +37,13 @@ static const char *const rules[] = {
     "margin:0;padding:12px 14px;min-width:0}",
     ".figures,.tiles{display:grid;gap:12px;margin-bottom:12px;"
     "grid-template-columns:repeat(auto-fill,minmax(min(340px,100%),1fr))}",
-    ".wide{grid-column:1/-1}@media(min-width:760px){.double{grid-column:span 2}}",
-    "figcaption{margin-bottom:6px}.figures{grid-auto-flow:dense}.units{width:11em}",
-    ".panels{display:flex;flex-wrap:wrap;gap:4px 22px;align-items:flex-end}",
-    ".panels>div{max-width:100%}.panels p{margin:0;font-size:12px}",
-    ".tiles{grid-template-columns:repeat(auto-fill,minmax(min(var(--tile),100%),1fr))}",
-    ".tile>strong{display:block;font-size:24px;line-height:1.3}.tile>small{display:block}",
+    ".wide{grid-column:1/-1}td.change{width:3.5em;padding-right:4px}.totals "
+    "th{overflow-wrap:anywhere}",
+    "figcaption{margin-bottom:6px}.figures{grid-auto-flow:dense}.units{width:9em}",
+    ".panels{display:flex;flex-wrap:wrap;gap:4px 8px;align-items:flex-start}",
+    ".panels>div{flex:1 1 var(--panel);min-width:0}.panels p{margin:0;font-size:12px}",
+    ".tiles{grid-template-columns:repeat(auto-fit,minmax(max(var(--tile),22%),1fr))}",
+    ".tile>strong{font-size:24px;margin-right:6px}.tile>div{margin-bottom:2px}",
     ".tile td{border:0;padding:2px 0 2px 8px}.tile td:first-child{padding-left:0;width:100%}",
     ".tile i{display:block;height:10px;border-radius:2px;background:var(--c)}",
 
@@ -53,15 +54,15 @@ static const char *const rules[] = {
     "border-top:1px solid var(--rule)}tr:first-child>*{border-top:0}",
     "tbody th{font-weight:400}.facts tbody th{color:var(--soft);width:11em}",
     ".facts td{overflow-wrap:anywhere;min-width:9em}.n{text-align:right;white-space:nowrap}",
-    ".totals td.n{width:11em}.totals tbody th{width:16em}.totals td:last-child{min-width:16em}",
+    ".totals td.n{width:7em}.totals tbody th{width:14em}.totals td:last-child{min-width:14em}",
     "figure table{font-size:12px;margin-top:6px}figure th,figure td{padding:2px 0 2px 8px}",
     "figure tr>:first-child{padding-left:0;overflow-wrap:anywhere}",
 
     /* Charts */
-    "svg{display:block;max-width:100%;height:auto;font-size:12px}figure>svg{width:100%}",
+    ":not(svg)>svg{display:block;max-width:100%;height:auto;font-size:12px}figure>svg{width:100%}",
     "figure>svg.ramp{width:auto}text{fill:var(--soft)}text.title{fill:var(--ink)}",
-    ".middle{text-anchor:middle}.end{text-anchor:end}.band,.router{fill:var(--wash)}",
-    ".grid{stroke:var(--rule)}.frame{stroke:var(--soft);fill:none}.router{fill:var(--soft)}",
+    ".middle{text-anchor:middle}.end{text-anchor:end}.band{fill:var(--wash)}",
+    ".grid{stroke:var(--rule)}.frame{stroke:var(--soft);fill:none}",
     ".line{fill:none;stroke:var(--c);stroke-width:1.8;stroke-linejoin:round}",
     ".area{fill:var(--c);fill-opacity:.16;stroke-width:1.4}.dashed{stroke-dasharray:5 4}",
     ".guide{stroke:var(--soft);stroke-width:1;stroke-dasharray:2 3}",

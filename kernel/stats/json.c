@@ -155,8 +155,6 @@ static json_t *legend_json(const struct rung_row *row)
     };
     json_t *object = rung_json_set(json_object(), "kind", json_string(kinds[row->kind]));
     object = rung_json_set(object, "units", rung_json_text(row->units ? row->units : ""));
-    if (row->kind == RUNG_ROW_RATIO)
-        object = rung_json_set(object, "denominator", rung_json_text(row->denominator));
     if (row->kind == RUNG_ROW_RATIO) {
         object = rung_json_set(object, "numerator", rung_json_text(row->numerator));
         object = rung_json_set(object, "denominator", rung_json_text(row->denominator));

@@ -1,0 +1,235 @@
+/* Reads values off the charts by their own ticks, as a reader would. */
+#include "pages.h"
+
+#include <math.h>
+
+/* A straight axis, from its first two ticks. */
+struct ruler {
+    double place, value, per_pixel;
+};
+
+static struct ruler read_ruler(const char *figure, const char *tick, bool is_vertical, bool is_log)
+{
+    double places[2], values[2];
+    for (int i = 0; i < 2; i++) {
+        char *end;
+        figure = after(figure, tick);
+        places[i] = strtod(figure, &end);
+        places[i] = is_vertical ? strtod(end, NULL) : places[i];
+        values[i] = strtod(after(after(figure, "<text"), ">"), NULL);
+        values[i] = is_log ? log(values[i]) : values[i];
+    }
+    return (struct ruler){places[0], values[0], (values[1] - values[0]) / (places[1] - places[0])};
+}
+
+static void assert_reads(struct ruler ruler, double place, double expected)
+{
+    double value = ruler.value + (place - ruler.place) * ruler.per_pixel;
+    ck_assert_msg(fabs(value - expected) <= fabs(ruler.per_pixel) / 2, "%g, not %g", value,
+                  expected);
+}
+
+/* The figure's first line goes through just these x and y. */
+static void assert_line(const char *figure, bool is_log, const double *numbers, size_t count)
+{
+    figure = after(figure, "<svg viewBox");
+    struct ruler x = read_ruler(figure, "class=\"frame\" d=\"M", false, false);
+    struct ruler y = read_ruler(figure, "class=\"grid\" d=\"M", true, is_log);
+    char *at = (char *)after(after(figure, "class=\"line"), "d=\"M");
+    for (size_t i = 0; i < count; i += 2) {
+        assert_reads(x, strtod(at, &at), numbers[i]);
+        assert_reads(y, strtod(at, &at), is_log ? log(numbers[i + 1]) : numbers[i + 1]);
+    }
+    ck_assert_int_eq(*at, '"');
+}
+
+#define NUMBERS(...) \
+    (const double[]){__VA_ARGS__}, sizeof((const double[]){__VA_ARGS__}) / sizeof(double)
+
+START_TEST(a_histogram_gives_its_shape_and_its_tail)
+{
+    char *page = PAGE("own.json");
+    const char *shape = after(page, "<b>delay</b> <code>my.core</code>");
+    assert_line(shape, false,
+                NUMBERS(2.5, 0, 2.5, 20, 3.5, 20, 3.5, 70, 4.5, 70, 4.5, 0, 5.5, 0, 5.5, 10, 6.5,
+                        10, 6.5, 0));
+    assert_line(after(page, "<b>delay, tail</b>"), true,
+                NUMBERS(3, 100, 3, 80, 4, 80, 4, 10, 6, 10));
+    after(after(shape, ">delay (cycles)</text>"), "Spent waiting");
+    free(page);
+}
+END_TEST
+
+START_TEST(samples_give_each_interval_also_across_a_warm_up)
+{
+    char *page = PAGE("own.json", "samples.csv");
+    const char *time = after(page, "id=\"time\"");
+    const char *rate = after(time, "<b>instructions</b>");
+    assert_line(rate, false, NUMBERS(100, 0.5, 200, 1, 300, 0.2, 400, 0.8));
+    after(after(rate, ">warm-up<"), ">ops per cycle<");
+    assert_line(after(time, "<b>speed</b>"), false, NUMBERS(100, 0.25, 200, 1, 300, 0.1, 400, 0.4));
+    assert_line(after(time, "<b>delay</b>"), false, NUMBERS(100, 5, 200, 3, 300, 2, 400, 6));
+    free(page);
+
+    page = PAGE("samples.csv");
+    const char *level = after(after(page, "add the run's result"), "<b>speed</b>");
+    assert_line(level, false, NUMBERS(100, 0.25, 200, 0.5, 300, 0.1, 400, 0.25));
+    after(level, ">speed so far<");
+    free(page);
+}
+END_TEST
+
+START_TEST(a_sweep_gives_a_curve_for_each_other_value)
+{
+    char *page = PAGE("sweep.csv");
+    const char *figure = after(after(page, "1 of 5 points failed"), "<b>Load and latency</b>");
+    after(after(figure, "</svg>mode==a</span>"), "</svg>mode=b,c</span>");
+    assert_line(figure, false, NUMBERS(0.1, 20, 0.2, 25, 0.3, 90));
+    ck_assert_int_eq(strncmp(after(after(figure, "mark hollow"), "<title>"), "0.3: 90<", 8), 0);
+    free(page);
+}
+END_TEST
+
+/* The next part of a bar has this title, and is as long as that says. */
+static const char *assert_part(const char *at, struct ruler ruler, const char *name, double value)
+{
+    at = after(at, "<rect");
+    assert_reads(ruler, ruler.place + strtod(after(at, "width=\""), NULL), value);
+    char title[64];
+    (void)snprintf(title, sizeof title, "%s %g<", name, value);
+    ck_assert_msg(strncmp(after(at, "<title>"), title, strlen(title)) == 0, "no part %s", title);
+    return at;
+}
+
+START_TEST(stacks_add_up)
+{
+    char *page = PAGE("own.json");
+    const char *at = after(page, "<b>CPI</b>");
+    struct ruler ruler = read_ruler(at, "class=\"grid\" d=\"M", false, false);
+    at = assert_part(assert_part(at, ruler, "base", 1), ruler, "memory", 2.5);
+    after(assert_part(at, ruler, "other", 0.5), ">4</text>");
+    after(after(after(page, "<b>CPI of each core</b>"), ">5</text>\n"), ">3.75</text>\n");
+
+    at = after(after(page, "<b>Time per worker</b>"), "</div>");
+    ruler = read_ruler(at, "class=\"grid\" d=\"M", false, false);
+    at = assert_part(after(at, ">worker 1<"), ruler, "work", 1);
+    assert_part(assert_part(at, ruler, "transfer", 0.5), ruler, "wait", 2.5);
+    free(page);
+}
+END_TEST
+
+START_TEST(benchmarks_keep_projections_and_oversubscription_apart)
+{
+    char *page = PAGE("scaling.json", "barrier.json");
+    const char *at = after(after(page, "<b>Barrier, inline scheduler</b>"), "<title>2: 300 ns<");
+    after(after(at, "mark hollow"), "<title>4: 7 us<");
+    at = after(after(after(page, "<b>Speed-up</b>"), "<title>2: 1.8<"), "<title>4: 3.2<");
+    after(after(at, "class=\"whisker\""), "<title>2: 1.5<");
+    ck_assert_ptr_null(strstr(page, "dedicated"));
+    free(page);
+}
+END_TEST
+
+/* The cells of the last colour that a map draws, which is its brightest. */
+static void assert_hottest(const char *figure, const char *cells)
+{
+    const char *end = after(figure, "</g></svg>"), *last = NULL;
+    for (const char *at = figure; (at = strstr(at + 1, "<path fill=")) && at < end;)
+        last = at;
+    ck_assert_ptr_nonnull(last);
+    last = after(last, "d=\"");
+    ck_assert_msg(strncmp(last, cells, strlen(cells)) == 0, "the hottest are %.60s", last);
+}
+
+/* In dimension order, all that goes to node 0 of a mesh enters it from the north or the east. */
+START_TEST(a_mesh_shows_its_hot_link)
+{
+    assert_prints(RUNG("run", "mesh", "--set=k=3", "--set=traffic=hotspot", "--set=target=0",
+                       "--set=hotspot_share=1", "--set=packets=40", "--per-unit",
+                       "--json=mesh.json"),
+                  "");
+    char *page = PAGE("mesh.json");
+    const char *figure = after(page, "<b>link utilisation</b>");
+    /* Six of the nodes lie in the rows above. The arrow starts below router (0, 1). */
+    assert_hottest(figure, "M0 1m-0.02 -0.17l");
+    after(figure, "at <code>net.router[1,0]</code>");
+    free(page);
+}
+END_TEST
+
+START_TEST(a_large_array_is_folded_and_keeps_its_hot_spot)
+{
+    FILE *file = fopen("large.json", "we");
+    (void)fputs("{\"format\": 1, \"ended\": \"drained\", \"cycles\": 1, \"measured_cycles\": 1, "
+                "\"digest\": \"\", \"totals\": {}, \"units\": {",
+                file);
+    for (int unit = 0; unit < 40 * 50 * 64; unit++)
+        (void)fprintf(file, "%s\"h[%d,%d,%d]\": {\"type\": \"t\", \"n\": %d}", unit ? "," : "",
+                      unit / 3200, unit / 64 % 50, unit % 64,
+                      unit == (31 * 50 + 7) * 64 + 9 ? 1000 : unit % 499);
+    ck_assert(fputs("}}", file) >= 0 && fclose(file) == 0);
+    char *page = PAGE("large.json");
+    const char *figure = after(page, "<b>n</b>");
+    assert_hottest(figure, "M7 31h1v1h-1\"");
+    after(after(figure, "Most 1,000, at <code>h[31,7,9]</code>"), "the largest of 64 units");
+    ck_assert_uint_lt(strlen(page), 50000);
+    free(page);
+}
+END_TEST
+
+START_TEST(runs_stand_side_by_side)
+{
+    assert_prints(RUNG("run", "chain.yaml", "--json=a.json"), "");
+    assert_prints(RUNG("run", "chain.yaml", "--set=n=5", "--set=messages=900", "--json=b.json"),
+                  "");
+    char *page = PAGE("a.json", "b.json");
+    after(page, "<tr><th><code>n</code></th><td>2</td><td>5</td></tr>");
+    after(page, "<code>latency</code>, mean</th><td class=\"n\">3</td><td class=\"n\">6</td>"
+                "<td class=\"change\"><small>+100%</small>");
+    after(page, "<code>sent</code></th><td class=\"n\">1,000</td><td class=\"n\">900</td>"
+                "<td class=\"change\"><small>−10%</small>");
+    after(after(page, "<th>Heat maps</th>"), "--per-unit");
+    ck_assert_ptr_null(strstr(page, "class=\"notice\""));
+    free(page);
+}
+END_TEST
+
+START_TEST(what_is_not_exact_comes_first)
+{
+    write_json("a.json",
+               RESULT("'totals': {}, 'mode': 'bound-weave', 'interval': 1000, "
+                      "'approximate': true, 'chunks': {'count': 4, 'error': {'cycles': 12}}, "
+                      "'novelty': {'depth': 3}"));
+    char *page = PAGE("a.json");
+    const char *at = after(after(page, "<b>Mode bound-weave</b>"), "An interval is 1,000 cycles.");
+    at = after(after(after(at, "<b>Approximate</b>"), "4 chunks"), "12 cycles");
+    after(after(at, "<b>novelty</b><p>depth 3</p>"), "class=\"tile\"");
+    free(page);
+}
+END_TEST
+
+START_TEST(patterns_choose_the_charts)
+{
+    char *page = PAGE("own.json", "samples.csv", "--show", "my.core.sp*");
+    after(page, "<b>speed</b>");
+    ck_assert_ptr_null(strstr(page, "<b>instructions</b>"));
+    free(page);
+    assert_refused(RUNG("report", "own.json", "--show", "sped"), 2,
+                   "rung report: --show 'sped' matches no statistic that has a chart");
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    use_inputs(tests);
+    tcase_add_test(tests, a_histogram_gives_its_shape_and_its_tail);
+    tcase_add_test(tests, samples_give_each_interval_also_across_a_warm_up);
+    tcase_add_test(tests, a_sweep_gives_a_curve_for_each_other_value);
+    tcase_add_test(tests, stacks_add_up);
+    tcase_add_test(tests, benchmarks_keep_projections_and_oversubscription_apart);
+    tcase_add_test(tests, a_mesh_shows_its_hot_link);
+    tcase_add_test(tests, a_large_array_is_folded_and_keeps_its_hot_spot);
+    tcase_add_test(tests, runs_stand_side_by_side);
+    tcase_add_test(tests, what_is_not_exact_comes_first);
+    tcase_add_test(tests, patterns_choose_the_charts);
+}

@@ -1,0 +1,4 @@
+suites += [
+  ['report-charts', files('charts.c')],
+  ['report-inputs', files('inputs.c')],
+]
