@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fnmatch.h>
+#include <rung/output.h>
 #include <string.h>
 
 enum {
@@ -57,24 +58,10 @@ static json_t *make_row(const struct sweep *sweep, size_t number, const char *co
     return row;
 }
 
-/* A spreadsheet would take some texts for formulas, unless an apostrophe comes first. */
-static void write_text(const char *text, FILE *file)
-{
-    bool is_quoted = strpbrk(text, ",;\"\r\n") != NULL;
-    fputs(is_quoted ? "\"" : "", file);
-    fputs(*text && strchr("=+-@\t\r", *text) ? "'" : "", file);
-    for (; *text; text++) {
-        if (*text == '"')
-            fputc('"', file);
-        fputc(*text, file);
-    }
-    fputs(is_quoted ? "\"" : "", file);
-}
-
 static void write_cell(const json_t *cell, FILE *file)
 {
     if (json_is_string(cell))
-        write_text(json_string_value(cell), file);
+        rung_output_csv_text(file, json_string_value(cell));
     else if (cell && !json_is_null(cell))
         json_dumpf(cell, file, JSON_ENCODE_ANY | JSON_REAL_PRECISION(DIGITS));
 }
@@ -94,7 +81,7 @@ static void write_header(const struct sweep *sweep, json_t *columns, FILE *file)
     json_object_foreach(columns, name, unused)
     {
         fputc(',', file);
-        write_text(name, file);
+        rung_output_csv_text(file, name);
     }
     fputc('\n', file);
 }

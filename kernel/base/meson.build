@@ -1,5 +1,6 @@
 kernel_sources += files(
   'arena.c',
+  'csv.c',
   'error.c',
   'map.c',
   'suggest.c',

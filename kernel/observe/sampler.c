@@ -9,11 +9,13 @@
 #include "topology/number.h"
 
 #include <inttypes.h>
+#include <rung/output.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* A run that stays quiet for this many rows may get some past its end. */
 enum {
+    NAME_BYTES_MAX = 4096,
+    /* A run that stays quiet for this many rows may get some past its end. */
     WAITING_BYTES_MAX = 64 << 20
 };
 
@@ -43,12 +45,13 @@ void rung_sampler_finish(struct rung_sampler *sampler)
     free(sampler->chosen);
 }
 
-/* Names hold no quotes and start with a letter or `_`, but indices have commas between them. */
 static void write_name(FILE *file, struct rung_tally tally, const struct rung_row *row,
                        const char *part)
 {
-    const char *quote = strchr(tally.name, ',') ? "\"" : "";
-    (void)fprintf(file, ",%s%s.%s%s%s", quote, tally.name, row->name, part, quote);
+    char name[NAME_BYTES_MAX];
+    (void)snprintf(name, sizeof name, "%s.%s%s", tally.name, row->name, part);
+    (void)fputc(',', file);
+    rung_output_csv_text(file, name);
 }
 
 static void write_names(FILE *file, struct rung_tally tally, const struct rung_row *row)

@@ -61,6 +61,24 @@ static bool is_special(unsigned char byte)
     return byte == ' ' || byte > '~';
 }
 
+/* A blank would end a name, and a `$` could start a keyword. `special` has more to replace. */
+static void write_name(FILE *file, const char *name, size_t length, const char *special)
+{
+    for (const char *at = name; at < name + length; at++) {
+        bool is_kept = (unsigned char)*at > ' ' && !strchr("$\\\177", *at) && !strchr(special, *at);
+        (void)fputc(is_kept ? *at : '_', file);
+    }
+    if (length == 0)
+        (void)fputc('_', file);
+}
+
+static void open_scope(FILE *file, const char *name, size_t length)
+{
+    (void)fputs("$scope module ", file);
+    write_name(file, name, length, "");
+    (void)fputs(" $end\n", file);
+}
+
 static void declare(const struct vcd *vcd, const char *kind, size_t bits, uint64_t variable,
                     const char *name, const char *field)
 {
@@ -68,10 +86,8 @@ static void declare(const struct vcd *vcd, const char *kind, size_t bits, uint64
     write_code(vcd->file, variable);
     (void)fprintf(vcd->file, " %s%s", name, field ? "_" : "");
     /* A field may be `line.words[2]`, where a viewer would see a scope and a bit. */
-    for (; field && *field; field++) {
-        bool is_kept = !is_special((unsigned char)*field) && !strchr(".[]$\\", *field);
-        (void)fputc(is_kept ? *field : '_', vcd->file);
-    }
+    if (field)
+        write_name(vcd->file, field, strlen(field), ".[]");
     (void)fputs(" $end\n", vcd->file);
 }
 
@@ -87,8 +103,9 @@ static void declare_port(struct vcd *vcd, uint32_t number, enum rung_record_kind
     const struct rung_netlist_shape *shape = &topology->shapes[ends->shape];
     const char *verb = kind == RUNG_RECORD_SEND ? "sent" : "taken";
     struct link *link = &vcd->links[number];
-    (void)fprintf(vcd->file, "$scope module %s $end\n",
-                  rung_port_name(topology, kind == RUNG_RECORD_SEND ? ends->from : ends->to).text);
+    struct rung_words port =
+        rung_port_name(topology, kind == RUNG_RECORD_SEND ? ends->from : ends->to);
+    open_scope(vcd->file, port.text, strlen(port.text));
     link->ports[kind].pulse = ++vcd->variable_count;
     declare(vcd, "wire", bits_for(shape->width), link->ports[kind].pulse, verb, NULL);
     for (uint32_t i = 0; i < shape->message->field_count; i++) {
@@ -139,7 +156,7 @@ static void change_scope(FILE *file, const char *from, const char *to)
     for (; *from; from = after_name(from))
         (void)fputs("$upscope $end\n", file);
     for (; *to; to = after_name(to))
-        (void)fprintf(file, "$scope module %.*s $end\n", (int)strcspn(to, "."), to);
+        open_scope(file, to, strcspn(to, "."));
 }
 
 static void write_header(struct vcd *vcd)

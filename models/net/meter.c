@@ -3,6 +3,7 @@
 #include "routes.h"
 
 #include <inttypes.h>
+#include <rung/output.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -127,10 +128,10 @@ void rung_meter_write(const void *unit, const struct meter *meter, FILE *file)
             continue;
         /* In whole numbers, so that no locale can put a comma in it. */
         uint64_t share = (uint64_t)((__uint128_t)load->busy_cycles * million / cycles);
-        fprintf(file,
-                "\"%s\",\"%s\",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ".%06" PRIu64 "\n",
-                rung_topology_unit_path(topology, link->from),
-                rung_topology_unit_path(topology, link->to), load->packets, load->bytes,
-                load->busy_cycles, share / million, share % million);
+        rung_output_csv_text(file, rung_topology_unit_path(topology, link->from));
+        fputc(',', file);
+        rung_output_csv_text(file, rung_topology_unit_path(topology, link->to));
+        fprintf(file, ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ".%06" PRIu64 "\n",
+                load->packets, load->bytes, load->busy_cycles, share / million, share % million);
     }
 }

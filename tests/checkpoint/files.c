@@ -97,6 +97,37 @@ START_TEST(unsound_contents_give_an_error_or_a_simulation)
 }
 END_TEST
 
+/* No topology can spell this name, but a checkpoint or a mode can. */
+START_TEST(any_name_stays_text_in_traces_and_samples)
+{
+    struct run run;
+    struct saved saved = save_chain(&run);
+    struct rung_sections sections = {0};
+    ck_assert(rung_container_unpack(&sections, (struct rung_slice){saved.bytes, saved.size, false},
+                                    "f", &run.error));
+    unsigned char *name = memmem(sections.origin.bytes, sections.origin.size, "dst", 3);
+    ck_assert_ptr_nonnull(name);
+    name[0] = '=', name[1] = '\n', name[2] = '$';
+    struct saved changed = repack(&sections);
+    FILE *file = fopen("saved", "we");
+    ck_assert(fwrite(changed.bytes, changed.size, 1, file) == 1 && fclose(file) == 0);
+
+    struct process process = RUNG("resume", "saved", "--trace", "out.vcd", "--sample", "50");
+    ck_assert_msg(process.status == 0, "%s", process.err);
+    char *trace = read_file("out.vcd"), *samples = read_file("samples.csv");
+    assert_contains(trace, "\n$scope module =__ $end\n");
+    assert_contains(samples, ",\"'=\n$.received\",");
+    free(trace);
+    free(samples);
+    process_finish(&process);
+    free(changed.bytes);
+    free(sections.origin.bytes);
+    free(sections.state.bytes);
+    free(saved.bytes);
+    run_finish(&run);
+}
+END_TEST
+
 enum change {
     GROWN,
     NEW_PARAM,
@@ -172,7 +203,9 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    use_temporary_folders(tests);
     tcase_add_test(tests, every_cut_and_every_changed_byte_is_refused);
+    tcase_add_test(tests, any_name_stays_text_in_traces_and_samples);
     tcase_add_loop_test(tests, unsound_contents_give_an_error_or_a_simulation, 0, 2);
     tcase_add_loop_test(tests, a_changed_type_runs_again_or_says_what_is_missing, 0, CHANGES);
 }

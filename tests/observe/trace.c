@@ -113,6 +113,18 @@ START_TEST(gtkwave_sees_every_kind_of_field_and_any_text)
 }
 END_TEST
 
+START_TEST(gtkwave_and_spreadsheets_see_awkward_names)
+{
+    write_file("names.yaml",
+               "units: {größe: {type: basic.source, count: 1}, ＝1-a: {type: basic.sink}}\n"
+               "links: [größe.out -> ＝1-a.in]\n");
+    assert_done(RUNG("run", "names.yaml", "--trace", "out.vcd", "--sample", "5"));
+    assert_wave("größe.out.sent", "0=0 0=1 1=0 ");
+    assert_wave("＝1-a.in.taken_stamp", "1=0 ");
+    assert_file_has("samples.csv", ",größe.sent,'＝1-a.received,");
+}
+END_TEST
+
 START_TEST(padding_never_reaches_a_trace)
 {
     const char *name = _i ? "out.json" : "out.vcd";
@@ -253,6 +265,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, gtkwave_sees_sends_takes_and_what_links_hold);
     tcase_add_test(tests, a_range_starts_with_what_links_hold_even_after_a_checkpoint);
     tcase_add_test(tests, gtkwave_sees_every_kind_of_field_and_any_text);
+    tcase_add_test(tests, gtkwave_and_spreadsheets_see_awkward_names);
     tcase_add_loop_test(tests, padding_never_reaches_a_trace, 0, 2);
     tcase_add_test(tests, chrome_gets_slices_flows_counters_and_lines);
     tcase_add_test(tests, a_log_has_a_line_for_each_call_and_costs_nothing_when_off);

@@ -183,6 +183,35 @@ START_TEST(what_is_read_only_is_refused)
 }
 END_TEST
 
+static const char *const cells[][2] = {
+    {"tile[1].l1", "tile[1].l1"},
+    {"tile[1,2]", "\"tile[1,2]\""},
+    {"größe", "größe"},
+    {"", ""},
+    {"a-b=c", "a-b=c"},
+    {"=1+1", "'=1+1"},
+    {"+1", "'+1"},
+    {"-a", "'-a"},
+    {"@SUM(A1)", "'@SUM(A1)"},
+    {"  =1", "'  =1"},
+    {"＝1＋1", "'＝1＋1"},
+    {"\t=1", "\"'\t=1\""},
+    {"a\t=1", "\"a\t=1\""},
+    {"a;=1", "\"a;=1\""},
+    {"a\n=1", "\"a\n=1\""},
+    {"=f(\"a\")", "\"'=f(\"\"a\"\")\""},
+};
+
+START_TEST(text_stays_one_cell_and_no_formula)
+{
+    char written[64] = "";
+    FILE *stream = fmemopen(written, sizeof written, "w");
+    rung_output_csv_text(stream, cells[_i][0]);
+    (void)fclose(stream);
+    ck_assert_str_eq(written, cells[_i][1]);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
@@ -195,5 +224,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_fifo_is_written_in_place);
     tcase_add_test(tests, an_open_descriptor_is_appended_to);
     tcase_add_test(tests, bad_paths_fail_at_once);
+    tcase_add_loop_test(tests, text_stays_one_cell_and_no_formula, 0, sizeof cells / sizeof *cells);
     tcase_add_test(tests, what_is_read_only_is_refused);
 }

@@ -283,14 +283,14 @@ START_TEST(utilisation_is_a_share_of_each_links_own_rate)
         (struct rung_options){.threads = 1, .cycles = 1000});
     run_finish(&run);
     assert_file("links", "from,to,packets,bytes,busy_cycles,utilisation\n"
-                         "\"host[0,0]\",\"leaf[0]\",1,1024,32,0.032000\n"
-                         "\"host[1,0]\",\"leaf[1]\",0,0,0,0.000000\n"
-                         "\"leaf[0]\",\"host[0,0]\",0,0,0,0.000000\n"
-                         "\"leaf[0]\",\"spine[0]\",1,1024,8,0.008000\n"
-                         "\"leaf[1]\",\"host[1,0]\",1,1024,32,0.032000\n"
-                         "\"leaf[1]\",\"spine[0]\",0,0,0,0.000000\n"
-                         "\"spine[0]\",\"leaf[0]\",0,0,0,0.000000\n"
-                         "\"spine[0]\",\"leaf[1]\",1,1024,8,0.008000\n");
+                         "\"host[0,0]\",leaf[0],1,1024,32,0.032000\n"
+                         "\"host[1,0]\",leaf[1],0,0,0,0.000000\n"
+                         "leaf[0],\"host[0,0]\",0,0,0,0.000000\n"
+                         "leaf[0],spine[0],1,1024,8,0.008000\n"
+                         "leaf[1],\"host[1,0]\",1,1024,32,0.032000\n"
+                         "leaf[1],spine[0],0,0,0,0.000000\n"
+                         "spine[0],leaf[0],0,0,0,0.000000\n"
+                         "spine[0],leaf[1],1,1024,8,0.008000\n");
 }
 END_TEST
 

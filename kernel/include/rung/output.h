@@ -28,4 +28,10 @@ RUNG_API void rung_output_destroy(struct rung_output *output);
 /* For a process about to die: removes the temporary file. Safe in a signal handler. */
 RUNG_API void rung_output_abandon(const struct rung_output *output);
 
+/*
+ * Writes one cell of CSV that stays text: in quotes if it could be split, and after an apostrophe
+ * if a spreadsheet would take it for a formula.
+ */
+RUNG_API void rung_output_csv_text(FILE *stream, const char *text);
+
 #endif
