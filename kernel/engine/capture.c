@@ -71,7 +71,7 @@ static void capture_ring(struct capture *capture, uint32_t link, const struct ru
     struct rung_slot *slot = rung_port_slot(rung_link_port(plan, plan->topology->links[link].to));
     rung_cycle due = 0;
     for (uint32_t i = 0; i < route->capacity; i++, slot = rung_slot_after(slot)) {
-        rung_cycle stamp = slot->stamp & ~RUNG_SLOT_EMPTY;
+        rung_cycle stamp = rung_slot_due(slot);
         bool lies_ahead = stamp && stamp >= capture->now;
         if (!(slot->stamp & RUNG_SLOT_EMPTY)) {
             due = lies_ahead ? stamp : due;

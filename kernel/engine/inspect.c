@@ -68,7 +68,9 @@ uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link)
 /* A ring's oldest slot needs no mark: its stamp says since when it could be taken. */
 static bool ring_has_waited(const struct rung_plan *plan, uint32_t link, rung_cycle since)
 {
-    return rung_port_slot(rung_link_port(plan, plan->topology->links[link].to))->stamp < since;
+    const struct rung_slot *oldest =
+        rung_port_slot(rung_link_port(plan, plan->topology->links[link].to));
+    return !(oldest->stamp & RUNG_SLOT_EMPTY) && rung_slot_due(oldest) < since;
 }
 
 bool rung_link_is_waiting(const struct rung_plan *plan, uint32_t link, rung_cycle now)
@@ -142,7 +144,7 @@ static bool ring_would_wake(const struct rung_plan *plan, uint32_t link, uint32_
     if ((slot->stamp & RUNG_SLOT_EMPTY) && (slot->stamp ^ RUNG_SLOT_EMPTY) >= now)
         return true;
     for (uint32_t i = 0; i < capacity; i++, slot = rung_slot_after(slot)) {
-        if (!(slot->stamp & RUNG_SLOT_EMPTY) && slot->stamp >= now)
+        if (!(slot->stamp & RUNG_SLOT_EMPTY) && rung_slot_due(slot) >= now)
             return true;
     }
     return false;

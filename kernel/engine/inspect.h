@@ -43,4 +43,10 @@ rung_cycle rung_plan_active_until(const struct rung_plan *plan);
 /* Whether a ring has a message, or a full sender's slot, that is due in `now` or later. */
 bool rung_rings_would_wake(const struct rung_plan *plan, rung_cycle now);
 
+/* When a ring's message last woke its receiver, or will; or when an empty slot is usable. */
+static inline rung_cycle rung_slot_due(const struct rung_slot *slot)
+{
+    return (slot->stamp & ~RUNG_SLOT_EMPTY) + !!(slot->flags & RUNG_SLOT_PROMOTED);
+}
+
 #endif

@@ -16,8 +16,35 @@ void rung_ring_blocked(const struct rung_port *port)
     if (slot->stamp & RUNG_SLOT_EMPTY) {
         rung_core_wake(port->core, port->owner, slot->stamp ^ RUNG_SLOT_EMPTY);
     } else {
-        slot->awaited = true;
+        slot->flags |= RUNG_SLOT_AWAITED;
         slot->wake = port->owner;
+    }
+}
+
+static struct rung_slot *a_width_ahead(struct rung_slot *slot)
+{
+    for (uint32_t steps = slot->flags / RUNG_SLOT_WIDER + 1U; steps; steps--)
+        slot = rung_slot_after(slot);
+    return slot;
+}
+
+void rung_ring_pace_sender(struct rung_slot *slot, rung_cycle now)
+{
+    struct rung_slot *beyond = a_width_ahead(slot);
+    if (rung_slot_is_free(beyond, now))
+        beyond->stamp = (now + 1) | RUNG_SLOT_EMPTY;
+}
+
+/* What the link's width does not let through arrives anew in the next cycle. */
+static void pace_receiver(struct rung_slot *taken, rung_cycle now)
+{
+    struct rung_slot *beyond = a_width_ahead(taken);
+    if (beyond->stamp <= now)
+        beyond->stamp = now + 1;
+    struct rung_slot *following = rung_slot_after(taken);
+    if (following->stamp <= now) {
+        following->stamp = now;
+        following->flags |= RUNG_SLOT_PROMOTED;
     }
 }
 
@@ -32,15 +59,13 @@ void rung_ring_take_slowly(struct rung_port *port)
     }
     rung_port_advance(port, slot);
     slot->stamp = (now + slot->latency) | RUNG_SLOT_EMPTY;
-    if (slot->awaited) {
+    if (slot->flags & RUNG_SLOT_AWAITED) {
         rung_core_wake(core, slot->wake, now + slot->latency);
-        slot->awaited = false;
         slot->wake = port->owner;
     }
-    /* One message a cycle: a backlog arrives anew in the next. */
-    struct rung_slot *following = rung_slot_after(slot);
-    if (following->stamp <= now) {
-        following->stamp = now + 1;
+    slot->flags &= (uint8_t) ~(RUNG_SLOT_AWAITED | RUNG_SLOT_PROMOTED);
+    if (rung_slot_after(slot)->stamp <= now) {
+        pace_receiver(slot, now);
         rung_core_wake(core, port->owner, now + 1);
     }
 }

@@ -11,6 +11,7 @@
 /* A sparse link walks through its whole ring, so past these sizes mail touches less memory. */
 enum {
     RING_LATENCY_MAX = 16,
+    RING_WIDTH_MAX = 8,
     RING_WORDS_MAX = 512
 };
 
@@ -95,7 +96,7 @@ static bool make_route(const struct rung_plan *plan, struct route_key key,
         return true;
     if (key.from_cluster == key.to_cluster) {
         route->is_ring = key.is_plain && !key.is_tapped && key.from_period == 1 &&
-                         key.to_period == 1 && shape->width == 1 &&
+                         key.to_period == 1 && shape->width <= RING_WIDTH_MAX &&
                          shape->latency <= RING_LATENCY_MAX &&
                          (uint64_t)shape->capacity * route->words <= RING_WORDS_MAX;
         return true;

@@ -52,12 +52,14 @@ static void make_ring(uint64_t *ring, const struct rung_route *route, uint32_t r
 {
     int32_t words = (int32_t)route->words;
     int32_t last = (int32_t)route->capacity - 1;
+    rung_cycle width = rung_earlier(route->width, route->capacity);
     for (int32_t i = 0; i <= last; i++) {
         *(struct rung_slot *)(ring + (ptrdiff_t)i * words) = (struct rung_slot){
             .stamp = RUNG_SLOT_EMPTY,
             .wake = receiver,
             .next = (int16_t)(i < last ? words : -last * words),
             .latency = (uint8_t)route->latency,
+            .flags = (uint8_t)((width - 1) * RUNG_SLOT_WIDER),
         };
     }
 }

@@ -6,7 +6,7 @@
  *
  * - A *ring* joins two plain ports of one cluster. Each slot's stamp says when its message
  *   arrives or, with RUNG_SLOT_EMPTY, when the sender may use it again. A hop touches one slot.
- * - *Mail* serves every other link: port arrays, cut links, wide and long ones. The sender's outlet
+ * - *Mail* serves every other link: port arrays, cut links and long ones. The sender's outlet
  *   counts credits, and letters and credits wait in a calendar until they are due. An idle link
  *   holds no buffer, which keeps half a million of them small.
  *
@@ -42,10 +42,16 @@ struct rung_core {
 /* The message follows. */
 struct rung_slot {
     uint64_t stamp;
-    uint32_t wake; /* the receiver; the sender while `awaited` */
+    uint32_t wake; /* the receiver; the sender while it awaits the slot */
     int16_t next;  /* words to the following slot */
     uint8_t latency;
-    bool awaited; /* the sender found this slot full */
+    uint8_t flags;
+};
+
+enum {
+    RUNG_SLOT_AWAITED = 1,  /* the sender found it full */
+    RUNG_SLOT_PROMOTED = 2, /* it came to the front of a wide link in the cycle of its stamp */
+    RUNG_SLOT_WIDER = 4,    /* the flags count the link's width, less one, in steps of this */
 };
 
 struct rung_outlet {
@@ -82,6 +88,7 @@ struct rung_ports {
 };
 
 RUNG_API void rung_ring_blocked(const struct rung_port *port);
+RUNG_API void rung_ring_pace_sender(struct rung_slot *slot, rung_cycle now);
 RUNG_API void rung_ring_take_slowly(struct rung_port *port);
 RUNG_API void rung_mail_too_soon(struct rung_core *core, const struct rung_outlet *outlet);
 /* Returns where the message's `size` bytes go. Any bytes of the link beyond them are zero. */
@@ -191,7 +198,8 @@ RUNG_INLINE void rung_port_take(struct rung_port *port)
     }
     rung_cycle now = port->core->now;
     struct rung_slot *slot = rung_port_slot(port);
-    if (RUNG_UNLIKELY(slot->stamp > now || slot->awaited || rung_slot_after(slot)->stamp <= now)) {
+    if (RUNG_UNLIKELY(slot->stamp > now || slot->flags % RUNG_SLOT_WIDER ||
+                      rung_slot_after(slot)->stamp <= now)) {
         rung_ring_take_slowly(port);
         return;
     }
@@ -223,8 +231,10 @@ RUNG_INLINE bool rung_port_send(struct rung_port *port, const void *message, siz
     rung_cycle arrival = now + slot->latency;
     rung_port_advance(port, slot);
     slot->stamp = arrival;
-    /* One message a cycle: the following slot must wait for the next. */
-    if (rung_slot_is_free(following, now))
+    /* The slot that lies a width ahead must wait for the next cycle. */
+    if (RUNG_UNLIKELY(slot->flags))
+        rung_ring_pace_sender(slot, now);
+    else if (rung_slot_is_free(following, now))
         following->stamp = (now + 1) | RUNG_SLOT_EMPTY;
     rung_core_wake(core, slot->wake, arrival);
     __builtin_memcpy(slot + 1, message, size);
