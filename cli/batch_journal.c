@@ -14,16 +14,19 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-static bool fail(const struct batch *batch, int cause, struct rung_error *error)
+enum {
+    CHECKSUM_DIGITS = 16
+};
+
+static bool fail(const struct batch *batch, const char *cause, struct rung_error *error)
 {
     error->kind = RUNG_ERROR_FAILED;
     (void)snprintf(error->text, sizeof error->text, "cannot keep finished %ss in %s: %s",
-                   batch->kind->task_name, batch->journal_path,
-                   cause == EWOULDBLOCK ? "the same command is running already" : strerror(cause));
+                   batch->kind->task_name, batch->journal_path, cause);
     return false;
 }
 
-/* NULL if a crash has cut the line, or if it is damaged. Its task then runs again. */
+/* NULL if the line is damaged. Its task then runs again. */
 static json_t *parse_line(const char *line)
 {
     char *text = NULL;
@@ -38,19 +41,42 @@ static void read_tasks(struct batch *batch)
     json_t *known = json_object();
     char *line = NULL;
     size_t capacity = 0;
-    bool ends_whole = true;
+    long whole = 0; /* bytes, up to the end of the last whole line */
     for (ssize_t length; (length = getline(&line, &capacity, batch->journal)) > 0;) {
+        if (line[length - 1] != '\n')
+            break;
+        whole += length;
         json_t *entry = parse_line(line);
         json_object_update(known, entry);
         json_decref(entry);
-        ends_whole = line[length - 1] == '\n';
     }
     free(line);
-    if (!ends_whole)
-        (void)fputc('\n', batch->journal);
+    /* If this fails, the next line is lost with the cut one, and its task runs again. */
+    if (whole < ftell(batch->journal) && ftruncate(fileno(batch->journal), whole) == 0)
+        (void)fseek(batch->journal, 0, SEEK_END);
     for (size_t i = 0; i < batch->count; i++)
         batch->tasks[i].outcome = json_incref(json_object_get(known, batch->tasks[i].key));
     json_decref(known);
+}
+
+/* A journal is added to and at last removed, which must not happen to any other file. */
+static bool is_foreign(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return false;
+    FILE *file = S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
+    if (!file)
+        return !S_ISREG(status.st_mode);
+    /* A crash may have cut the first line short. */
+    char start[CHECKSUM_DIGITS + sizeof " {\""] = "";
+    size_t size = fread(start, 1, sizeof start - 1, file);
+    (void)fclose(file);
+    size_t digits = strspn(start, "0123456789abcdef");
+    const char *rest = start + digits;
+    if (digits < CHECKSUM_DIGITS)
+        return digits < size;
+    return strncmp(rest, " {\"", size - CHECKSUM_DIGITS) != 0 || digits > CHECKSUM_DIGITS;
 }
 
 bool batch_open_journal(struct batch *batch, const char *product, struct rung_error *error)
@@ -64,17 +90,19 @@ bool batch_open_journal(struct batch *batch, const char *product, struct rung_er
         batch->journal_path = NULL;
         return host_error(error, "open a journal", ENOMEM);
     }
+    if (is_foreign(batch->journal_path))
+        return fail(batch, "it is some other file; move it away", error);
     batch->journal = fopen(batch->journal_path, "a+e");
     /* A product for standard output should not need a folder that can be written. */
     if (!batch->journal && !is_beside) {
-        fail(batch, errno, error);
+        fail(batch, strerror(errno), error);
         (void)fprintf(stderr, "rung: %s; going on without\n", error->text);
         return true;
     }
     if (!batch->journal)
-        return fail(batch, errno, error);
+        return fail(batch, strerror(errno), error);
     if (flock(fileno(batch->journal), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return fail(batch, errno, error);
+        return fail(batch, "the same command is running already", error);
     read_tasks(batch);
     return true;
 }
@@ -93,7 +121,7 @@ bool batch_record(struct batch *batch, size_t task, struct rung_error *error)
     int cause = errno;
     free(text);
     json_decref(entry);
-    return done || fail(batch, cause, error);
+    return done || fail(batch, strerror(cause), error);
 }
 
 size_t batch_count_finished(const struct batch *batch)

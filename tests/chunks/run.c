@@ -176,6 +176,20 @@ START_TEST(a_damaged_line_is_simulated_again)
 }
 END_TEST
 
+START_TEST(another_file_is_not_taken_for_the_journal)
+{
+    write_program(STEPS, 1);
+    write_toll_chip();
+    write_file("result.json.partial", "a draft\n");
+    assert_refused(RUNG(TOLL_RUN), 1,
+                   "rung: cannot keep finished chunks in result.json.partial: it is some other "
+                   "file; move it away");
+    ck_assert_uint_eq(lines_in("result.json.partial"), 1);
+    write_file("result.json.partial", "0123abc");
+    assert_status(RUNG(TOLL_RUN), 0);
+}
+END_TEST
+
 START_TEST(changed_inputs_meet_no_old_chunks)
 {
     static const char *const changes[] = {"--seed=2", "--chunk-warmup=9", "--set=cache.ways=4",
@@ -280,6 +294,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, workers_change_nothing);
     tcase_add_loop_test(tests, finished_chunks_survive, 0, 2);
     tcase_add_test(tests, a_damaged_line_is_simulated_again);
+    tcase_add_test(tests, another_file_is_not_taken_for_the_journal);
     tcase_add_loop_test(tests, changed_inputs_meet_no_old_chunks, 0, 5);
     tcase_add_test(tests, a_recording_that_changes_in_mid_run_fails_it);
     tcase_add_test(tests, a_deadlock_fails_its_chunk_alone);
