@@ -197,7 +197,8 @@ static void answer_probe(const struct rung_warmed *self, uint32_t position,
     }
 }
 
-static void warm(const struct rung_warmed *self, struct rung_access *message)
+__attribute__((noinline)) static void take(const struct rung_warmed *self,
+                                           struct rung_access *message)
 {
     struct cache *cache = self->unit;
     if (RUNG_UNLIKELY(message->kind >= PUT)) {
@@ -211,6 +212,23 @@ static void warm(const struct rung_warmed *self, struct rung_access *message)
     } else {
         serve(self, message);
     }
+}
+
+/* Nearly every call is a plain hit in a first cache, which gets by without saving registers. */
+static void warm(const struct rung_warmed *self, struct rung_access *message)
+{
+    struct cache *cache = self->unit;
+    struct tags *tags = &cache->tags;
+    if (is_plain(message) && tags->is_masked && tags->policy == &rung_lru &&
+        !cache->is_prefetched) {
+        uint32_t position = tags_find(tags, message->address >> cache->line_shift);
+        if (position != RUNG_NONE && cache->lines[position].directory == UNCACHED &&
+            hit(cache, position, message)) {
+            tags_touch(tags, position, message);
+            return;
+        }
+    }
+    take(self, message);
 }
 
 static const struct rung_warmer warmer = {.ports = WARM_PORTS, .access = warm};
