@@ -33,6 +33,9 @@ def parse_arguments(modules: dict[str, ModuleType]) -> argparse.Namespace:
     parser.add_argument("--htsim", type=Path, metavar="PROGRAM", help="an htsim_ndp binary")
     parser.add_argument("--dramsim3", type=Path, metavar="FOLDER", help="a built DRAMsim3")
     parser.add_argument("--champsim", type=Path, metavar="PROGRAM", help="to measure beside cores")
+    parser.add_argument("--recordings", type=Path, metavar="FOLDER", help="to keep those of chunks")
+    parser.add_argument("--program", choices=("gzip", "sqlite3", "python3"), help="for chunks")
+    parser.add_argument("--instructions", type=int, metavar="N", help="to shorten chunks")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_intermixed_args()
     for name in arguments.names:
@@ -51,6 +54,9 @@ def main() -> int:
     arguments = parse_arguments(modules)
     bench = Bench(arguments.build, arguments.rounds, arguments.seconds, arguments.quick)
     bench.champsim = arguments.champsim
+    bench.recordings = arguments.recordings
+    bench.program = arguments.program
+    bench.instructions = arguments.instructions
     bench.booksim = arguments.booksim
     bench.htsim = arguments.htsim
     bench.dramsim3 = arguments.dramsim3

@@ -49,6 +49,9 @@ class Bench:
     htsim: Path | None = None
     dramsim3: Path | None = None
     champsim: Path | None = None
+    recordings: Path | None = None
+    program: str | None = None
+    instructions: int | None = None
     met: int = 0
     missed: list[str] = field(default_factory=list)
     heading: str = ""

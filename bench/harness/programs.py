@@ -20,6 +20,7 @@ class BenchmarkError(Exception):
 class Outcome:
     result: Any
     process_seconds: float
+    remarks: str = ""  # its standard error
 
 
 def execute(*words: object) -> Outcome:
@@ -29,7 +30,7 @@ def execute(*words: object) -> Outcome:
     try:
         done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
         seconds = time.perf_counter() - start
-        return Outcome(json.loads(done.stdout), seconds)
+        return Outcome(json.loads(done.stdout), seconds, done.stderr)
     except subprocess.CalledProcessError as error:
         cause = f"status {error.returncode}\n{error.stderr.rstrip()}"
         raise BenchmarkError(f"{shlex.join(command)}: {cause}") from error
