@@ -12,15 +12,17 @@ bool rung_below_init(void *unit, struct below *below, const access_ports *down, 
         return false;
     const struct member *member = &below->hierarchy->members[rung_self(unit)];
     const struct level *level = member->below;
-    below->last_address = member->reach < 0x1p64 ? (uint64_t)member->reach - 1 : UINT64_MAX;
+    below->last_address = level->reach < 0x1p64 ? (uint64_t)level->reach - 1 : UINT64_MAX;
     below->banks = level->server_count;
     below->kind = level->kind;
     below->is_hashed = level->is_hashed;
     below->client = (uint16_t)member->client;
     below->line_shift = (uint8_t)__builtin_ctz(line_size);
-    rung_array_init(unit, &below->port_of_bank, below->banks);
-    for (uint32_t bank = 0; level->wish.network == RUNG_NONE && bank < below->banks; bank++)
-        below->port_of_bank[bank] = level->servers[bank].port;
+    if (level->wish.network == RUNG_NONE) {
+        rung_array_init(unit, &below->port_of_bank, below->banks);
+        for (uint32_t bank = 0; bank < below->banks; bank++)
+            below->port_of_bank[bank] = level->servers[bank].port;
+    }
     rung_outbox_init(unit, &below->outbox, down);
     return true;
 }
@@ -36,7 +38,7 @@ void rung_below_send(struct below *below, access_ports *down, struct rung_access
         /* Each memory sees its share without holes, so that its rows are used in full. */
         message.address = line / below->banks << below->line_shift;
     }
-    outbox_send(&below->outbox, down, below->port_of_bank[message.server], &message);
+    outbox_send(&below->outbox, down, below_port(below, message.server), &message);
 }
 
 struct rung_access rung_below_take(const struct below *below, access_ports *down, uint32_t port)

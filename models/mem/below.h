@@ -12,8 +12,8 @@
 struct below {
     struct outbox outbox;
     const struct hierarchy *hierarchy;
-    uint32_t *port_of_bank;
-    uint64_t last_address; /* that the memories have */
+    uint32_t *port_of_bank; /* NULL on a network */
+    uint64_t last_address;  /* that the memories have */
     uint32_t banks;
     enum server_kind kind;
     uint16_t client;
@@ -23,6 +23,11 @@ struct below {
 
 /* False if the topology is refused. */
 bool rung_below_init(void *unit, struct below *below, const access_ports *down, uint32_t line_size);
+
+static inline uint32_t below_port(const struct below *below, uint32_t bank)
+{
+    return below->port_of_bank ? below->port_of_bank[bank] : 0;
+}
 
 void rung_below_send(struct below *below, access_ports *down, struct rung_access message);
 

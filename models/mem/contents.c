@@ -1,3 +1,4 @@
+#include "hierarchy.h"
 #include "survey.h"
 
 #include <rung/contents.h>
@@ -9,7 +10,8 @@ void rung_contents_init(void *unit, struct rung_contents *contents, uint32_t lin
     if (!is_power_of_two(line_size))
         rung_refuse(unit, "line", "a line of %u bytes is not a power of two", line_size);
     contents->line_size = line_size;
-    if (!rung_mem_is_tested(rung_topology_of(unit)))
+    const struct hierarchy **hierarchy = (const struct hierarchy **)&contents->hierarchy;
+    if (!rung_hierarchy_share(unit, hierarchy) || !(*hierarchy)->is_tested)
         return;
     rung_array_init(unit, &contents->buckets, BUCKETS);
     rung_pool_init(unit, &contents->versions);

@@ -147,7 +147,7 @@ static double reach_of(const struct builder *builder, const struct level *level)
         uint32_t server = level->servers[i].unit;
         double reach = level->kind == SERVED_BY_MEMORY
                            ? capacity_of(builder->topology, server) * level->server_count
-                           : builder->hierarchy->members[server].reach;
+                           : builder->hierarchy->members[server].below->reach;
         least = reach < least ? reach : least;
     }
     return least;
@@ -163,8 +163,10 @@ static bool check_descent(struct builder *builder, uint32_t unit)
         return REFUSE(builder, unit, "next", "it lies below itself");
     member->mark = ON_PATH;
     double line = number_of(builder->topology, unit, "line");
-    for (uint32_t i = 0; i < member->below->server_count; i++) {
-        uint32_t server = member->below->servers[i].unit;
+    /* Thousands of clients may share a level. Once it is checked, one server stands for all. */
+    struct level *level = member->below;
+    for (uint32_t i = 0; i < (level->reach > 0 ? 1 : level->server_count); i++) {
+        uint32_t server = level->servers[i].unit;
         double other = number_of(builder->topology, server, "line");
         if (other == 0)
             return REFUSE(builder, unit, NULL,
@@ -177,20 +179,19 @@ static bool check_descent(struct builder *builder, uint32_t unit)
         if (!check_descent(builder, server))
             return false;
     }
-    member->reach = reach_of(builder, member->below);
+    if (level->reach == 0)
+        level->reach = reach_of(builder, level);
     member->mark = SOUND;
     return true;
 }
 
 static void include_below(struct hierarchy *hierarchy, uint32_t unit, double bytes)
 {
-    const struct level *level = hierarchy->members[unit].below;
-    for (uint32_t i = 0; i < level->server_count; i++) {
-        if (level->kind == SERVED_BY_BUS)
-            include_below(hierarchy, level->servers[i].unit, bytes);
-        else
-            hierarchy->members[level->servers[i].unit].included += bytes;
-    }
+    struct level *level = hierarchy->members[unit].below;
+    if (level->kind != SERVED_BY_BUS)
+        level->included += bytes;
+    for (uint32_t i = 0; level->kind == SERVED_BY_BUS && i < level->server_count; i++)
+        include_below(hierarchy, level->servers[i].unit, bytes);
 }
 
 static bool note_size(struct builder *builder, uint32_t unit)
@@ -198,6 +199,14 @@ static bool note_size(struct builder *builder, uint32_t unit)
     if (unit_is(builder->topology, unit, "mem.cache"))
         include_below(builder->hierarchy, unit, number_of(builder->topology, unit, "size"));
     return true;
+}
+
+static void hand_sizes_to_servers(struct hierarchy *hierarchy)
+{
+    for (const struct level *level = hierarchy->levels; level; level = level->next) {
+        for (uint32_t i = 0; i < level->server_count; i++)
+            hierarchy->members[level->servers[i].unit].included += level->included;
+    }
 }
 
 static bool check_inclusion(struct builder *builder, uint32_t unit)
@@ -231,18 +240,32 @@ static void destroy(void *data)
     free(hierarchy);
 }
 
-static bool survey(struct builder *builder)
+static bool for_each_unit(struct builder *builder, bool (*pass)(struct builder *, uint32_t))
 {
-    static bool (*const passes[])(struct builder *, uint32_t) = {
-        note_network, check_links, find_level, check_descent, note_size, check_inclusion,
-    };
-    for (size_t pass = 0; pass < sizeof passes / sizeof passes[0]; pass++) {
-        for (uint32_t unit = 0; unit < builder->hierarchy->unit_count; unit++) {
-            if (!passes[pass](builder, unit))
-                return false;
-        }
+    for (uint32_t unit = 0; unit < builder->hierarchy->unit_count; unit++) {
+        if (!pass(builder, unit))
+            return false;
     }
     return true;
+}
+
+static bool survey(struct builder *builder)
+{
+    if (!for_each_unit(builder, note_network) || !for_each_unit(builder, check_links) ||
+        !for_each_unit(builder, find_level) || !for_each_unit(builder, check_descent) ||
+        !for_each_unit(builder, note_size))
+        return false;
+    hand_sizes_to_servers(builder->hierarchy);
+    return for_each_unit(builder, check_inclusion);
+}
+
+static bool has_tester(const struct rung_topology *topology)
+{
+    for (uint32_t unit = 0; unit < rung_topology_unit_count(topology); unit++) {
+        if (unit_is(topology, unit, "mem.tester"))
+            return true;
+    }
+    return false;
 }
 
 static void *build(const struct rung_topology *topology, const char *key, struct rung_error *error)
@@ -253,7 +276,7 @@ static void *build(const struct rung_topology *topology, const char *key, struct
         return NULL;
     hierarchy->unit_count = rung_topology_unit_count(topology);
     hierarchy->members = calloc(hierarchy->unit_count, sizeof *hierarchy->members);
-    hierarchy->is_tested = rung_mem_is_tested(topology);
+    hierarchy->is_tested = has_tester(topology);
     struct builder builder = {.topology = topology, .hierarchy = hierarchy, .error = error};
     bool is_sound = hierarchy->members && survey(&builder);
     if (builder.noc_map)

@@ -38,15 +38,16 @@ struct level {
     uint32_t server_count, client_count;
     struct tap *servers; /* by bank */
     struct tap *clients; /* on a network */
+    double included;     /* bytes of the caches above that its servers must hold */
+    double reach;        /* the first address that its memories do not have; 0 until checked */
 };
 
 /* What is known of one unit. */
 struct member {
-    const struct level *below;
+    struct level *below;
     uint32_t client;           /* its number among the clients on a network */
     const struct level *above; /* that it serves over a network */
-    double included;           /* bytes of the caches above that it must hold */
-    double reach;              /* the first address that its memories do not have, or infinity */
+    double included;           /* over all the levels that it serves in */
     uint8_t mark;              /* of the search for loops */
 
     /* Of a crossbar or gateway */
@@ -59,7 +60,7 @@ struct hierarchy {
     struct member *members; /* by unit */
     uint32_t unit_count;
     struct level *levels;
-    bool is_tested;
+    bool is_tested; /* so lines must carry versions */
 };
 
 /* For a unit's init; `member` is a pointer in its state. False if the topology is refused. */

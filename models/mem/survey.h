@@ -42,14 +42,4 @@ static inline const void *extension_of(void *unit, const char *param, const char
     return extension ? extension->data : NULL;
 }
 
-/* Whether lines must carry versions. */
-static inline bool rung_mem_is_tested(const struct rung_topology *topology)
-{
-    for (uint32_t unit = 0; unit < rung_topology_unit_count(topology); unit++) {
-        if (unit_is(topology, unit, "mem.tester"))
-            return true;
-    }
-    return false;
-}
-
 #endif

@@ -1,7 +1,7 @@
 /*
  * A cache's tag array and replacement state, with no notion of time or coherence. A *line* is an
  * address without its offset, and a *position* is set × ways + way. Zeros mean empty, so the host
- * backs only the sets that are used.
+ * backs only the used sets of a large array.
  */
 #ifndef MODELS_MEM_TAGS_H
 #define MODELS_MEM_TAGS_H

@@ -6,7 +6,7 @@ static void hand_down(const struct rung_warmed *self, const struct below *below,
 {
     const struct level *level = below->hierarchy->members[self->number].below;
     if (level->wish.network == RUNG_NONE) {
-        rung_warm_send(self, WARM_DOWN, below->port_of_bank[bank], message);
+        rung_warm_send(self, WARM_DOWN, below_port(below, bank), message);
         return;
     }
     const struct rung_warmed *server = &self->all[level->servers[bank].unit];

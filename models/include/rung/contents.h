@@ -14,6 +14,7 @@ struct rung_stored_version {
 };
 
 struct rung_contents {
+    const void *hierarchy;
     uint32_t *buckets; /* NULL unless the topology has a tester */
     RUNG_POOL(struct rung_stored_version) versions;
     uint32_t line_size;
