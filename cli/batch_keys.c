@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <rung/mode.h>
 #include <rung/setup.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -91,9 +92,11 @@ bool batch_set_key(struct batch *batch, size_t task, const struct rung_topology 
     if (!description)
         return host_error(error, "look at the inputs", errno);
     (void)fprintf(description, "%s %s %s\n", rung_version(), batch->kind->name, settings);
+    (void)fprintf(description, "%s %u\n", rung_topology_mode(topology),
+                  rung_topology_interval(topology));
     bool done = (describe_files(batch, topology, description) ||
                  host_error(error, "look at the inputs", ENOMEM)) &&
-                rung_topology_write(topology, description, error);
+                rung_topology_write(rung_topology_exact(topology), description, error);
     (void)fclose(description);
     format_key(XXH3_128bits_digest(&state), batch->tasks[task].key);
     return done;

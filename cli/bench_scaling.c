@@ -13,6 +13,8 @@
 enum {
     SET,
     PLUGIN,
+    MODE,
+    INTERVAL,
     THREADS,
     CYCLES,
     REPEATS,
@@ -26,6 +28,8 @@ enum {
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
     [PLUGIN] = PLUGIN_OPTION,
+    [MODE] = MODE_OPTION,
+    [INTERVAL] = INTERVAL_OPTION,
     [THREADS] = {"--threads", OPTION_LIST, "N,...",
                  .doc = "Thread counts beside 1 (default: 2, 4 and so on, to past the CPUs)"},
     [CYCLES] = {"--cycles", OPTION_NUMBER, "N", "Run cycles 0 to N - 1 at most", .min = 1,

@@ -5,14 +5,35 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The values of a list, or NULL if it was not given or the command has no such option. */
-static const char *const *list_named(const struct arguments *arguments, const char *name)
+/* One that was not given, if the command has no such option. */
+static struct option_value value_named(const struct arguments *arguments, const char *name)
 {
     for (size_t i = 0; i < arguments->command->option_count; i++) {
         if (strcmp(arguments->command->options[i].name, name) == 0)
-            return arguments->values[i].list;
+            return arguments->values[i];
     }
-    return NULL;
+    return (struct option_value){0};
+}
+
+static const char *const *list_named(const struct arguments *arguments, const char *name)
+{
+    return value_named(arguments, name).list;
+}
+
+struct rung_topology *apply_mode(struct rung_topology *exact, const struct arguments *arguments,
+                                 struct rung_error *error)
+{
+    const char *mode = value_named(arguments, "--mode").text;
+    struct option_value interval = value_named(arguments, "--interval");
+    bool is_exact = !mode || strcmp(mode, RUNG_MODE_EXACT) == 0;
+    if (exact && is_exact && interval.given) {
+        usage_error(arguments, error, "--interval needs --mode bound-weave or --mode bound");
+        rung_topology_destroy(exact);
+        return NULL;
+    }
+    return !exact || is_exact
+               ? exact
+               : rung_topology_in_mode(exact, mode, (uint32_t)interval.number, error);
 }
 
 struct rung_registry *load_types(const struct arguments *arguments, struct rung_error *error)
@@ -45,6 +66,7 @@ bool model_open_with(struct model *model, const struct arguments *arguments,
         model->topology =
             rung_topology_load(model->registry, arguments->operands[0], overrides, error);
     free(overrides);
+    model->topology = apply_mode(model->topology, arguments, error);
     return model->topology != NULL;
 }
 

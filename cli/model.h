@@ -4,6 +4,7 @@
 
 #include "command.h"
 
+#include <rung/mode.h>
 #include <rung/simulation.h>
 
 #define DEFAULT_SEED 1
@@ -11,6 +12,11 @@
 /* clang-format off */
 #define SET_OPTION {"--set", OPTION_LIST, "PATH=VALUE", .doc = "Override a parameter"}
 #define PLUGIN_OPTION {"--plugin", OPTION_LIST, "LIB.so", .doc = "Load a library of unit types"}
+#define MODE_OPTION \
+    {"--mode", OPTION_TEXT, "MODE", .doc = "exact (default), or the faster bound-weave or bound"}
+#define INTERVAL_OPTION \
+    {"--interval", OPTION_NUMBER, "N", "Cycles that cores run ahead in a faster mode", .min = 1, \
+     .max = RUNG_INTERVAL_MAX, .preset = RUNG_INTERVAL_DEFAULT}
 #define CYCLES_OPTION \
     {"--cycles", OPTION_NUMBER, "N", "Run cycles 0 to N - 1 at most", .min = 1, \
      .max = RUNG_CYCLE_MAX}
@@ -35,7 +41,11 @@ struct rung_registry *load_types(const struct arguments *arguments, struct rung_
 bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error);
 void model_finish(struct model *model);
 
-/* The same, with `count` further overrides after the command's own. */
+/* Applies the command's MODE_OPTION, if it has one. It takes `exact` over, which may be NULL. */
+struct rung_topology *apply_mode(struct rung_topology *exact, const struct arguments *arguments,
+                                 struct rung_error *error);
+
+/* The same as model_open(), with `count` further overrides after the command's own. */
 bool model_open_with(struct model *model, const struct arguments *arguments,
                      const char *const *further, size_t count, struct rung_error *error);
 

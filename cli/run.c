@@ -8,6 +8,8 @@
 enum {
     SET,
     PLUGIN,
+    MODE,
+    INTERVAL,
     THREADS,
     CYCLES,
     WARMUP,
@@ -31,6 +33,8 @@ enum {
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
     [PLUGIN] = PLUGIN_OPTION,
+    [MODE] = MODE_OPTION,
+    [INTERVAL] = INTERVAL_OPTION,
     [THREADS] = THREADS_OPTION,
     [CYCLES] = CYCLES_OPTION,
     [WARMUP] = WARMUP_OPTION,

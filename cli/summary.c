@@ -26,6 +26,9 @@ static void print_ending(const struct rung_outcome *outcome, const char *path)
            format_counted(outcome->cycles, "cycle").text,
            format_scaled((double)outcome->cycles / outcome->clock_hz, "s").text,
            format_scaled(outcome->clock_hz, "Hz").text);
+    if (outcome->interval)
+        printf("Approximate: in the mode %s, with an interval of %s.\n", outcome->mode,
+               format_counted(outcome->interval, "cycle").text);
     if (outcome->measured_cycles == outcome->cycles)
         return;
     if (outcome->measured_cycles == 0)

@@ -72,7 +72,7 @@ static void print_cache_rates(const struct rung_result *result, uint64_t instruc
 static void print_core_rates(struct rung_tally tally, uint64_t all_instructions)
 {
     static const char *const events[] = {"mispredictions", "itlb_misses", "dtlb_misses",
-                                         "stlb_misses"};
+                                         "stlb_misses", "interference"};
     uint64_t instructions = is_core(tally) ? counter(tally, "instructions") : all_instructions;
     for (size_t i = 0; i < sizeof events / sizeof *events; i++) {
         struct rung_statistic statistic;

@@ -1,4 +1,5 @@
 /* One point of a sweep: its topology, its key and its figures. */
+#include "model.h"
 #include "number.h"
 #include "sweep.h"
 
@@ -49,7 +50,7 @@ static struct rung_topology *load_point(const struct sweep *sweep, size_t point,
     while (count > common)
         free(overrides[--count]);
     free(overrides);
-    return topology;
+    return apply_mode(topology, sweep->arguments, error);
 }
 
 /* `outputs` has a member for each file that a point writes. */

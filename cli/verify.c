@@ -13,6 +13,8 @@ enum {
 enum {
     SET,
     PLUGIN,
+    MODE,
+    INTERVAL,
     CYCLES,
     WARMUP,
     SEED,
@@ -23,6 +25,8 @@ enum {
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
     [PLUGIN] = PLUGIN_OPTION,
+    [MODE] = MODE_OPTION,
+    [INTERVAL] = INTERVAL_OPTION,
     [CYCLES] = CYCLES_OPTION,
     [WARMUP] = WARMUP_OPTION,
     [SEED] = SEED_OPTION,

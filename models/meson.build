@@ -1,6 +1,6 @@
 model_sources = files('shipped.c')
 
-foreach folder : ['basic', 'chunks', 'cpu', 'mem', 'net', 'noc', 'threads', 'traffic']
+foreach folder : ['basic', 'chunks', 'cpu', 'mem', 'net', 'noc', 'threads', 'traffic', 'weave']
   subdir(folder)
 endforeach
 

@@ -8,6 +8,7 @@
  *     units:  path, type, period, and a value for each parameter
  *     shapes: latency, width, capacity
  *     links:  unit, row and index of each end, and the shape
+ *     if a mode rewrites all that: its name, and the interval
  *
  * Each list starts with its length. A link's units are steps from those of the link before last,
  * modulo 2^24.

@@ -5,6 +5,7 @@
 #include "topology/row.h"
 
 #include <math.h>
+#include <rung/mode.h>
 #include <stdlib.h>
 
 #define HERE RUNG_POSITION_START
@@ -32,6 +33,8 @@ struct reader {
     struct rung_builder builder;
     struct saved_type *types;
     uint32_t type_count;
+    const char *mode;
+    uint32_t interval;
     jmp_buf escape;
 };
 
@@ -264,6 +267,10 @@ static bool read_all(struct reader *reader, const char *name)
     for (uint32_t count = read_between(reader, 1, RUNG_UNITS_MAX); count; count--)
         read_unit(reader);
     read_links(reader);
+    if (reader->saved.size) {
+        reader->mode = rung_get_text(&reader->saved);
+        reader->interval = read_between(reader, 1, RUNG_INTERVAL_MAX);
+    }
     expect(reader, reader->saved.size == 0);
     rung_builder_wire(&reader->builder);
     return true;
@@ -286,6 +293,7 @@ struct rung_topology *rung_netlist_read(struct rung_slice saved, struct rung_reg
         .saved = saved,
         .registry = registry,
         .topology = topology,
+        .mode = RUNG_MODE_EXACT,
         .load = {.error = error,
                  .escape = &reader.escape,
                  .kept = &topology->storage->arena,
@@ -297,7 +305,7 @@ struct rung_topology *rung_netlist_read(struct rung_slice saved, struct rung_reg
     rung_map_finish(&reader.load.names);
     rung_arena_finish(&reader.load.arena);
     if (is_read)
-        return topology;
+        return rung_topology_in_mode(topology, reader.mode, reader.interval, error);
     rung_topology_destroy(topology);
     return NULL;
 }

@@ -1,5 +1,6 @@
 #include "checkpoint/netlist.h"
 
+#include <rung/mode.h>
 #include <string.h>
 
 static void write_value(struct rung_buffer *buffer, enum rung_storage storage,
@@ -113,8 +114,9 @@ static void write_links(struct rung_buffer *buffer, const struct rung_topology *
     }
 }
 
-void rung_netlist_write(struct rung_buffer *buffer, const struct rung_topology *topology)
+void rung_netlist_write(struct rung_buffer *buffer, const struct rung_topology *rewritten)
 {
+    const struct rung_topology *topology = rung_topology_exact(rewritten);
     write_settings(buffer, topology);
     rung_put_number(buffer, topology->type_count);
     for (uint32_t i = 0; i < topology->type_count; i++)
@@ -123,4 +125,8 @@ void rung_netlist_write(struct rung_buffer *buffer, const struct rung_topology *
     for (uint32_t i = 0; i < topology->unit_count; i++)
         write_unit(buffer, &topology->units[i], rung_topology_unit_type(topology, i));
     write_links(buffer, topology);
+    if (rewritten->mode) {
+        rung_put_text(buffer, rewritten->mode);
+        rung_put_number(buffer, rewritten->interval);
+    }
 }

@@ -6,6 +6,7 @@
 #include "stats/totals.h"
 #include "topology/netlist.h"
 
+#include <rung/mode.h>
 #include <rung/ranks.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +21,7 @@ enum {
 static void add_types(struct rung_result *result)
 {
     const struct rung_topology *topology = result->facts.topology;
-    for (uint32_t i = 0; i < topology->type_count; i++) {
+    for (uint32_t i = 0; i < topology->type_count - topology->namesake_count; i++) {
         const struct rung_type *type = topology->types[i].type;
         result->totals[result->type_count++] =
             (struct rung_total){.name = type->name, .type = type, .type_number = i};
@@ -152,6 +153,8 @@ struct rung_result *rung_result_create(const struct rung_run_facts *facts, struc
         .measured_cycles =
             facts->cycles > facts->measured_from ? facts->cycles - facts->measured_from : 0,
         .clock_hz = facts->topology->clock_hz,
+        .mode = rung_topology_mode(facts->topology),
+        .interval = facts->topology->interval,
         .threads = facts->threads,
         .ranks = rung_ranks_count(facts->options.ranks),
         .build_seconds = facts->build_seconds,

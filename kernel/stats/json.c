@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <rung/laps.h>
+#include <rung/mode.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -204,6 +205,9 @@ static void write_inputs(struct rung_json_writer *writer, const struct rung_run_
     rung_json_member(writer, "version", json_string(rung_version()));
     rung_json_member(writer, "topology", rung_json_text(topology->file));
     rung_json_member(writer, "overrides", overrides);
+    rung_json_member(writer, "mode", rung_json_text(rung_topology_mode(topology)));
+    rung_json_member(writer, "interval",
+                     topology->interval ? rung_json_natural(topology->interval) : json_null());
     rung_json_open(writer, "params");
     for (uint32_t i = 0; i < topology->param_count; i++)
         rung_json_member(writer, topology->params[i].name, param_json(&topology->params[i]));

@@ -97,6 +97,13 @@ struct rung_topology {
     struct rung_netlist_link *links;
 
     struct rung_topology_storage *storage; /* the loader's own */
+
+    /* Only if a mode has rewritten it: */
+    struct rung_topology *exact; /* which it owns */
+    const uint32_t *exact_units; /* by unit */
+    const char *mode;
+    uint32_t interval;
+    uint32_t namesake_count; /* the last types; their units' groups are of the type they extend */
 };
 
 static inline struct rung_netlist_port rung_netlist_port(const struct rung_topology *topology,

@@ -234,6 +234,7 @@ void rung_topology_destroy(struct rung_topology *topology)
     rung_map_finish(&topology->storage->shared);
     rung_arena_finish(&topology->storage->arena);
     rung_registry_destroy(topology->storage->registry);
+    rung_topology_destroy(topology->exact);
     free(topology->storage);
     free(topology);
 }

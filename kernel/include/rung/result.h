@@ -16,6 +16,8 @@ struct rung_outcome {
     rung_cycle measured_cycles;          /* since statistics were last cleared */
     char digest[RUNG_DIGEST_LENGTH + 1]; /* hexadecimal, over every statistic of every unit */
     double clock_hz;
+    const char *mode;  /* see mode.h */
+    uint32_t interval; /* 0 in exact mode */
 
     /* Only these may differ between two runs. */
     uint32_t threads, ranks; /* threads of each rank */

@@ -1,0 +1,15 @@
+model_sources += files(
+  'cache.c',
+  'caches.c',
+  'holdings.c',
+  'inorder.c',
+  'layout.c',
+  'network.c',
+  'ooo.c',
+  'ooo_front.c',
+  'ooo_late.c',
+  'player.c',
+  'roads.c',
+  'rule.c',
+  'weaver.c',
+)
