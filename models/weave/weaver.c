@@ -46,7 +46,7 @@ static void init_prefetcher(void *unit, struct private_cache *cache, uint32_t ex
                         RUNG_PREFETCHER, sizeof *prefetcher);
     if (!prefetcher || !prefetcher->propose)
         return;
-    double reach = hierarchy->members[exact].reach;
+    double reach = hierarchy->members[exact].below->reach;
     cache->prefetcher = prefetcher;
     cache->prefetch_degree = (uint32_t)number_of(topology, exact, "prefetch_degree");
     cache->last_address = reach < 0x1p64 ? (uint64_t)reach - 1 : UINT64_MAX;
