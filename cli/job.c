@@ -83,8 +83,12 @@ static bool open_files(struct job *job, struct rung_error *error)
 static bool prepare(struct job *job, struct rung_error *error)
 {
     struct rung_ranks *ranks = job->settings.ranks = job->arguments->ranks;
-    return rung_ranks_agree(ranks, open_files(job, error), error) &&
-           rung_verify_ranks(ranks, job->model.topology, error) && job->build(job, error) &&
+    if (!rung_ranks_agree(ranks, open_files(job, error), error) ||
+        !rung_verify_ranks(ranks, job->model.topology, error))
+        return false;
+    if (ranks)
+        rung_topology_page_out(job->model.topology);
+    return job->build(job, error) &&
            checkpointing_start(&job->checkpointing, job->simulation, error);
 }
 

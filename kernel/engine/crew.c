@@ -76,6 +76,7 @@ static rung_cycle run_guarded(const struct rung_crew *crew, uint32_t number,
         return cluster->meter ? run_timed_phases(crew, cluster, *order)
                               : run_phases(crew, cluster, *order);
     run_chores(crew, cluster, *order);
+    rung_netlist_let_go(crew->plan.topology);
     return RUNG_IDLE;
 }
 
@@ -83,6 +84,7 @@ static bool create_cluster(struct rung_crew *crew, uint32_t number)
 {
     struct rung_cluster *cluster =
         rung_cluster_create(&crew->plan, number, &crew->create_errors[number]);
+    rung_netlist_let_go(crew->plan.topology);
     if (!cluster)
         return false;
     cluster->channels = crew->channels;

@@ -171,6 +171,7 @@ static void find_untaken(struct search *search)
     size_t size = 0;
     FILE *list = open_memstream(&bytes, &size);
     for (uint32_t link = 0; list && link < plan->topology->link_count; link++) {
+        rung_netlist_pass(plan->topology, link);
         struct rung_netlist_end to = plan->topology->links[link].to;
         struct untaken found = {link,
                                 rung_plan_holds(plan, to.unit) ? rung_link_backlog(plan, link) : 0};
@@ -217,6 +218,7 @@ static void find_holders(struct search *search)
     const struct rung_row *hook = NULL;
     struct holders own = {0};
     for (uint32_t unit = 0; unit < plan->topology->unit_count; unit++) {
+        rung_netlist_pass(plan->topology, unit);
         if (type != rung_plan_type(plan, unit)) {
             type = rung_plan_type(plan, unit);
             hook = rung_type_hook(type, RUNG_HOOK_OUTSTANDING);

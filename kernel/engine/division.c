@@ -20,6 +20,7 @@ static void find_borders(const struct rung_topology *topology, const uint32_t *c
                          bool *is_border)
 {
     for (uint32_t link = 0; link < topology->link_count; link++) {
+        rung_netlist_pass(topology, link);
         uint32_t from = cluster_of[topology->links[link].from.unit];
         uint32_t to = cluster_of[topology->links[link].to.unit];
         if ((from == RUNG_NONE) != (to == RUNG_NONE))

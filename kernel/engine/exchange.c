@@ -195,6 +195,7 @@ static void introduce_receivers(struct rung_exchange *exchange, struct rung_plan
     const struct rung_netlist_link *end = links + plan->topology->link_count;
     struct rung_post *post = &exchange->post;
     for (const struct rung_netlist_link *link = links; link < end; link++) {
+        rung_netlist_pass(plan->topology, (uint32_t)(link - links));
         if (rung_plan_holds(plan, link->from.unit) || !rung_plan_holds(plan, link->to.unit))
             continue;
         uint64_t anchor = *rung_plan_anchor(plan, link->to.unit, link->to.row);
@@ -205,6 +206,7 @@ static void introduce_receivers(struct rung_exchange *exchange, struct rung_plan
     rung_post_collect(post);
     rung_post_open(post);
     for (const struct rung_netlist_link *link = end; link-- > links;) {
+        rung_netlist_pass(plan->topology, (uint32_t)(link - links));
         if (!rung_plan_holds(plan, link->from.unit) || rung_plan_holds(plan, link->to.unit))
             continue;
         struct rung_postbag *bag = &neighbour_at(exchange, plan->seats[link->to.unit].cluster)->in;

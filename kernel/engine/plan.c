@@ -112,6 +112,7 @@ static bool number_routes(struct rung_plan *plan, struct rung_catalog *keys)
 {
     const struct rung_topology *topology = plan->topology;
     for (uint32_t link = 0; link < topology->link_count; link++) {
+        rung_netlist_pass(topology, link);
         struct route_key key = key_of(plan, &topology->links[link]);
         uint32_t number = rung_catalog_add(keys, &key);
         if (number == RUNG_NONE)
@@ -166,14 +167,6 @@ static bool list_periods(struct rung_plan *plan)
     plan->period_count = periods.count;
     plan->periods = rung_catalog_release(&periods);
     return done;
-}
-
-static size_t count_ports(const struct rung_topology *topology)
-{
-    size_t ports = 0;
-    for (uint32_t type = 0; type < topology->type_count; type++)
-        ports += (size_t)topology->types[type].unit_count * topology->types[type].port_count;
-    return ports;
 }
 
 /*
@@ -241,7 +234,7 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         .clusters = calloc(clusters, sizeof(struct rung_cluster *)),
         .seats = calloc(units, sizeof *plan->seats),
         .states = calloc(units, sizeof *plan->states),
-        .anchors = calloc(count_ports(topology) + 1, sizeof *plan->anchors),
+        .anchors = calloc(rung_netlist_port_count(topology) + 1, sizeof *plan->anchors),
     };
     uint32_t *cluster_of = calloc(units, sizeof *cluster_of);
     bool has_memory = plan->members && plan->first_member && plan->route_of && plan->seats &&

@@ -94,6 +94,7 @@ static struct rung_peer find_peer(const struct rung_topology *topology, uint32_t
     struct rung_netlist_port port = rung_netlist_port(topology, unit, row);
     if (index >= port.count || topology->wires[port.first + index] == RUNG_NONE)
         return none;
+    rung_netlist_pass(topology, topology->wires[port.first + index]);
     const struct rung_netlist_link *link = &topology->links[topology->wires[port.first + index]];
     const struct rung_netlist_shape *shape = &topology->shapes[link->shape];
     struct rung_netlist_end end = kind == RUNG_ROW_OUTPUT ? link->to : link->from;

@@ -29,6 +29,7 @@ static void collect_edges(struct rung_pieces *pieces, const struct rung_topology
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < topology->link_count; i++) {
+        rung_netlist_pass(topology, i);
         const struct rung_netlist_link *link = &topology->links[i];
         uint32_t from = pieces->piece_of[link->from.unit];
         uint32_t to = pieces->piece_of[link->to.unit];

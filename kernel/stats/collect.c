@@ -77,6 +77,7 @@ static bool add_units(struct rung_result *result, const uint32_t *total_of_group
 {
     const struct rung_topology *topology = result->facts.topology;
     for (uint32_t unit = 0; unit < topology->unit_count; unit++) {
+        rung_netlist_pass(topology, unit);
         if (!result->facts.states[unit])
             continue;
         prefetch_unit(result, unit + PREFETCH_DISTANCE);

@@ -17,6 +17,7 @@ kernel_sources += files(
   'number.c',
   'outline.c',
   'override.c',
+  'paging.c',
   'params.c',
   'path.c',
   'plugin.c',

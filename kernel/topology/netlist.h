@@ -95,6 +95,7 @@ struct rung_topology {
     uint32_t *wires;
     struct rung_netlist_shape *shapes;
     struct rung_netlist_link *links;
+    size_t paged_bytes; /* if not 0, units, ports, wires and links lie in one mapping of a file */
 
     struct rung_topology_storage *storage; /* the loader's own */
 
@@ -112,6 +113,29 @@ static inline struct rung_netlist_port rung_netlist_port(const struct rung_topol
     const struct rung_netlist_unit *entry = &topology->units[unit];
     return topology->ports[entry->first_port + topology->types[entry->type].port_of_row[row]];
 }
+
+static inline size_t rung_netlist_port_count(const struct rung_topology *topology)
+{
+    size_t ports = 0;
+    for (uint32_t type = 0; type < topology->type_count; type++)
+        ports += (size_t)topology->types[type].unit_count * topology->types[type].port_count;
+    return ports;
+}
+
+/* Gives back the memory of a netlist that is paged out. What is read again comes back by itself. */
+void rung_netlist_let_go(const struct rung_topology *topology);
+
+/* For a walk over many units or links, with the number of each: lets go now and then. */
+static inline void rung_netlist_pass(const struct rung_topology *topology, uint32_t number)
+{
+    enum {
+        STRIDE = 16381 /* a prime, since walks have strides of their own */
+    };
+    if (number % STRIDE == STRIDE - 1)
+        rung_netlist_let_go(topology);
+}
+
+void rung_netlist_free_arrays(struct rung_topology *topology);
 
 /* Where the user gave this parameter its value; the unit's declaration if nowhere or RUNG_NONE. */
 struct rung_place rung_netlist_place(const struct rung_topology *topology, uint32_t unit,

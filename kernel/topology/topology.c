@@ -224,11 +224,8 @@ void rung_topology_destroy(struct rung_topology *topology)
         return;
     free(topology->types);
     free(topology->groups);
-    free(topology->units);
-    free(topology->ports);
-    free(topology->wires);
     free(topology->shapes);
-    free(topology->links);
+    rung_netlist_free_arrays(topology);
     free(topology->storage->lines.items);
     free(topology->storage->runs.items);
     rung_map_finish(&topology->storage->shared);
