@@ -146,7 +146,6 @@ struct rung_report rung_exchange_send(struct rung_exchange *exchange, struct run
     collect(exchange);
     exchange->own_next = report.next;
     exchange->reports[0] = (struct wire_report){report.next, report.flags};
-    rung_post_open(post);
     for (uint32_t i = 0; i < post->count; i++)
         memcpy(rung_post_extend(post, &post->neighbours[i], exchange->hops * REPORT_WORDS),
                exchange->reports, exchange->hops * sizeof *exchange->reports);
@@ -175,7 +174,6 @@ struct rung_report rung_exchange_catch_up(struct rung_exchange *exchange, uint32
         FLAGS = 2
     };
     collect(exchange);
-    rung_post_open(&exchange->post);
     uint64_t least[1 + FLAGS] = {exchange->own_next};
     for (uint32_t bit = 0; bit < FLAGS; bit++)
         least[1 + bit] = !(flags >> bit & 1);
@@ -204,7 +202,6 @@ static void introduce_receivers(struct rung_exchange *exchange, struct rung_plan
     }
     rung_post_send(post);
     rung_post_collect(post);
-    rung_post_open(post);
     for (const struct rung_netlist_link *link = end; link-- > links;) {
         rung_netlist_pass(plan->topology, (uint32_t)(link - links));
         if (!rung_plan_holds(plan, link->from.unit) || rung_plan_holds(plan, link->to.unit))

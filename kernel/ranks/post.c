@@ -72,40 +72,21 @@ static bool is_home(struct rung_ranks *ranks, struct rung_postbag *bag)
     return bag->state == RUNG_BAG_HOME;
 }
 
-/* Whether every incoming message is here. */
-static bool poll_incoming(struct rung_post *post)
+bool rung_post_poll(struct rung_post *post)
 {
     bool is_complete = true;
     for (uint32_t i = 0; i < post->count; i++) {
-        look_for_message(post->ranks, &post->neighbours[i]);
-        is_complete &= is_home(post->ranks, &post->neighbours[i].in);
+        struct rung_neighbour *neighbour = &post->neighbours[i];
+        look_for_message(post->ranks, neighbour);
+        is_complete &= is_home(post->ranks, &neighbour->in);
+        is_complete &= is_home(post->ranks, &neighbour->out);
     }
     return is_complete;
 }
 
-static bool poll_outgoing(struct rung_post *post)
-{
-    bool is_complete = true;
-    for (uint32_t i = 0; i < post->count; i++)
-        is_complete &= is_home(post->ranks, &post->neighbours[i].out);
-    return is_complete;
-}
-
-void rung_post_poll(struct rung_post *post)
-{
-    poll_incoming(post);
-    poll_outgoing(post);
-}
-
 void rung_post_collect(struct rung_post *post)
 {
-    for (struct rung_patience patience = {0}; !poll_incoming(post);)
-        rung_patience_spend(&patience);
-}
-
-void rung_post_open(struct rung_post *post)
-{
-    for (struct rung_patience patience = {0}; !poll_outgoing(post);)
+    for (struct rung_patience patience = {0}; !rung_post_poll(post);)
         rung_patience_spend(&patience);
     for (uint32_t i = 0; i < post->count; i++)
         post->neighbours[i].out.used = 0;

@@ -34,16 +34,18 @@ bool rung_post_init(struct rung_post *post, struct rung_ranks *ranks, const bool
 /* No message may be under way. */
 void rung_post_finish(struct rung_post *post);
 
-/* Waits until the last round's messages have left, and empties the outgoing bags. */
-void rung_post_open(struct rung_post *post);
 /* Returns `count` more words of the message to a neighbour, for the caller to fill. */
 uint64_t *rung_post_extend(struct rung_post *post, struct rung_neighbour *neighbour, size_t count);
-/* Starts this round's messages. From now on the incoming bags belong to the post. */
+/* Starts this round's messages. From now on all bags belong to the post. */
 void rung_post_send(struct rung_post *post);
 
-/* Moves messages along without waiting, since MPI does so only while it is called. */
-void rung_post_poll(struct rung_post *post);
-/* Waits until the incoming bags hold this round's messages. */
+/* Moves messages along, which MPI does only while it is called. Says whether all are through. */
+bool rung_post_poll(struct rung_post *post);
+
+/*
+ * Waits until the incoming bags are full and the outgoing ones empty. A large message leaves in
+ * parts, so a rank that went back to work before that would hold its neighbour up for a window.
+ */
 void rung_post_collect(struct rung_post *post);
 
 #endif
