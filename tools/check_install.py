@@ -1,6 +1,7 @@
 """Packs a build, unpacks it in a folder outside the checkout, and uses it as a user would."""
 
 import argparse
+import html
 import os
 import re
 import shlex
@@ -73,6 +74,34 @@ def graph_of_awkward_names(user: User) -> None:
     (user.folder / "names.yaml").write_text(f"units:\n{units}links:\n{links}")
     drawing = user.run("rung graph names.yaml | dot -Tsvg").replace("&#45;", "-")
     compare("\n".join(f"<text ...>{name}</text>" for name in sorted(names)), drawing)
+
+
+def reports_page(user: User) -> None:
+    """Then Chromium lays a page out, which has every section and an awkward name."""
+    follow(ROOT / "docs" / "reports.md", user.folder, user.environment())
+    name = "<img src=x onerror=alert(1)>"
+    user.run(
+        f"""rung run cpu --set program.sample=2 --set cores=2 --threads 2 --profile --json '{name}'
+        rung bench barrier --workers 2 --sync mutex --seconds 0.001 --repeats 1 --json barrier
+        rung bench scaling three-units --threads 2 --repeats 1 --json scaling
+        rung report *.json *.csv '{name}' barrier scaling --title '{name}'
+        cp {SAMPLES}/report/inspect.html ."""
+    )
+    # Its sandbox does not start as root or in most containers, and the pages are our own.
+    findings = user.run(
+        """HOME=$PWD chromium --headless --no-sandbox --disable-gpu --disable-background-networking \\
+        --disable-component-update --host-resolver-rules='MAP * ~NOTFOUND' --user-data-dir=profile \\
+        --allow-file-access-from-files --dump-dom "file://$PWD/inspect.html" """
+    )
+    expected = f"""title: {name}
+        sections: summary distributions time maps stacks sweeps barriers scaling workers totals
+        blank sections: 0
+        labels cut off: 0
+        scrolls sideways: false
+        foreign elements: 0
+        requests: 0"""
+    found = html.unescape(findings)
+    compare(f"width 360\n{expected}\nwidth 1200\n{expected}", found)
 
 
 def both_libraries(user: User) -> None:
@@ -166,6 +195,7 @@ CHECKS: list[Callable[[User], None]] = [
     embedding_page,
     shipped_topologies,
     graph_of_awkward_names,
+    reports_page,
     both_libraries,
     no_second_kernel,
     symbols,

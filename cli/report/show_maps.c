@@ -107,7 +107,9 @@ static void paint(struct report *report, const struct exhibit *exhibit)
         draw_panel(report, &panels[i], &axis, pixels);
     page_write(report->page, "</div>");
     heat_draw_ramp(report->page, &axis);
-    page_note(report->page, shows_links ? NULL : text_at(meaning, "doc"));
+    page_note(report->page,
+              shows_links ? "Traffic keeps to the right. The busier a link, the thicker its arrow."
+                          : text_at(meaning, "doc"));
     if (count < exhibit->part_count)
         page_write(report->page, "<p class=\"note\">These are the first %zu of %zu arrays.</p>",
                    count, exhibit->part_count);
