@@ -109,36 +109,44 @@ static const char *type_of(const struct report *report, const char *owner)
         if (array)
             return text_at(array, "type");
     }
-    return json_object_get(report->legend, owner) ? owner : NULL;
+    return json_object_iter_key(json_object_iter_at(report->legend, owner));
 }
 
 /* Cuts a histogram's part off the heading. A counter, too, may be called `count` or `max`. */
-static const char *cut_part(struct report *report, const json_t *headings, char *heading)
+static const char *cut_part(const json_t *headings, char *heading)
 {
     char *dot = strrchr(heading, '.');
     if (!dot)
         return "";
-    const char *p99 = scratch_text(report->scratch, "%.*s.p99", (int)(dot - heading), heading);
-    if (!json_object_get(headings, p99) && strcmp(dot, ".mean") != 0)
+    struct key p99 = make_key("%.*s.p99", (int)(dot - heading), heading);
+    if (!json_object_get(headings, p99.text) && strcmp(dot, ".mean") != 0)
         return "";
     *dot = '\0';
     return dot + 1;
 }
 
+static struct key array_of(const char *owner, const char *end)
+{
+    struct key array = make_key("%.*s", (int)(end - owner), owner);
+    (void)split_indices(array.text, &(struct grid_unit){0});
+    return array;
+}
+
 struct heading split_heading(struct report *report, const json_t *headings, const char *text)
 {
     char *whole = scratch_text(report->scratch, "%s", text);
-    struct heading heading = {"", "", whole, cut_part(report, headings, whole)};
+    const char *part = cut_part(headings, whole);
+    char *dot = strchr(whole, '.');
+    if (!dot)
+        return (struct heading){"", "", whole, part};
     /* Both the owner and the statistic may hold dots. Failing a legend, the last one parts them. */
-    for (char *dot = strchr(whole, '.'); dot; dot = strchr(dot + 1, '.')) {
-        heading.owner = scratch_text(report->scratch, "%.*s", (int)(dot - whole), whole);
-        heading.statistic = dot + 1;
-        char *array = scratch_text(report->scratch, "%s", heading.owner);
-        (void)split_indices(array, &(struct grid_unit){0});
-        const char *type = type_of(report, array);
-        heading.type = type ? type : array;
-        if ((type && meaning_of(report, type, heading.statistic)) || dot - whole > 500)
-            break;
+    for (;; dot = strchr(dot + 1, '.')) {
+        struct key array = array_of(whole, dot);
+        const char *type = type_of(report, array.text);
+        if ((type && meaning_of(report, type, dot + 1)) || !strchr(dot + 1, '.')) {
+            *dot = '\0';
+            type = type ? type : scratch_text(report->scratch, "%s", array.text);
+            return (struct heading){whole, type, dot + 1, part};
+        }
     }
-    return heading;
 }

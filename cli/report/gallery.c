@@ -15,10 +15,9 @@ enum {
 const char *headline_at(size_t rank)
 {
     static const char *const names[] = {
-        "ipc",        "utilisation",      "latency",
-        "completion", "flits_forwarded",  "packets_forwarded",
-        "miss_rate",  "read_latency",     "miss_latency",
-        "bandwidth",  "packets_received",
+        "ipc",          "utilisation",     "latency",           "completion",
+        "miss_rate",    "flits_forwarded", "packets_forwarded", "read_latency",
+        "miss_latency", "bandwidth",       "packets_received",
     };
     return rank < COUNT_OF(names) ? names[rank] : NULL;
 }
@@ -30,7 +29,7 @@ struct exhibit *gallery_find(struct report *report, struct gallery *gallery, con
     if (!gallery->numbers)
         gallery->numbers = scratch_keep(scratch, json_object());
     size_t number =
-        scratch_number(scratch, gallery->numbers, scratch_text(scratch, "%s %s", owner, statistic));
+        scratch_number(scratch, gallery->numbers, make_key("%s %s", owner, statistic).text);
     if (number == gallery->count)
         *SCRATCH_APPEND(scratch, gallery->exhibits, gallery->count) =
             (struct exhibit){type, statistic, owner, NULL, 0};

@@ -3,7 +3,6 @@
 #include "values.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,11 +29,10 @@ static struct grid *find_grid(struct scratch *scratch, struct grids *grids, cons
                               size_t rank, json_t *unit)
 {
     const char *type = text_at(unit, "type");
-    char key[1024];
-    (void)snprintf(key, sizeof key, "%zu %.200s %.800s", rank, type, name);
+    struct key key = make_key("%zu %s %s", rank, type, name);
     if (!grids->numbers)
         grids->numbers = scratch_keep(scratch, json_object());
-    size_t number = scratch_number(scratch, grids->numbers, key);
+    size_t number = scratch_number(scratch, grids->numbers, key.text);
     if (number < grids->count)
         return &grids->grids[number];
     struct grid *grid = SCRATCH_APPEND(scratch, grids->grids, grids->count);
@@ -51,13 +49,12 @@ static struct grid *find_grid(struct scratch *scratch, struct grids *grids, cons
 
 void grids_add(struct scratch *scratch, struct grids *grids, const char *path, json_t *unit)
 {
-    char name[800];
-    (void)snprintf(name, sizeof name, "%s", path);
+    struct key name = make_key("%s", path);
     struct grid_unit place = {0};
-    size_t rank = split_indices(name, &place);
+    size_t rank = split_indices(name.text, &place);
     if (rank == 0)
         return;
-    struct grid *grid = find_grid(scratch, grids, name, rank, unit);
+    struct grid *grid = find_grid(scratch, grids, name.text, rank, unit);
     for (size_t i = 0; i < rank; i++) {
         if (place.indices[i] >= grid->extents[i])
             grid->extents[i] = place.indices[i] + 1;

@@ -234,7 +234,12 @@ void input_read_table(struct input *input, const struct text_file *file, struct 
     if (find_column(&table, "cycle") == 0 && find_column(&table, "measured_cycles") == 1) {
         input->kind = INPUT_SAMPLES;
         read_samples(&table, &input->samples);
+        if (input->samples.row_count == 0)
+            refuse(&table, table.at, "there are no samples below the header");
     } else if (ended != SIZE_MAX && ended > 0) {
+        if (find_column(&table, "cycles") < ended)
+            refuse(&table, header,
+                   "only the varied paths may stand before 'ended', and not 'cycles'");
         input->kind = INPUT_SWEEP;
         input->root = read_sweep(&table, ended);
     } else {

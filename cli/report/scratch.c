@@ -87,6 +87,16 @@ char *scratch_text(struct scratch *scratch, const char *format, ...)
     return text;
 }
 
+struct key make_key(const char *format, ...)
+{
+    struct key key;
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(key.text, sizeof key.text, format, values);
+    va_end(values);
+    return key;
+}
+
 json_t *scratch_keep(struct scratch *scratch, json_t *value)
 {
     if (!scratch->kept)

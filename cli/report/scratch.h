@@ -35,6 +35,13 @@ void *scratch_grow(struct scratch *scratch, void *items, size_t count, size_t si
 
 char *scratch_text(struct scratch *scratch, const char *format, ...) RUNG_PRINTF(2, 3);
 
+/* A text to look something up by, which takes no lasting memory. It is cut to fit. */
+struct key {
+    char text[1024];
+};
+
+struct key make_key(const char *format, ...) RUNG_PRINTF(1, 2);
+
 /* These take over a new value, which is NULL if memory ran out, and return it. */
 json_t *scratch_keep(struct scratch *scratch, json_t *value);
 json_t *scratch_set(struct scratch *scratch, json_t *object, const char *key, json_t *value);

@@ -17,7 +17,7 @@ static bool show_barrier(struct report *report, const struct input *input, const
 {
     struct page *page = report->page;
     struct plot plot = {scratch_text(report->scratch, "Barrier, %s scheduler", scheduler),
-                        input->label, .x = {"workers", SCALE_DOUBLINGS},
+                        input->label, .x = {"workers", .scale = SCALE_DOUBLINGS},
                         .y = {"time for a phase", SCALE_DECADES, .is_time = true}};
     json_t *numbers = scratch_keep(report->scratch, json_object());
     const json_t *rows = json_object_get(input->root, "rows");
@@ -95,7 +95,7 @@ bool show_scaling(struct report *report)
     const char *subject = inputs->count == 1 ? inputs->items[0].label : NULL;
     struct axis threads = {.title = "threads", .scale = SCALE_DOUBLINGS};
     struct plot speedup = {"Speed-up", subject, threads,
-                           .y = {"speed-up over one thread", SCALE_DOUBLINGS}};
+                           .y = {"speed-up over one thread", .scale = SCALE_DOUBLINGS}};
     struct plot imbalance = {"Imbalance", subject, threads,
                              .y = {"slowest worker over the mean", .from_zero = true}};
     for (size_t i = 0; i < inputs->count; i++)

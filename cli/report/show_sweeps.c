@@ -21,6 +21,7 @@ struct curve {
 
 struct sweep {
     const struct input *input;
+    json_t *headings; /* the figures of any point */
     const char *path; /* along x */
     bool is_load;
     struct axis x;
@@ -60,7 +61,7 @@ static void choose_path(struct scratch *scratch, struct sweep *sweep, const json
         if (is_load && json_object_size(places) > 1)
             score = INFINITY;
         if (score >= best)
-            *sweep = (struct sweep){sweep->input, path.key, is_load,
+            *sweep = (struct sweep){sweep->input, sweep->headings, path.key, is_load,
                                     .places = is_numeric ? NULL : places};
         best = fmax(best, score);
     }
@@ -74,11 +75,12 @@ static double x_of(struct scratch *scratch, const struct sweep *sweep, const jso
 }
 
 /* What a shipped type whose latency the table has says about its parameter `load`. */
-static const char *describe_load(struct report *report, const json_t *point)
+static const char *describe_load(struct report *report, const json_t *headings)
 {
     const struct rung_type *type;
     for (size_t i = 0; (type = rung_registry_at(report->shipped, i)); i++) {
-        if (!json_object_get(point, scratch_text(report->scratch, "%s.latency.mean", type->name)))
+        if (!json_object_get(headings,
+                             scratch_text(report->scratch, "%s.latency.mean", type->name)))
             continue;
         for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
             if (row->kind == RUNG_ROW_PARAM && strcmp(row->name, "load") == 0 && row->doc)
@@ -91,7 +93,7 @@ static const char *describe_load(struct report *report, const json_t *point)
 static void choose_axis(struct report *report, struct sweep *sweep, const json_t *points)
 {
     struct scratch *scratch = report->scratch;
-    const char *load = describe_load(report, json_array_get(points, 0));
+    const char *load = describe_load(report, sweep->headings);
     sweep->x = (struct axis){sweep->is_load ? load : sweep->path, .from_zero = sweep->is_load,
                              .is_whole = true};
     bool has_only_doublings = !sweep->is_load;
@@ -125,7 +127,7 @@ static void sort_into_curves(struct scratch *scratch, struct sweep *sweep, const
                                     value_in_words(scratch, value.value));
         }
         size_t number = scratch_number(scratch, numbers, name);
-        if (number == sweep->curve_count)
+        if (number >= sweep->curve_count)
             *SCRATCH_APPEND(scratch, sweep->curves, sweep->curve_count) =
                 (struct curve){*name ? name : NULL, NULL, 0};
         struct curve *curve = &sweep->curves[number];
@@ -182,14 +184,14 @@ static void show_figure(struct report *report, const struct sweep *sweep, const 
                         const char *title, const char *axis_title, bool is_shown_if_flat)
 {
     struct plot plot = {title, sweep->input->label, sweep->x, .y = {axis_title, .from_zero = true}};
-    const json_t *first = json_array_get(json_object_get(sweep->input->root, "points"), 0);
+
     if (!add_curves(report, &plot, sweep, column) &&
-        !(is_shown_if_flat && json_object_get(first, column)))
+        !(is_shown_if_flat && json_object_get(sweep->headings, column)))
         return;
     if (strstr(column, "latency") || strstr(column, "completion"))
         limit_latency(&plot);
     plot_draw(report->page, &plot);
-    if (json_object_get(first, "saturated"))
+    if (json_object_get(sweep->headings, "saturated"))
         page_note(report->page, "Hollow marks are saturated.");
     page_write(report->page, "</figure>\n");
 }
@@ -207,9 +209,9 @@ static void paint(struct report *report, const struct exhibit *exhibit)
 }
 
 /* Of a histogram, the mean and the 99th percentile; a network's mean has a figure already. */
-static void add_exhibits(struct report *report, struct gallery *gallery, const struct sweep *sweep,
-                         json_t *headings)
+static void add_exhibits(struct report *report, struct gallery *gallery, const struct sweep *sweep)
 {
+    json_t *headings = sweep->headings;
     for_each_member (member, headings) {
         struct heading heading = split_heading(report, headings, member.key);
         bool is_mean = strcmp(heading.part, "mean") == 0;
@@ -247,7 +249,10 @@ static void show_sweep(struct report *report, const struct input *input)
 {
     struct scratch *scratch = report->scratch;
     const json_t *points = json_object_get(input->root, "points");
-    struct sweep sweep = {.input = input, .path = ""};
+    json_t *headings = scratch_keep(scratch, json_object());
+    for (size_t i = 0; i < json_array_size(points); i++)
+        (void)json_object_update_missing(headings, json_array_get(points, i));
+    struct sweep sweep = {input, headings, .path = ""};
     choose_path(scratch, &sweep, points);
     if (!*sweep.path) {
         page_write(report->page, "<div class=\"notice\">%s has no points.</div>\n", input->path);
@@ -255,9 +260,6 @@ static void show_sweep(struct report *report, const struct input *input)
     }
     choose_axis(report, &sweep, points);
     sort_into_curves(scratch, &sweep, points);
-    json_t *headings = scratch_keep(scratch, json_object());
-    for (size_t i = 0; i < json_array_size(points); i++)
-        (void)json_object_update_missing(headings, json_array_get(points, i));
 
     if (report->inputs[INPUT_SWEEP].count > 1)
         page_write(report->page, "<h3>%s</h3>\n", input->label);
@@ -269,7 +271,7 @@ static void show_sweep(struct report *report, const struct input *input)
     show_figure(report, &sweep, "cycles", "Length of the run", "cycles",
                 !json_object_get(headings, "latency"));
     struct gallery gallery = {0};
-    add_exhibits(report, &gallery, &sweep, headings);
+    add_exhibits(report, &gallery, &sweep);
     (void)gallery_show(report, &gallery, paint);
 }
 

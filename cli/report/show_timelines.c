@@ -55,11 +55,10 @@ static bool looks_like_counter(const struct samples *samples, size_t column)
 }
 
 /* SIZE_MAX if the owner has no such column. */
-static size_t find_column(struct report *report, const json_t *columns, const char *owner,
-                          const char *name, const char *part)
+static size_t find_column(const json_t *columns, const char *owner, const char *name,
+                          const char *part)
 {
-    const json_t *column =
-        json_object_get(columns, scratch_text(report->scratch, "%s.%s%s", owner, name, part));
+    const json_t *column = json_object_get(columns, make_key("%s.%s%s", owner, name, part).text);
     return column ? (size_t)json_integer_value(column) : SIZE_MAX;
 }
 
@@ -70,10 +69,10 @@ static struct course plan_course(struct report *report, const struct input *inpu
     const json_t *meaning = meaning_of(report, heading.type, heading.statistic);
     const char *kind = text_at(meaning, "kind"), *denominator = text_at(meaning, "denominator");
     if (*heading.part) {
-        course.divisor = find_column(report, columns, heading.owner, heading.statistic, ".count");
+        course.divisor = find_column(columns, heading.owner, heading.statistic, ".count");
         course.form = FORM_MEAN;
     } else if (*denominator) {
-        course.divisor = find_column(report, columns, heading.owner, denominator, "");
+        course.divisor = find_column(columns, heading.owner, denominator, "");
         if (course.divisor == SIZE_MAX && strcmp(denominator, "cycles") == 0)
             course.divisor = MEASURED_CYCLES;
         course.form = FORM_RATIO;

@@ -2,12 +2,21 @@
 #include "axis.h"
 #include "catalog.h"
 
-static void write_value(struct report *report, json_t *value)
+/* A result of chunks estimates the error of each counter. */
+static void write_value(struct report *report, const struct input *result,
+                        const struct tally *tally, const char *statistic)
 {
+    json_t *value = json_object_get(tally_in(result, tally), statistic);
     bool is_whole = json_is_integer(value) || json_is_string(value);
-    page_write(report->page, "<td class=\"n\">%s</td>",
+    page_write(report->page, "<td class=\"n\">%s",
                is_whole ? value_in_words(report->scratch, value)
                         : format_value(statistic_value(value)).text);
+    struct input errors = {.root =
+                               json_object_get(json_object_get(result->root, "chunks"), "error")};
+    double error = number_at(tally_in(&errors, tally), statistic);
+    if (error > 0)
+        page_write(report->page, " <small>± %s</small>", format_value(error).text);
+    page_write(report->page, "</td>");
 }
 
 static void write_row(struct report *report, const struct tally *tally, struct member statistic)
@@ -19,7 +28,7 @@ static void write_row(struct report *report, const struct tally *tally, struct m
                json_is_object(statistic.value) ? ", mean" : "");
     for (size_t i = 0; i < results->count; i++) {
         json_t *value = json_object_get(tally_in(&results->items[i], tally), statistic.key);
-        write_value(report, value);
+        write_value(report, &results->items[i], tally, statistic.key);
         if (i > 0)
             page_write(report->page, "<td class=\"change\"><small>%s</small></td>",
                        format_change(statistic_value(first), statistic_value(value)).text);

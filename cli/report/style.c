@@ -73,7 +73,9 @@ static const char *const rules[] = {
     ".key{display:inline-block;width:10px;height:10px;border-radius:2px;margin-right:5px;"
     "background:var(--c)}",
 
-    /* Paper */
+    /* Phones, where a chart shrinks, and paper */
+    "@media(max-width:480px){figure>svg{font-size:13px}.sheet{font-size:12px;padding:6px 8px}"
+    ".facts tbody th{width:auto}.facts td{min-width:7em}}",
     "@media print{:root{--page:#fff}body{padding:0;font-size:11px}nav,details:not([open])"
     "{display:none}.figures{grid-template-columns:1fr 1fr}figure,.tile,tr{break-inside:avoid}"
     "h2,h3{break-after:avoid}.sheet{overflow:visible}}",

@@ -196,14 +196,18 @@ END_TEST
 
 START_TEST(what_is_not_exact_comes_first)
 {
-    write_json("a.json",
-               RESULT("'totals': {}, 'mode': 'bound-weave', 'interval': 1000, "
-                      "'approximate': true, 'chunks': {'count': 4, 'error': {'cycles': 12}}, "
-                      "'novelty': {'depth': 3}"));
+    write_json(
+        "a.json",
+        RESULT(
+            "'totals': {'t': {'units': 1, 'hits': 70}}, 'mode': 'bound-weave', 'interval': 1000, "
+            "'approximate': true, 'chunks': {'count': 4, 'error': {'cycles': 12, "
+            "'totals': {'t': {'hits': 5}}}},  "
+            "'novelty': {'depth': 3}"));
     char *page = PAGE("a.json");
     const char *at = after(after(page, "<b>Mode bound-weave</b>"), "An interval is 1,000 cycles.");
     at = after(after(after(at, "<b>Approximate</b>"), "4 chunks"), "12 cycles");
     after(after(at, "<b>novelty</b><p>depth 3</p>"), "class=\"tile\"");
+    after(at, ">70 <small>± 5</small>");
     free(page);
 }
 END_TEST
