@@ -133,7 +133,7 @@ static void draw_band(const struct canvas *canvas)
     page_write(canvas->page, "<path class=\"band\" d=\"M%.1f %dh%.1fV%dH%.1fz\"/>", left, TOP,
                width, BOTTOM, left);
     if (width > (double)strlen(plot->band.name) * 6)
-        page_write(canvas->page, "<text x=\"%.1f\" y=\"%d\">%s</text>", left + 4, TOP + 13,
+        page_write(canvas->page, "<text x=\"%.1f\" y=\"%d\">%s</text>", left + 4, BOTTOM - 5,
                    plot->band.name);
 }
 

@@ -78,7 +78,8 @@ static const char *const rules[] = {
     ".facts tbody th{width:auto}.facts td{min-width:7em}}",
     "@media print{:root{--page:#fff}body{padding:0;font-size:11px}nav,details:not([open])"
     "{display:none}.figures{grid-template-columns:1fr 1fr}figure,.tile,tr{break-inside:avoid}"
-    "h2,h3{break-after:avoid}.sheet{overflow:visible}}",
+    "h2,h3{break-after:avoid}.panels>div{flex-basis:calc(var(--panel)*.6)}.sheet{overflow:visible}"
+    "}",
 };
 
 void page_write_head(struct page *page, const char *title)

@@ -88,7 +88,7 @@ START_TEST(names_stay_text)
     after(page, "<title>&#60;/title&#62;&#60;x</title>");
     after(page, "<code>&#60;x &#34;\uFFFD.json</code>");
     after(page, "<b>&#60;x y=&#39;&#38;%s&#34;\uFFFD\uFFFD&#62;delay</b>");
-    static const char *const markup[] = {"<x", "y='", "&%", "\xff", "\1", "\xe2\x80\xae"};
+    static const char *const markup[] = {"<x", "y='", "&%", "\xff", "\1", "\x80\xae"};
     for (size_t i = 0; i < LENGTH(markup); i++)
         ck_assert_msg(!strstr(page, markup[i]), "the page has %s", markup[i]);
     free(page);
@@ -174,7 +174,8 @@ START_TEST(no_number_breaks_a_chart)
     static const char *const extremes[] = {"0",    "-1",         "1e308", "1e-320",
                                            "9e18", "4000000000", "1e25"};
     char *text = read_file(inputs[_i]);
-    size_t turn = getenv("RUNG_TEST_SEED") ? strtoul(getenv("RUNG_TEST_SEED"), NULL, 10) : 0;
+    const char *seed = getenv("RUNG_TEST_SEED");
+    size_t turn = seed ? strtoul(seed, NULL, 10) : 0;
     for (const char *at = text + 1; *at; at++) {
         if (!isdigit((unsigned char)*at) || !strchr(" ,[\n", at[-1]))
             continue;
