@@ -1,6 +1,6 @@
 /*
  * `rung graph`: a topology in Graphviz's language. Nodes go by number, and names appear only in
- * quoted labels. Those of types and ports need no escapes: the registry takes only plain words.
+ * quoted labels. They need no escapes: a name can hold no quote, backslash or ampersand.
  */
 #include "graph.h"
 
@@ -43,25 +43,12 @@ static void close_modules(const char *path, FILE *file)
         (void)fputs("  }\n", file);
 }
 
-/* A topology's file can put no markup in a unit's name, but the code of a mode could. */
-static void write_name(const char *name, size_t length, FILE *file)
-{
-    for (const char *at = name; at < name + length; at++) {
-        if (*at == '&')
-            (void)fputs("&amp;", file);
-        else
-            (void)fprintf(file, "%s%c", *at == '"' || *at == '\\' ? "\\" : "", *at);
-    }
-}
-
 /* Returns the unit's own name. */
 static const char *open_modules(const char *path, size_t *box_count, FILE *file)
 {
-    for (const char *dot = strchr(path, '.'); dot; path = dot + 1, dot = strchr(path, '.')) {
-        (void)fprintf(file, "  subgraph cluster%zu {\n  label=\"", (*box_count)++);
-        write_name(path, (size_t)(dot - path), file);
-        (void)fputs("\";\n", file);
-    }
+    for (const char *dot = strchr(path, '.'); dot; path = dot + 1, dot = strchr(path, '.'))
+        (void)fprintf(file, "  subgraph cluster%zu {\n  label=\"%.*s\";\n", (*box_count)++,
+                      (int)(dot - path), path);
     return path;
 }
 
@@ -74,8 +61,7 @@ static void write_nodes(const struct graph *graph, FILE *file)
         size_t shared = common_modules(previous, node->name);
         close_modules(previous + shared, file);
         const char *name = open_modules(node->name + shared, &box_count, file);
-        (void)fprintf(file, "  n%zu [label=\"", i);
-        write_name(name, strlen(name), file);
+        (void)fprintf(file, "  n%zu [label=\"%s", i, name);
         if (node->unit_count > 1)
             (void)fprintf(file, " × %s", format_count(node->unit_count).text);
         (void)fprintf(file, "\\n%s\"%s];\n", node->type->name,

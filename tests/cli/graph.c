@@ -53,6 +53,7 @@ START_TEST(modules_are_boxes)
 
 static const char *const markup[] = {"'a\"b'", "'a\\N'", "a&amp;", "a<b>"};
 
+/* The writer relies on this. */
 START_TEST(no_name_can_hold_markup)
 {
     char text[100];
