@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <rung/checkpoint.h>
 #include <rung/output.h>
+#include <stdarg.h>
 #include <sys/stat.h>
 
 struct checkpointing checkpointing_from(const struct option_value *values)
@@ -48,20 +49,36 @@ bool checkpointing_spares(const struct checkpointing *plan, const char *path, co
                        plan->path, role);
 }
 
+static bool can_write(const char *path, struct rung_error *error)
+{
+    /* The reader of a FIFO would take a trial for an empty checkpoint. */
+    struct stat file;
+    if (stat(path, &file) == 0 && S_ISFIFO(file.st_mode))
+        return true;
+    struct rung_output *trial = rung_output_open(path, error);
+    bool is_open = trial != NULL;
+    rung_output_destroy(trial);
+    return is_open;
+}
+
 bool checkpointing_start(const struct checkpointing *plan, struct rung_simulation *simulation,
                          struct rung_error *error)
 {
     if (!plan->path)
         return true;
-    /* The reader of a FIFO would take a trial for an empty checkpoint. */
-    struct stat file;
-    if (stat(plan->path, &file) != 0 || !S_ISFIFO(file.st_mode)) {
-        struct rung_output *trial = rung_output_open(plan->path, error);
-        if (!trial)
-            return false;
-        rung_output_destroy(trial);
-    }
-    return rung_checkpoint_prepare(simulation, error);
+    bool done = rung_ranks_self(plan->ranks) != 0 || can_write(plan->path, error);
+    return rung_ranks_agree(plan->ranks, done, error) && rung_checkpoint_prepare(simulation, error);
+}
+
+RUNG_PRINTF(2, 3)
+static void tell(const struct checkpointing *plan, const char *format, ...)
+{
+    if (rung_ranks_self(plan->ranks) != 0)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vfprintf(stderr, format, arguments);
+    va_end(arguments);
 }
 
 rung_cycle checkpointing_next(const struct checkpointing *plan)
@@ -81,26 +98,25 @@ void checkpointing_save(struct checkpointing *plan, struct rung_simulation *simu
     plan->tried_at = rung_simulation_now(simulation);
     plan->has_failed = !rung_checkpoint_save(simulation, plan->path, &error);
     if (plan->has_failed && !was_failing)
-        (void)fprintf(stderr, "rung: no checkpoint of cycle %s: %s\n",
-                      format_count(plan->tried_at).text, error.text);
+        tell(plan, "rung: no checkpoint of cycle %s: %s\n", format_count(plan->tried_at).text,
+             error.text);
     if (was_failing && !plan->has_failed)
-        (void)fprintf(stderr, "%s: saved again, in cycle %s\n", plan->path,
-                      format_count(plan->tried_at).text);
+        tell(plan, "%s: saved again, in cycle %s\n", plan->path, format_count(plan->tried_at).text);
 }
 
 static void save_paused(struct checkpointing *plan, struct rung_simulation *simulation)
 {
     rung_cycle now = rung_simulation_now(simulation);
     if (now < plan->resumed_at) {
-        (void)fprintf(stderr, "%s: not written, since the run has not caught up with cycle %s\n",
-                      plan->path, format_count(plan->resumed_at).text);
+        tell(plan, "%s: not written, since the run has not caught up with cycle %s\n", plan->path,
+             format_count(plan->resumed_at).text);
         return;
     }
     plan->has_failed = false;
     checkpointing_save(plan, simulation);
     if (!plan->has_failed)
-        (void)fprintf(stderr, "%s: saved in cycle %s; 'rung resume' goes on from there\n",
-                      plan->path, format_count(now).text);
+        tell(plan, "%s: saved in cycle %s; 'rung resume' goes on from there\n", plan->path,
+             format_count(now).text);
 }
 
 void checkpointing_finish(struct checkpointing *plan, struct rung_simulation *simulation)
@@ -111,6 +127,6 @@ void checkpointing_finish(struct checkpointing *plan, struct rung_simulation *si
     if (rung_simulation_ending(simulation) == RUNG_RUNNING)
         save_paused(plan, simulation);
     else if (plan->tried_at == RUNG_IDLE && next != RUNG_IDLE)
-        (void)fprintf(stderr, "%s: not written, since the run had ended by cycle %s\n", plan->path,
-                      format_count(next).text);
+        tell(plan, "%s: not written, since the run had ended by cycle %s\n", plan->path,
+             format_count(next).text);
 }

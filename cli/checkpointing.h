@@ -18,11 +18,12 @@
 /* clang-format on */
 
 struct checkpointing {
-    const char *path;      /* NULL for none */
-    rung_cycle at, every;  /* RUNG_IDLE for never */
-    rung_cycle resumed_at; /* nothing earlier is saved, even if the run has to start again */
-    rung_cycle tried_at;   /* RUNG_IDLE before the first */
-    bool has_failed;       /* the latest did */
+    const char *path;         /* NULL for none */
+    rung_cycle at, every;     /* RUNG_IDLE for never */
+    rung_cycle resumed_at;    /* nothing earlier is saved, even if the run has to start again */
+    rung_cycle tried_at;      /* RUNG_IDLE before the first */
+    bool has_failed;          /* the latest did */
+    struct rung_ranks *ranks; /* calls with a simulation are collective; rank 0 writes and speaks */
 };
 
 /* From the values of those three options, which must follow each other. */

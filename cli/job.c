@@ -16,38 +16,25 @@ static bool is_first_rank(const struct job *job)
     return rung_ranks_self(job->arguments->ranks) == 0;
 }
 
-static bool check_rank_options(const struct job *job, struct rung_error *error)
+static bool open_observed(struct job *job, struct rung_error *error)
 {
-    static const char *const lone[] = {"--checkpoint", "--trace",   "--log",
-                                       "--sample",     "--profile", "--watchdog"};
-    const struct arguments *arguments = job->arguments;
-    for (size_t i = 0; arguments->ranks && i < arguments->command->option_count; i++) {
-        const char *name = arguments->command->options[i].name;
-        for (size_t k = 0; arguments->values[i].given && k < COUNT_OF(lone); k++) {
-            if (strncmp(name, lone[k], strlen(lone[k])) == 0)
-                return usage_error(arguments, error,
-                                   "%s does not work over ranks; run without the launcher", name);
-        }
-    }
-    return true;
-}
-
-static bool start_observing(struct job *job, struct rung_error *error)
-{
-    if (job->arguments->ranks)
-        return true;
     struct observing *observing = &job->observing;
     bool done =
         observing_check(observing, job->arguments, job->json_path, job->settings.cycles, error);
     for (size_t file = 0; done && file < OBSERVING_FILES; file++)
         done = checkpointing_spares(&job->checkpointing, observing_path(observing, file),
                                     "also another output", job->arguments, error);
-    done = done && observing_start(observing, job->arguments, job->model.topology,
-                                   job->checkpointing.resumed_at, error);
+    done = done && observing_open(observing, job->arguments, job->checkpointing.resumed_at, error);
     for (size_t file = 0; file < OBSERVING_FILES; file++)
         watcher_guard(&job->watcher, observing->files[file].file);
-    job->settings.observer = observing->observer;
     return done;
+}
+
+static bool start_observing(struct job *job, struct rung_error *error)
+{
+    job->settings.observer =
+        observing_start(&job->observing, job->model.topology, job->checkpointing.resumed_at, error);
+    return job->settings.observer != NULL;
 }
 
 static bool check_files(const struct job *job, struct rung_error *error)
@@ -66,8 +53,7 @@ static bool check_files(const struct job *job, struct rung_error *error)
 static bool open_files(struct job *job, struct rung_error *error)
 {
     double start = seconds_now();
-    if (!check_rank_options(job, error) ||
-        !checkpointing_spares(&job->checkpointing, job->json_path, "also the result",
+    if (!checkpointing_spares(&job->checkpointing, job->json_path, "also the result",
                               job->arguments, error) ||
         !job->load(job, error))
         return false;
@@ -77,18 +63,19 @@ static bool open_files(struct job *job, struct rung_error *error)
         !destination_open(&job->json, job->json_path, job->arguments, error))
         return false;
     watcher_guard(&job->watcher, job->json.file);
-    return start_observing(job, error) && check_files(job, error);
+    return open_observed(job, error) && check_files(job, error);
 }
 
 static bool prepare(struct job *job, struct rung_error *error)
 {
-    struct rung_ranks *ranks = job->settings.ranks = job->arguments->ranks;
+    struct rung_ranks *ranks = job->arguments->ranks;
+    job->settings.ranks = job->checkpointing.ranks = job->observing.ranks = ranks;
     if (!rung_ranks_agree(ranks, open_files(job, error), error) ||
         !rung_verify_ranks(ranks, job->model.topology, error))
         return false;
     if (ranks)
         rung_topology_page_out(job->model.topology);
-    return job->build(job, error) &&
+    return start_observing(job, error) && job->build(job, error) &&
            checkpointing_start(&job->checkpointing, job->simulation, error);
 }
 
@@ -121,8 +108,7 @@ static bool simulate(struct job *job, struct rung_error *error)
 {
     bool has_run = run_to_end(job, error);
     struct rung_error second_error;
-    if ((job->observing.observer &&
-         !observing_complete(&job->observing, job->simulation, has_run ? error : &second_error)) ||
+    if (!observing_complete(&job->observing, job->simulation, has_run ? error : &second_error) ||
         !has_run)
         return false;
     job->result = rung_simulation_result(job->simulation, error);

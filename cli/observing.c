@@ -120,21 +120,29 @@ static void warn(void *context, const char *text)
                   isatty(STDERR_FILENO) ? "\r" : "", text);
 }
 
-bool observing_start(struct observing *observing, const struct arguments *arguments,
-                     const struct rung_topology *topology, rung_cycle first_cycle,
-                     struct rung_error *error)
+bool observing_open(struct observing *observing, const struct arguments *arguments,
+                    rung_cycle first_cycle, struct rung_error *error)
 {
     const struct option_value *values = observing->values;
     if (values[TRACE_TO].given && values[TRACE_TO].number <= first_cycle)
         return usage_error(arguments, error,
                            "--trace-to %" PRIu64 " has passed: the run resumes in cycle %" PRIu64,
                            values[TRACE_TO].number, first_cycle);
-    struct destination *files = observing->files;
-    for (size_t file = 0; file < OBSERVING_FILES; file++) {
+    for (size_t file = 0; file < OBSERVING_FILES && rung_ranks_self(observing->ranks) == 0;
+         file++) {
         const char *path = observing_path(observing, file);
-        if (path && !destination_open(&files[file], path, arguments, error))
+        if (path && !destination_open(&observing->files[file], path, arguments, error))
             return false;
     }
+    return true;
+}
+
+struct rung_observer *observing_start(struct observing *observing,
+                                      const struct rung_topology *topology, rung_cycle first_cycle,
+                                      struct rung_error *error)
+{
+    const struct option_value *values = observing->values;
+    const struct destination *files = observing->files;
     struct rung_observer_options settings = {
         .trace.file = files[TRACE_FILE].stream,
         .trace.format = trace_format(values),
@@ -149,9 +157,10 @@ bool observing_start(struct observing *observing, const struct arguments *argume
         .watchdog.limit = values[WATCHDOG].given ? values[WATCHDOG].number
                                                  : rung_watchdog_default_limit(topology),
         .watchdog.warn = values[WATCHDOG_FAILS].given ? NULL : warn,
+        .ranks = observing->ranks,
     };
     observing->observer = rung_observer_create(topology, &settings, error);
-    return observing->observer != NULL;
+    return observing->observer;
 }
 
 bool observing_complete(struct observing *observing, struct rung_simulation *simulation,
@@ -160,7 +169,7 @@ bool observing_complete(struct observing *observing, struct rung_simulation *sim
     bool done = rung_observer_finish(observing->observer, simulation, error);
     for (size_t file = 0; done && file < OBSERVING_FILES; file++)
         done = destination_complete(&observing->files[file], true, error);
-    return done;
+    return rung_ranks_agree(observing->ranks, done, error);
 }
 
 void observing_finish(struct observing *observing)

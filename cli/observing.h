@@ -37,6 +37,7 @@ enum {
 
 struct observing {
     const struct option_value *values; /* of OBSERVING_OPTIONS */
+    struct rung_ranks *ranks;
     struct destination files[OBSERVING_FILES];
     struct rung_observer *observer;
 };
@@ -48,12 +49,16 @@ const char *observing_path(const struct observing *observing, size_t file);
 bool observing_check(const struct observing *observing, const struct arguments *arguments,
                      const char *json_path, rung_cycle cycle_limit, struct rung_error *error);
 
-/* Opens the files and sets `observer`. Nothing before `first_cycle` is traced. */
-bool observing_start(struct observing *observing, const struct arguments *arguments,
-                     const struct rung_topology *topology, rung_cycle first_cycle,
-                     struct rung_error *error);
+/* Opens the files, on rank 0. Nothing before `first_cycle` is traced. */
+bool observing_open(struct observing *observing, const struct arguments *arguments,
+                    rung_cycle first_cycle, struct rung_error *error);
 
-/* Commits the files. A run that failed keeps them too, since they may show why. */
+/* Collective. Sets and returns `observer`. */
+struct rung_observer *observing_start(struct observing *observing,
+                                      const struct rung_topology *topology, rung_cycle first_cycle,
+                                      struct rung_error *error);
+
+/* Collective. Commits the files. A run that failed keeps them too, since they may show why. */
 bool observing_complete(struct observing *observing, struct rung_simulation *simulation,
                         struct rung_error *error);
 

@@ -29,9 +29,6 @@ static const struct option_row options[] = {
 
 static bool load(struct job *job, struct rung_error *error)
 {
-    if (job->arguments->ranks)
-        return usage_error(job->arguments, error,
-                           "checkpoints do not work over ranks; run without the launcher");
     struct rung_checkpoint *checkpoint = rung_checkpoint_open(job->arguments->operands[0], error);
     job->context = checkpoint;
     if (!checkpoint)
@@ -52,7 +49,7 @@ static bool build(struct job *job, struct rung_error *error)
     job->simulation =
         rung_checkpoint_restore(checkpoint, job->model.topology, &job->settings, error);
     const char *reason = rung_checkpoint_replay_reason(checkpoint);
-    if (job->simulation && reason)
+    if (job->simulation && reason && rung_ranks_self(job->arguments->ranks) == 0)
         (void)fprintf(stderr, "%s: %s; simulating up to cycle %s again\n",
                       job->arguments->operands[0], reason,
                       format_count(rung_checkpoint_cycle(checkpoint)).text);

@@ -47,38 +47,56 @@ static bool has_hooks(const struct rung_topology *topology, enum rung_hook hook)
     return false;
 }
 
-bool rung_annex_write(struct rung_buffer *buffer, struct rung_simulation *simulation,
-                      struct rung_error *error)
+static const struct rung_row *hook_of(const struct rung_plan *plan, uint32_t unit,
+                                      enum rung_hook hook)
 {
-    const struct rung_topology *topology = simulation->crew->plan.topology;
-    if (!has_hooks(topology, RUNG_HOOK_SAVE))
+    return rung_plan_holds(plan, unit) ? rung_type_hook(rung_plan_type(plan, unit), hook) : NULL;
+}
+
+bool rung_annex_collect(struct rung_buffer *collected, struct rung_simulation *simulation,
+                        struct rung_error *error)
+{
+    const struct rung_plan *plan = &simulation->crew->plan;
+    if (!has_hooks(plan->topology, RUNG_HOOK_SAVE))
         return true;
     struct rung_buffer pieces = {0};
     struct rung_annex annex = {.saved = &pieces, .refusal = error};
     bool done = true;
-    for (uint32_t unit = 0; done && unit < topology->unit_count; unit++) {
-        const struct rung_row *hook =
-            rung_type_hook(rung_topology_unit_type(topology, unit), RUNG_HOOK_SAVE);
+    for (uint32_t unit = 0; done && unit < plan->topology->unit_count; unit++) {
+        const struct rung_row *hook = hook_of(plan, unit, RUNG_HOOK_SAVE);
+        if (!hook)
+            continue;
         pieces.size = 0;
-        done = !hook || call(simulation, unit, hook, &annex, error);
-        rung_put_piece(buffer, pieces.bytes, pieces.size);
+        done = call(simulation, unit, hook, &annex, error);
+        rung_put_number(collected, unit);
+        rung_put_piece(collected, pieces.bytes, pieces.size);
     }
-    buffer->has_failed |= pieces.has_failed;
     free(pieces.bytes);
-    return done;
+    return done && ((!pieces.has_failed && !collected->has_failed) || rung_error_no_memory(error));
 }
 
-bool rung_annex_read(struct rung_slice saved, struct rung_simulation *simulation,
+void rung_annex_write(struct rung_packer *packer, struct rung_slice collected)
+{
+    while (collected.size) {
+        uint64_t unit = rung_get_number(&collected);
+        struct rung_slice pieces = rung_get_piece(&collected);
+        rung_put_bytes(&packer->item, pieces.bytes, pieces.size);
+        rung_packer_add(packer, RUNG_PART_ANNEX, unit);
+    }
+}
+
+bool rung_annex_read(struct rung_unpacker *unpacker, struct rung_simulation *simulation,
                      struct rung_error *error)
 {
-    const struct rung_topology *topology = simulation->crew->plan.topology;
-    if (!has_hooks(topology, RUNG_HOOK_RESTORE))
+    const struct rung_plan *plan = &simulation->crew->plan;
+    if (!has_hooks(plan->topology, RUNG_HOOK_RESTORE))
         return true;
-    for (uint32_t unit = 0; unit < topology->unit_count; unit++) {
-        const struct rung_row *hook =
-            rung_type_hook(rung_topology_unit_type(topology, unit), RUNG_HOOK_RESTORE);
-        struct rung_annex annex = {.unread = rung_get_piece(&saved)};
-        if (hook && !call(simulation, unit, hook, &annex, error))
+    for (uint32_t unit = 0; unit < plan->topology->unit_count; unit++) {
+        const struct rung_row *hook = hook_of(plan, unit, RUNG_HOOK_RESTORE);
+        if (!hook)
+            continue;
+        struct rung_annex annex = {.unread = rung_unpacker_find(unpacker, RUNG_PART_ANNEX, unit)};
+        if (!unpacker->has_failed && !call(simulation, unit, hook, &annex, error))
             return false;
     }
     return true;

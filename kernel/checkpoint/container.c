@@ -39,13 +39,15 @@ void rung_container_compress(struct rung_buffer *frames, struct rung_slice plain
         frames->size -= bound - size;
 }
 
-void rung_container_pack(struct rung_buffer *file, struct rung_slice origin_frame,
-                         struct rung_slice state)
+void rung_container_begin(struct rung_buffer *file, struct rung_slice origin_frame)
+{
+    rung_put_bytes(file, &blank_header, sizeof blank_header);
+    rung_put_bytes(file, origin_frame.bytes, origin_frame.size);
+}
+
+void rung_container_seal(struct rung_buffer *file)
 {
     struct header header = blank_header;
-    rung_put_bytes(file, &header, sizeof header);
-    rung_put_bytes(file, origin_frame.bytes, origin_frame.size);
-    rung_container_compress(file, state);
     if (file->has_failed)
         return;
     header.format = htole64(FORMAT);
@@ -117,8 +119,8 @@ static bool check_header(struct rung_slice file, const char *name, struct rung_e
     return file.size == size || rung_container_corrupt(name, "bytes follow its end", error);
 }
 
-static bool decompress(struct rung_buffer *plain, struct rung_slice *frames, const char *name,
-                       struct rung_error *error)
+bool rung_container_decompress(struct rung_buffer *plain, struct rung_slice *frames,
+                               const char *name, struct rung_error *error)
 {
     size_t frame_size = ZSTD_findFrameCompressedSize(frames->bytes, frames->size);
     unsigned long long size = ZSTD_getFrameContentSize(frames->bytes, frames->size);
@@ -143,6 +145,9 @@ bool rung_container_unpack(struct rung_sections *sections, struct rung_slice fil
     if (le64toh(sum) != XXH3_64bits(file.bytes, file.size))
         return rung_container_corrupt(name, "its checksum does not match", error);
     rung_get_bytes(&file, sizeof(struct header));
-    return decompress(&sections->origin, &file, name, error) &&
-           decompress(&sections->state, &file, name, error);
+    sections->checksum = sum;
+    if (!rung_container_decompress(&sections->origin, &file, name, error))
+        return false;
+    rung_put_bytes(&sections->state, file.bytes, file.size);
+    return !sections->state.has_failed || rung_error_no_memory(error);
 }

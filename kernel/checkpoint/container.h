@@ -2,7 +2,7 @@
  * kernel/checkpoint saves and restores a simulation. It may use every other kernel folder, and
  * touches a simulation only while no step runs.
  *
- * A file is a header, two zstd frames and a checksum:
+ * A file is a header, two sections in zstd frames and a checksum:
  *
  * - The *origin* says how to start the run again: options, plug-ins, input files and the topology,
  *   all by name. Every later release must be able to read it.
@@ -14,15 +14,21 @@
 #include "checkpoint/bytes.h"
 
 struct rung_sections {
-    struct rung_buffer origin, state;
+    struct rung_buffer origin; /* plain */
+    struct rung_buffer state;  /* still in frames; see items.h */
+    uint64_t checksum;
 };
 
 /* Appends `plain` as a frame. */
 void rung_container_compress(struct rung_buffer *frames, struct rung_slice plain);
 
-/* Fills the empty `file` from the origin's frame and the plain state. */
-void rung_container_pack(struct rung_buffer *file, struct rung_slice origin_frame,
-                         struct rung_slice state);
+/* Takes the first of `frames`, and appends what it holds to `plain`. */
+bool rung_container_decompress(struct rung_buffer *plain, struct rung_slice *frames,
+                               const char *name, struct rung_error *error);
+
+/* The state's frames go into `file`, which starts out empty, between these two calls. */
+void rung_container_begin(struct rung_buffer *file, struct rung_slice origin_frame);
+void rung_container_seal(struct rung_buffer *file);
 
 /* Reads a file, but stops early if it is no checkpoint. */
 bool rung_container_read(struct rung_buffer *file, const char *path, struct rung_error *error);

@@ -5,6 +5,7 @@ kernel_sources += files(
   'container.c',
   'identity.c',
   'inputs.c',
+  'items.c',
   'links.c',
   'netlist_read.c',
   'netlist_write.c',

@@ -34,8 +34,10 @@ static bool find_parts(struct rung_checkpoint *checkpoint, struct rung_error *er
     checkpoint->identity = rung_get_piece(&origin);
     checkpoint->inputs = rung_get_piece(&origin);
     checkpoint->netlist = origin;
-    struct rung_slice state = rung_slice_of(&checkpoint->sections.state);
-    checkpoint->cycle = rung_get_at_most(&state, RUNG_CYCLE_MAX);
+    struct rung_unpacker state;
+    rung_unpacker_init(&state, rung_slice_of(&checkpoint->sections.state));
+    rung_unpacker_finish(&state);
+    checkpoint->cycle = state.cycle;
     return (!origin.has_failed && !state.has_failed) ||
            rung_container_corrupt(checkpoint->name, "a part is missing", error);
 }
@@ -143,26 +145,45 @@ static bool has_topology(struct rung_checkpoint *checkpoint, const struct rung_t
            rung_error_set(&checkpoint->replay_reason, RUNG_ERROR_INPUT, "the topology differs");
 }
 
+/* Collective: whether every rank can use the saved state. If not, all have a reason to replay. */
+static bool all_can_use(struct rung_checkpoint *checkpoint, struct rung_ranks *ranks, bool can_use)
+{
+    return rung_ranks_agree(ranks, can_use, &checkpoint->replay_reason);
+}
+
+static bool fits(struct rung_checkpoint *checkpoint, const struct rung_unpacker *state,
+                 const struct rung_plan *plan)
+{
+    if (state->has_failed)
+        rung_error_set(&checkpoint->replay_reason, RUNG_ERROR_INPUT,
+                       "its state does not fit the memory that the units set up in init");
+    return all_can_use(checkpoint, plan->ranks, !state->has_failed);
+}
+
 /* Fails with an error, or with a reason to replay. */
 static bool read_state(struct rung_checkpoint *checkpoint, struct rung_simulation *simulation,
                        uint32_t threads, struct rung_error *error)
 {
-    struct rung_slice saved = rung_slice_of(&checkpoint->sections.state);
+    struct rung_unpacker state;
+    rung_unpacker_init(&state, rung_slice_of(&checkpoint->sections.state));
+    struct rung_slice schedule = rung_unpacker_find(&state, RUNG_PART_SCHEDULE, 0);
+    rung_schedule_read(&schedule, simulation, state.cycle);
+    rung_unpacker_check(&state, schedule);
+    rung_units_read(&state, &simulation->crew->plan);
     struct rung_traffic traffic;
-    rung_schedule_read(&saved, simulation);
-    rung_units_read(&saved, &simulation->crew->plan);
-    rung_links_read(&saved, &simulation->crew->plan, simulation->now, &traffic);
-    struct rung_slice waits = rung_get_piece(&saved);
-    struct rung_slice annex = rung_get_piece(&saved);
-    bool fits = !saved.has_failed && !saved.size;
-    if (fits)
-        rung_simulation_take_up(simulation, threads, &traffic);
-    else
-        rung_error_set(&checkpoint->replay_reason, RUNG_ERROR_INPUT,
-                       "its state does not fit the memory that the units set up in init");
+    rung_links_read(&state, &simulation->crew->plan, &traffic);
+    bool done = fits(checkpoint, &state, &simulation->crew->plan) &&
+                (rung_simulation_take_up(simulation, threads, &traffic) ||
+                 rung_simulation_is_sound(simulation, error));
     rung_traffic_finish(&traffic);
-    return fits && rung_simulation_is_sound(simulation, error) &&
-           rung_waits_read(waits, simulation, error) && rung_annex_read(annex, simulation, error);
+    if (done) {
+        done = rung_waits_read(&state, simulation, error) &&
+               rung_annex_read(&state, simulation, error);
+        done = rung_simulation_conclude(simulation, done, error) &&
+               fits(checkpoint, &state, &simulation->crew->plan);
+    }
+    rung_unpacker_finish(&state);
+    return done;
 }
 
 /* Init runs on one thread, which needs no partition; the units then move to their workers. */
@@ -193,10 +214,16 @@ struct rung_simulation *rung_checkpoint_restore(struct rung_checkpoint *checkpoi
     merged.cycles = checkpoint->options.cycles;
     merged.warmup = checkpoint->options.warmup;
     checkpoint->replay_reason.kind = RUNG_ERROR_NONE;
-    if (!rung_inputs_check(checkpoint->inputs, checkpoint->name, error))
+    struct rung_ranks *ranks = options->ranks;
+    const uint64_t *checksum = &checkpoint->sections.checksum;
+    if (!rung_ranks_compare(ranks, checksum, sizeof *checksum, "checkpoints", error) ||
+        !rung_ranks_agree(ranks, rung_inputs_check(checkpoint->inputs, checkpoint->name, error),
+                          error))
         return NULL;
-    if (rung_identity_matches(checkpoint->identity, topology, &checkpoint->replay_reason) &&
-        has_topology(checkpoint, topology)) {
+    bool is_same_model =
+        rung_identity_matches(checkpoint->identity, topology, &checkpoint->replay_reason) &&
+        has_topology(checkpoint, topology);
+    if (all_can_use(checkpoint, ranks, is_same_model)) {
         struct rung_simulation *simulation = take_up(checkpoint, topology, merged, error);
         if (!rung_checkpoint_replay_reason(checkpoint))
             return simulation;

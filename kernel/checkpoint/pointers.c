@@ -64,7 +64,7 @@ static bool check_units(const struct rung_plan *plan, struct rung_buffer *copy,
     struct rung_blocks blocks;
     bool is_clean = rung_blocks_init(&blocks, plan) || rung_error_no_memory(error);
     for (uint32_t unit = 0; is_clean && unit < plan->topology->unit_count; unit++)
-        is_clean = check_unit(&blocks, unit, copy, error);
+        is_clean = !rung_plan_holds(plan, unit) || check_unit(&blocks, unit, copy, error);
     rung_blocks_finish(&blocks);
     return is_clean;
 }
@@ -118,9 +118,10 @@ bool rung_checkpoint_check_pointers(struct rung_simulation *simulation, struct r
 {
     struct rung_buffer copy = {0};
     const struct rung_plan *plan = &simulation->crew->plan;
-    bool is_clean = rung_checkpoint_begin(simulation, &copy, error) &&
-                    check_units(plan, &copy, error) &&
-                    check_links(plan, simulation->now, &copy, error);
+    bool is_clean =
+        rung_checkpoint_begin(simulation, &copy, error) &&
+        rung_ranks_agree(plan->ranks, check_units(plan, &copy, error), error) &&
+        rung_ranks_agree(plan->ranks, check_links(plan, simulation->now, &copy, error), error);
     free(copy.bytes);
     return is_clean;
 }

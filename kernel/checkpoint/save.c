@@ -46,10 +46,10 @@ static bool write_origin(struct rung_buffer *origin, const struct rung_simulatio
     return done;
 }
 
-/* Once for a run, since it reads every input file. */
+/* Once for a run, since it reads every input file, and only on the rank that writes. */
 static bool keep_origin(struct rung_simulation *simulation, struct rung_error *error)
 {
-    if (simulation->origin)
+    if (simulation->origin || rung_ranks_self(simulation->options.ranks) != 0)
         return true;
     struct rung_buffer origin = {0};
     struct rung_buffer frame = {0};
@@ -72,44 +72,77 @@ bool rung_checkpoint_begin(struct rung_simulation *simulation, struct rung_buffe
         return false;
     if (simulation->ending != RUNG_RUNNING)
         return rung_error_set(error, RUNG_ERROR_INPUT, "a run that has ended cannot be saved");
-    return rung_annex_write(annex, simulation, error);
+    return rung_simulation_conclude(simulation, rung_annex_collect(annex, simulation, error),
+                                    error);
+}
+
+static bool prepare(struct rung_simulation *simulation, struct rung_buffer *annex,
+                    struct rung_error *error)
+{
+    return rung_checkpoint_begin(simulation, annex, error) &&
+           rung_ranks_agree(simulation->options.ranks, keep_origin(simulation, error), error);
 }
 
 bool rung_checkpoint_prepare(struct rung_simulation *simulation, struct rung_error *error)
 {
     struct rung_buffer annex = {0};
-    bool done = rung_checkpoint_begin(simulation, &annex, error) && keep_origin(simulation, error);
+    bool done = prepare(simulation, &annex, error);
     free(annex.bytes);
     return done;
+}
+
+static bool write_state(struct rung_buffer *file, struct rung_simulation *simulation,
+                        struct rung_slice annex)
+{
+    const struct rung_plan *plan = &simulation->crew->plan;
+    struct rung_buffer schedule = {0};
+    rung_schedule_write(&schedule, simulation);
+    struct rung_packer packer;
+    rung_packer_open(&packer, plan->ranks, simulation->now, file);
+    packer.item = schedule;
+    if (rung_ranks_self(plan->ranks) != 0)
+        packer.item.size = 0;
+    rung_packer_add(&packer, RUNG_PART_SCHEDULE, 0);
+    rung_units_write(&packer, plan);
+    rung_links_write(&packer, plan, simulation->now);
+    rung_waits_write(&packer, simulation);
+    rung_annex_write(&packer, annex);
+    return rung_packer_close(&packer);
 }
 
 void *rung_checkpoint_to_memory(struct rung_simulation *simulation, size_t *size,
                                 struct rung_error *error)
 {
+    struct rung_ranks *ranks = simulation->options.ranks;
     struct rung_buffer annex = {0};
-    if (!rung_checkpoint_begin(simulation, &annex, error) || !keep_origin(simulation, error)) {
-        free(annex.bytes);
-        return NULL;
-    }
-    struct rung_buffer state = {0};
-    rung_schedule_write(&state, simulation);
-    rung_units_write(&state, &simulation->crew->plan);
-    rung_links_write(&state, &simulation->crew->plan, simulation->now);
-    struct rung_buffer waits = {0};
-    rung_waits_write(&waits, simulation);
-    move_piece(&state, &waits);
-    move_piece(&state, &annex);
-
     struct rung_buffer file = {0};
-    struct rung_slice origin = {simulation->origin, simulation->origin_size, false};
-    rung_container_pack(&file, origin, rung_slice_of(&state));
-    free(state.bytes);
-    *size = file.size;
-    if (!file.has_failed)
+    bool done = prepare(simulation, &annex, error);
+    if (done) {
+        struct rung_slice origin = {simulation->origin, simulation->origin_size, false};
+        rung_container_begin(&file, origin);
+        done = write_state(&file, simulation, rung_slice_of(&annex));
+        rung_container_seal(&file);
+        done = (done && !file.has_failed) || rung_error_no_memory(error);
+        done = rung_ranks_agree(ranks, done, error);
+    }
+    free(annex.bytes);
+    *size = rung_ranks_self(ranks) == 0 ? file.size : 0;
+    if (done)
         return file.bytes;
     free(file.bytes);
-    rung_error_no_memory(error);
     return NULL;
+}
+
+static bool write_file(const char *path, const void *bytes, size_t size, struct rung_error *error)
+{
+    struct rung_output *output = rung_output_open(path, error);
+    bool done = output != NULL;
+    if (done && fwrite(bytes, 1, size, rung_output_stream(output)) != size)
+        done =
+            rung_error_set(error, RUNG_ERROR_FAILED, "%s: cannot write: %s", path, strerror(errno));
+    done = done && rung_output_commit(output, error);
+    rung_output_destroy(output);
+    return done;
 }
 
 bool rung_checkpoint_save(struct rung_simulation *simulation, const char *path,
@@ -117,13 +150,10 @@ bool rung_checkpoint_save(struct rung_simulation *simulation, const char *path,
 {
     size_t size = 0;
     void *bytes = rung_checkpoint_to_memory(simulation, &size, error);
-    struct rung_output *output = bytes ? rung_output_open(path, error) : NULL;
-    bool done = output != NULL;
-    if (done && fwrite(bytes, 1, size, rung_output_stream(output)) != size)
-        done =
-            rung_error_set(error, RUNG_ERROR_FAILED, "%s: cannot write: %s", path, strerror(errno));
-    done = done && rung_output_commit(output, error);
-    rung_output_destroy(output);
+    if (!bytes)
+        return false;
+    struct rung_ranks *ranks = simulation->options.ranks;
+    bool done = rung_ranks_self(ranks) != 0 || write_file(path, bytes, size, error);
     free(bytes);
-    return done;
+    return rung_ranks_agree(ranks, done, error);
 }

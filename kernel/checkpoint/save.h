@@ -4,7 +4,7 @@
 #include "checkpoint/bytes.h"
 #include "engine/simulation.h"
 
-/* Fails unless the simulation can be saved now. Then lets its units add their pieces to `annex`. */
+/* Collective: fails unless the run can be saved now, and lets its units add pieces to `annex`. */
 bool rung_checkpoint_begin(struct rung_simulation *simulation, struct rung_buffer *annex,
                            struct rung_error *error);
 

@@ -2,13 +2,18 @@
 
 #include "engine/inspect.h"
 
-#include <stdlib.h>
-
-static int compare_periods(const void *one, const void *other)
+static uint64_t first_timed_period(const struct rung_plan *plan, uint64_t above)
 {
-    uint32_t first = *(const uint32_t *)one;
-    uint32_t second = *(const uint32_t *)other;
-    return (first > second) - (first < second);
+    uint64_t first = RUNG_IDLE;
+    for (uint32_t i = 0; i < plan->cluster_count; i++) {
+        const struct rung_cluster *cluster = plan->clusters[i];
+        for (uint32_t group = 0; group < cluster->group_count; group++) {
+            if (cluster->groups[group].has_timer && cluster->groups[group].period > above)
+                first = rung_earlier(first, cluster->groups[group].period);
+        }
+    }
+    rung_ranks_least(plan->ranks, &first, 1);
+    return first;
 }
 
 /*
@@ -17,25 +22,10 @@ static int compare_periods(const void *one, const void *other)
  */
 static void write_timed_periods(struct rung_buffer *buffer, const struct rung_plan *plan)
 {
-    struct rung_buffer list = {0};
-    for (uint32_t i = 0; i < plan->cluster_count; i++) {
-        const struct rung_cluster *cluster = plan->clusters[i];
-        for (uint32_t group = 0; group < cluster->group_count; group++) {
-            if (cluster->groups[group].has_timer && cluster->groups[group].period > 1)
-                rung_put_bytes(&list, &cluster->groups[group].period, sizeof(uint32_t));
-        }
-    }
-    uint32_t *periods = (void *)list.bytes;
-    size_t count = list.size / sizeof *periods;
-    if (count)
-        qsort(periods, count, sizeof *periods, compare_periods);
-    for (size_t i = 0; i < count; i++) {
-        if (i == 0 || periods[i] != periods[i - 1])
-            rung_put_number(buffer, periods[i]);
-    }
+    for (uint64_t period = first_timed_period(plan, 1); period != RUNG_IDLE;
+         period = first_timed_period(plan, period))
+        rung_put_number(buffer, period);
     rung_put_number(buffer, 0);
-    buffer->has_failed |= list.has_failed;
-    free(list.bytes);
 }
 
 static void read_timed_periods(struct rung_slice *saved, const struct rung_plan *plan)
@@ -51,7 +41,6 @@ static void read_timed_periods(struct rung_slice *saved, const struct rung_plan 
 
 void rung_schedule_write(struct rung_buffer *buffer, const struct rung_simulation *simulation)
 {
-    rung_put_number(buffer, simulation->now);
     rung_put_number(buffer, simulation->stop_at);
     rung_put_number(buffer, simulation->measured_from);
     rung_put_number(buffer, simulation->settled_at);
@@ -69,11 +58,12 @@ static rung_cycle read_future(struct rung_slice *saved, rung_cycle now)
     return cycle;
 }
 
-void rung_schedule_read(struct rung_slice *saved, struct rung_simulation *simulation)
+void rung_schedule_read(struct rung_slice *saved, struct rung_simulation *simulation,
+                        rung_cycle now)
 {
     const struct rung_plan *plan = &simulation->crew->plan;
     rung_cycle limit = simulation->options.cycles ? simulation->options.cycles : RUNG_CYCLE_MAX;
-    rung_cycle now = rung_get_at_most(saved, rung_earlier(limit, RUNG_CYCLE_MAX) - 1);
+    saved->has_failed |= now >= rung_earlier(limit, RUNG_CYCLE_MAX);
     simulation->now = now;
     simulation->stop_at = read_future(saved, now);
     simulation->measured_from = rung_get_at_most(saved, now);

@@ -5,9 +5,11 @@
 #include "checkpoint/bytes.h"
 #include "engine/simulation.h"
 
+/* Collective. */
 void rung_schedule_write(struct rung_buffer *buffer, const struct rung_simulation *simulation);
 
 /* Into a simulation that has never run. A fault shows in `saved`. */
-void rung_schedule_read(struct rung_slice *saved, struct rung_simulation *simulation);
+void rung_schedule_read(struct rung_slice *saved, struct rung_simulation *simulation,
+                        rung_cycle now);
 
 #endif

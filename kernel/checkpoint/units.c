@@ -31,12 +31,17 @@ static void write_unit(struct rung_buffer *buffer, struct rung_blocks *blocks, u
     }
 }
 
-void rung_units_write(struct rung_buffer *buffer, const struct rung_plan *plan)
+void rung_units_write(struct rung_packer *packer, const struct rung_plan *plan)
 {
     struct rung_blocks blocks;
-    buffer->has_failed |= !rung_blocks_init(&blocks, plan);
-    for (uint32_t unit = 0; unit < plan->topology->unit_count && !buffer->has_failed; unit++)
-        write_unit(buffer, &blocks, unit);
+    struct rung_buffer *item = &packer->item;
+    item->has_failed |= !rung_blocks_init(&blocks, plan);
+    for (uint32_t unit = 0; unit < plan->topology->unit_count && !item->has_failed; unit++) {
+        if (!rung_plan_holds(plan, unit))
+            continue;
+        write_unit(item, &blocks, unit);
+        rung_packer_add(packer, RUNG_PART_UNITS, unit);
+    }
     rung_blocks_finish(&blocks);
 }
 
@@ -115,14 +120,18 @@ static bool read_unit(struct rung_slice *saved, struct rung_blocks *blocks, uint
     return read_histograms(saved, type, items[0].bytes);
 }
 
-void rung_units_read(struct rung_slice *saved, const struct rung_plan *plan)
+void rung_units_read(struct rung_unpacker *unpacker, const struct rung_plan *plan)
 {
     struct rung_blocks blocks;
     struct rung_buffer scratch = {0};
-    bool fits = rung_blocks_init(&blocks, plan);
-    for (uint32_t unit = 0; fits && unit < plan->topology->unit_count; unit++)
-        fits = read_unit(saved, &blocks, unit, &scratch) && !saved->has_failed;
-    saved->has_failed |= !fits;
+    unpacker->has_failed |= !rung_blocks_init(&blocks, plan);
+    for (uint32_t unit = 0; !unpacker->has_failed && unit < plan->topology->unit_count; unit++) {
+        if (!rung_plan_holds(plan, unit))
+            continue;
+        struct rung_slice item = rung_unpacker_find(unpacker, RUNG_PART_UNITS, unit);
+        unpacker->has_failed |= !read_unit(&item, &blocks, unit, &scratch);
+        rung_unpacker_check(unpacker, item);
+    }
     free(scratch.bytes);
     rung_blocks_finish(&blocks);
 }

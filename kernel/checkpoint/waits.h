@@ -2,13 +2,13 @@
 #ifndef RUNG_CHECKPOINT_WAITS_H
 #define RUNG_CHECKPOINT_WAITS_H
 
-#include "checkpoint/bytes.h"
+#include "checkpoint/items.h"
 #include "engine/simulation.h"
 
-void rung_waits_write(struct rung_buffer *buffer, const struct rung_simulation *simulation);
+void rung_waits_write(struct rung_packer *packer, const struct rung_simulation *simulation);
 
 /* Call it once the messages are on their links. */
-bool rung_waits_read(struct rung_slice saved, struct rung_simulation *simulation,
+bool rung_waits_read(struct rung_unpacker *unpacker, struct rung_simulation *simulation,
                      struct rung_error *error);
 
 #endif

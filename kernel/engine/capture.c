@@ -31,7 +31,7 @@ static void add(struct capture *capture, uint32_t link, rung_cycle due, const vo
         traffic->capacity = capacity;
     }
     traffic->slots[traffic->count++] =
-        (struct rung_used_slot){link, capture->order++, due, message};
+        (struct rung_used_slot){link, {capture->order++}, due, message};
 }
 
 static bool capture_entry(void *context, enum rung_tray_kind kind, struct rung_entry entry)
@@ -40,7 +40,7 @@ static bool capture_entry(void *context, enum rung_tray_kind kind, struct rung_e
     struct rung_core *core = &capture->cluster->core;
     rung_cycle due = capture->now + (entry.due - (uint32_t)capture->now);
     if (kind == RUNG_CREDITS) {
-        add(capture, rung_link_of_outlet(capture->plan, rung_core_at(core, entry.target)), due,
+        add(capture, rung_link_of_outlet(capture->cluster, rung_core_at(core, entry.target)), due,
             NULL);
         return true;
     }
@@ -112,7 +112,9 @@ static void drop_spare_credits(struct rung_traffic *traffic, const struct rung_p
         const struct rung_route *route = &plan->routes[plan->route_of[slots[next].link]];
         while (end < traffic->count && slots[end].link == slots[next].link)
             end++;
-        size_t credits = route->capacity - (end - next);
+        size_t credits = rung_plan_receives(plan, slots[next].link)
+                             ? route->capacity - (end - next)
+                             : rung_link_outlet(plan, slots[next].link)->credits;
         while (next < end && slots[next].message)
             slots[kept++] = slots[next++];
         while (next < end && !can_be_missed(route, &slots[next], credits++, now))
@@ -142,7 +144,7 @@ bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *
         capture.order = 0;
         if (route->is_ring)
             capture_ring(&capture, link, route);
-        else
+        else if (rung_plan_receives(plan, link))
             capture_backlog(&capture, link, route);
     }
     free(capture.reminded_at);
@@ -155,4 +157,5 @@ bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *
 void rung_traffic_finish(struct rung_traffic *traffic)
 {
     free(traffic->slots);
+    free(traffic->messages);
 }

@@ -27,10 +27,26 @@ uint32_t rung_link_of_inlet(const struct rung_cluster *cluster, uint32_t receive
     return RUNG_NONE;
 }
 
-uint32_t rung_link_of_outlet(const struct rung_plan *plan, const struct rung_outlet *outlet)
+/* From the sender's side alone, since the receiver may be on another rank. */
+uint32_t rung_link_of_outlet(const struct rung_cluster *cluster, const struct rung_outlet *outlet)
 {
-    const struct rung_cluster *cluster = plan->clusters[plan->routes[outlet->route].forth.cluster];
-    return rung_link_of_inlet(cluster, outlet->receiver, outlet->inlet);
+    const struct rung_plan *plan = cluster->plan;
+    uint32_t unit = cluster->unit_of_local[outlet->sender];
+    const struct rung_type *type = rung_plan_type(plan, unit);
+    for (uint32_t row = 0; row < type->row_count; row++) {
+        if (type->rows[row].kind != RUNG_ROW_OUTPUT)
+            continue;
+        struct rung_netlist_port port = rung_netlist_port(plan->topology, unit, row);
+        if (!port.count || rung_plan_route(plan, port.first)->is_ring)
+            continue;
+        const void *member = (const char *)plan->states[unit] + type->rows[row].offset;
+        const struct rung_outlet *first =
+            type->rows[row].is_array ? rung_ports_outlet(member, 0) : rung_port_outlet(member);
+        size_t index = ((uintptr_t)outlet - (uintptr_t)first) / sizeof *outlet;
+        if (index < port.count)
+            return plan->topology->wires[port.first + index];
+    }
+    return RUNG_NONE;
 }
 
 static uint32_t ring_backlog(const struct rung_port *input, uint32_t capacity)

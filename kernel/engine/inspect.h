@@ -21,7 +21,7 @@ static inline uint32_t rung_link_inlet(const struct rung_plan *plan, uint32_t li
 
 struct rung_outlet *rung_link_outlet(const struct rung_plan *plan, uint32_t link);
 uint32_t rung_link_of_inlet(const struct rung_cluster *cluster, uint32_t receiver, uint32_t inlet);
-uint32_t rung_link_of_outlet(const struct rung_plan *plan, const struct rung_outlet *outlet);
+uint32_t rung_link_of_outlet(const struct rung_cluster *cluster, const struct rung_outlet *outlet);
 
 /* The messages that a link holds, if none is still on its way. */
 uint32_t rung_link_backlog(const struct rung_plan *plan, uint32_t link);

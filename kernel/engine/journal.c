@@ -60,8 +60,8 @@ void rung_journal_send(struct rung_cluster *cluster, const struct rung_outlet *o
     const struct rung_route *route = &cluster->routes[outlet->route];
     char *bytes =
         add(journal, (struct rung_record){cluster->core.now, cluster->unit_of_local[outlet->sender],
-                                          rung_link_of_outlet(cluster->plan, outlet),
-                                          RUNG_RECORD_SEND, route->message_size});
+                                          rung_link_of_outlet(cluster, outlet), RUNG_RECORD_SEND,
+                                          route->message_size});
     if (!bytes)
         return;
     journal->owed.record = (size_t)(bytes - journal->records);

@@ -20,12 +20,20 @@ struct rung_meter {
     double clock_seconds; /* what timing nothing gives */
 };
 
+enum {
+    RUNG_METER_WINDOWS = 256
+};
+
 struct rung_meters {
     struct rung_meter *workers; /* NULL if no profile was asked for */
     double *unit_samples;
     uint64_t windows;
     double critical_seconds;
     double run_seconds; /* since this crew took the run over */
+
+    /* Ranks compare their windows a batch at a time, so that they meet no more often for it. */
+    uint64_t window_nanoseconds[RUNG_METER_WINDOWS];
+    uint64_t critical_nanoseconds; /* the slowest rank's, summed over the batches so far */
 };
 
 bool rung_meters_init(struct rung_meters *meters, const struct rung_plan *plan);
@@ -34,9 +42,11 @@ void rung_meters_finish(struct rung_meters *meters);
 /* The scheduler's part, after each step. */
 void rung_meters_read(struct rung_meters *meters, uint32_t workers, bool was_window);
 
-/* One block, for free(); NULL if memory ran out. */
-struct rung_profile *rung_meters_report(const struct rung_meters *meters,
-                                        const struct rung_plan *plan);
+/* Collective. Over ranks a window may take several steps, and this follows the last. */
+void rung_meters_end_window(struct rung_meters *meters, struct rung_ranks *ranks);
+
+/* Collective. One block, for free(), with the workers of all ranks; NULL if memory ran out. */
+struct rung_profile *rung_meters_report(struct rung_meters *meters, const struct rung_plan *plan);
 
 /* The time from `*since` until now, without the clock's own share. Moves `*since` on. */
 static inline double rung_meter_lap(const struct rung_meter *meter, double *since)

@@ -19,7 +19,8 @@ enum rung_unit_order {
 /* The scheduler makes the calls, between steps. One that returns false has set the run's failure.
  */
 struct rung_observer {
-    const bool *tapped; /* by unit, or NULL */
+    struct rung_ranks *ranks; /* the simulation's; `collect` and `look` are then collective */
+    const bool *tapped;       /* by unit, or NULL */
     bool taps_links, taps_logs;
     rung_cycle from, to; /* only cycles from `from` to `to` - 1 are noted */
     enum rung_unit_order order;
@@ -37,7 +38,8 @@ struct rung_observer {
 
     /*
      * For checkpoints; may be NULL. By link, the cycle since which its oldest message is known to
-     * have waited, or 0. The first may return NULL for all zeros; the second fails without memory.
+     * have waited on this rank, or 0. The first may return NULL for all zeros; the second fails
+     * without memory.
      */
     const rung_cycle *(*waits)(struct rung_observer *observer, const struct rung_plan *plan);
     bool (*restore_wait)(struct rung_observer *observer, const struct rung_plan *plan,

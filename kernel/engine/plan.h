@@ -82,6 +82,12 @@ static inline bool rung_plan_holds(const struct rung_plan *plan, uint32_t unit)
     return plan->seats[unit].cluster < plan->cluster_count;
 }
 
+/* Whether the link's receiver does, and with it the link's messages. */
+static inline bool rung_plan_receives(const struct rung_plan *plan, uint32_t link)
+{
+    return plan->routes[plan->route_of[link]].forth.cluster < plan->cluster_count;
+}
+
 static inline uint32_t rung_plan_rank(const struct rung_plan *plan, uint32_t cluster)
 {
     return (rung_ranks_self(plan->ranks) + cluster / plan->cluster_count) %

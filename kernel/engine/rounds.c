@@ -119,6 +119,15 @@ bool rung_simulation_convene(struct rung_simulation *simulation)
     return !(verdict.flags & HAS_NEWS) || share_news(simulation);
 }
 
+static void end_step(struct rung_crew *crew)
+{
+    const struct rung_plan *plan = &crew->plan;
+    for (uint32_t i = 0; plan->observer && plan->observer->tapped && i < plan->cluster_count; i++)
+        rung_journal_complete(plan->clusters[i]);
+    if (crew->meters.workers)
+        rung_meters_read(&crew->meters, plan->workers, false);
+}
+
 /* Where links between this rank's clusters are shorter, a window takes several steps. */
 static struct rung_report run_own_steps(struct rung_crew *crew, struct rung_order window)
 {
@@ -126,6 +135,7 @@ static struct rung_report run_own_steps(struct rung_crew *crew, struct rung_orde
     for (uint32_t steps = 1;; steps++) {
         order.to = rung_earlier(order.from + crew->plan.step, window.to);
         struct rung_report report = rung_ladder_step(crew->ladder, order);
+        end_step(crew);
         order.from = rung_later(report.next, order.to);
         order.job = RUNG_JOB_TRANSFER | RUNG_JOB_WORK;
         if (order.from < window.to && !(report.flags && rung_crew_failure(crew)))
@@ -149,6 +159,8 @@ static bool run_window(struct rung_simulation *simulation, struct rung_order ord
     struct rung_report verdict =
         rung_exchange_send(crew->exchange, report, !simulation->has_unshared_failure);
     simulation->next = rung_later(verdict.next, order.to);
+    if (crew->meters.workers)
+        rung_meters_end_window(&crew->meters, crew->plan.ranks);
     /* A census makes calls that no earlier report foresaw. */
     return (!verdict.flags && !(order.job & RUNG_JOB_CENSUS)) ||
            rung_simulation_convene(simulation);

@@ -68,12 +68,18 @@ static bool step_alone(struct rung_simulation *simulation, struct rung_order ord
     return !report.flags || read_news(simulation);
 }
 
+/* Ranks meet to collect, which they can spare themselves in a window outside the trace. */
+static bool may_be_noted(const struct rung_observer *observer, struct rung_order order)
+{
+    return !(order.job & RUNG_JOB_WORK) || (order.to > observer->from && order.from < observer->to);
+}
+
 bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order)
 {
     bool done = simulation->options.ranks ? rung_simulation_step_ranks(simulation, order)
                                           : step_alone(simulation, order);
     struct rung_observer *observer = simulation->options.observer;
-    if (observer && observer->tapped)
+    if (observer && observer->tapped && (!observer->ranks || may_be_noted(observer, order)))
         done = observer->collect(observer, simulation) && done;
     return done;
 }
@@ -182,7 +188,9 @@ static rung_cycle next_look(const struct rung_simulation *simulation)
 static bool let_look(struct rung_simulation *simulation)
 {
     struct rung_observer *observer = simulation->options.observer;
-    return finish_transfer(simulation) && observer->look(observer, simulation);
+    /* Ranks may learn only in the transfer that nothing is left to happen. */
+    return finish_transfer(simulation) &&
+           (simulation->now < next_look(simulation) || observer->look(observer, simulation));
 }
 
 static bool is_pausing(const struct rung_simulation *simulation)

@@ -18,6 +18,20 @@ bool rung_simulation_is_sound(const struct rung_simulation *simulation, struct r
     return false;
 }
 
+bool rung_simulation_agree(struct rung_simulation *simulation)
+{
+    return simulation->options.ranks ? rung_simulation_convene(simulation)
+                                     : simulation->failure.kind == RUNG_ERROR_NONE;
+}
+
+bool rung_simulation_conclude(struct rung_simulation *simulation, bool done,
+                              struct rung_error *error)
+{
+    rung_simulation_agree(simulation);
+    return rung_simulation_is_sound(simulation, error) &&
+           rung_ranks_agree(simulation->options.ranks, done, error);
+}
+
 static bool check_options(const struct rung_options *options, struct rung_error *error)
 {
     if (RUNG_USES_RESERVE(options))
@@ -29,9 +43,10 @@ static bool check_options(const struct rung_options *options, struct rung_error 
         options->partition > RUNG_PARTITION_RANDOM)
         return rung_error_set(error, RUNG_ERROR_INPUT,
                               "unknown sync method, scheduler or partition");
-    if (options->ranks && (options->profile || options->observer))
+    if (options->observer &&
+        rung_ranks_count(options->observer->ranks) != rung_ranks_count(options->ranks))
         return rung_error_set(error, RUNG_ERROR_INPUT,
-                              "a run over ranks can be neither profiled nor observed");
+                              "a simulation and its observer must have the same ranks");
     return true;
 }
 
@@ -70,24 +85,42 @@ static bool build(struct rung_simulation *simulation, const struct rung_topology
     return done;
 }
 
+static bool take_step(struct rung_crew *crew, struct rung_order order, struct rung_error *error)
+{
+    rung_ladder_enter(crew->ladder);
+    bool has_failed = rung_ladder_step(crew->ladder, order).flags;
+    rung_ladder_leave(crew->ladder);
+    if (has_failed)
+        *error = *rung_crew_failure(crew);
+    return rung_ranks_agree(crew->plan.ranks, !has_failed, error);
+}
+
+/* The division among ranks does not depend on their threads, and no unit can follow another. */
+static bool keeps_units(const struct rung_plan *plan, const struct rung_plan *former,
+                        struct rung_error *error)
+{
+    bool keeps = true;
+    for (uint32_t unit = 0; plan->ranks && unit < plan->topology->unit_count; unit++)
+        keeps &= rung_plan_holds(plan, unit) == rung_plan_holds(former, unit);
+    return !rung_ranks_any(plan->ranks, !keeps) ||
+           rung_error_set(error, RUNG_ERROR_FAILED, "the division among the ranks has changed");
+}
+
 /* The new crew copies the units, which stay the former's unless all goes well. */
 static bool move_in(struct rung_crew *crew, const struct rung_crew *former, rung_cycle now,
-                    const struct rung_traffic *traffic, struct rung_error *error)
+                    struct rung_traffic *traffic, struct rung_error *error)
 {
     crew->former = &former->plan;
     crew->traffic = traffic;
     crew->census_horizon = former->census_horizon;
     crew->plan.clusters[0]->active_until = rung_plan_active_until(&former->plan);
-    rung_ladder_enter(crew->ladder);
-    bool has_failed =
-        rung_ladder_step(crew->ladder, (struct rung_order){now, now, RUNG_JOB_ADOPT}).flags ||
-        rung_ladder_step(crew->ladder, (struct rung_order){now, now, RUNG_JOB_RESTORE}).flags;
-    rung_ladder_leave(crew->ladder);
+    bool done = take_step(crew, (struct rung_order){now, now, RUNG_JOB_ADOPT}, error);
+    if (done)
+        rung_traffic_introduce(traffic, &crew->plan);
+    done = done && take_step(crew, (struct rung_order){now, now, RUNG_JOB_RESTORE}, error);
     crew->former = NULL;
     crew->traffic = NULL;
-    if (has_failed)
-        *error = *rung_crew_failure(crew);
-    return !has_failed;
+    return done;
 }
 
 static void tell_of_move(struct rung_simulation *simulation, bool has_moved)
@@ -98,7 +131,7 @@ static void tell_of_move(struct rung_simulation *simulation, bool has_moved)
 }
 
 static bool change_crew(struct rung_simulation *simulation, uint32_t threads,
-                        const struct rung_traffic *traffic)
+                        struct rung_traffic *traffic)
 {
     struct rung_crew *former = simulation->crew;
     struct rung_options options = simulation->options;
@@ -106,7 +139,8 @@ static bool change_crew(struct rung_simulation *simulation, uint32_t threads,
     tell_of_move(simulation, false);
     struct rung_crew *crew = rung_crew_create(former->plan.topology, &options, &simulation->commons,
                                               &simulation->failure);
-    bool done = crew && move_in(crew, former, simulation->now, traffic, &simulation->failure);
+    bool done = crew && keeps_units(&crew->plan, &former->plan, &simulation->failure) &&
+                move_in(crew, former, simulation->now, traffic, &simulation->failure);
     rung_crew_destroy(done ? former : crew);
     if (done) {
         simulation->crew = crew;
@@ -129,11 +163,13 @@ bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t thread
 }
 
 bool rung_simulation_take_up(struct rung_simulation *simulation, uint32_t threads,
-                             const struct rung_traffic *traffic)
+                             struct rung_traffic *traffic)
 {
     simulation->options.threads = threads;
     if (!check_options(&simulation->options, &simulation->failure))
         return false;
+    if (!threads && simulation->options.ranks)
+        threads = threads_for_ranks(simulation->crew->plan.topology, &simulation->options);
     if (!threads)
         threads = rung_governor_init(&simulation->governor, simulation->crew->plan.topology,
                                      &simulation->options, rung_usable_cpus());
@@ -266,7 +302,7 @@ struct rung_result *rung_simulation_result(struct rung_simulation *simulation,
     }
     if (!rung_simulation_is_sound(simulation, error))
         return NULL;
-    const struct rung_crew *crew = simulation->crew;
+    struct rung_crew *crew = simulation->crew;
     struct rung_run_facts facts = {
         .topology = crew->plan.topology,
         .states = crew->plan.states,

@@ -48,6 +48,14 @@ struct rung_simulation {
 /* simulation.c: false, with the error, once the simulation has failed. */
 bool rung_simulation_is_sound(const struct rung_simulation *simulation, struct rung_error *error);
 
+/*
+ * Collective, after something that ranks did on their own. The first gives all the `failure` that
+ * any has, and says whether there is none. The second does the same for an error besides.
+ */
+bool rung_simulation_agree(struct rung_simulation *simulation);
+bool rung_simulation_conclude(struct rung_simulation *simulation, bool done,
+                              struct rung_error *error);
+
 /* Moves the run to a new crew. The caller has entered the ladder, and then has the new one's. */
 bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t threads);
 
@@ -56,7 +64,7 @@ bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t thread
  * overwritten. It moves to a new crew, which leaves behind all that init did to wheels and links.
  */
 bool rung_simulation_take_up(struct rung_simulation *simulation, uint32_t threads,
-                             const struct rung_traffic *traffic);
+                             struct rung_traffic *traffic);
 
 /* scheduler.c: runs one step, and heeds what units asked for in it. False after a failure. */
 bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order);

@@ -8,11 +8,16 @@
 struct rung_events {
     const struct rung_record **records;
     size_t count, capacity;
+
+    bool is_anywhere; /* some rank has noted something */
+    char *brought;    /* on rank 0: the journals of all ranks; elsewhere this rank's */
+    size_t brought_size, brought_capacity;
 };
 
 /*
  * Takes what the latest step noted, which stays valid until the next. After a unit has failed, what
- * other clusters did in later cycles is left out.
+ * other clusters did in later cycles is left out. It is collective, but may fail on one rank alone,
+ * and only rank 0 gets the events.
  */
 bool rung_events_collect(struct rung_events *events, struct rung_simulation *simulation);
 void rung_events_finish(struct rung_events *events);

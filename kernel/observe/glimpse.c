@@ -129,7 +129,9 @@ bool rung_glimpse(struct rung_simulation *simulation, rung_statistics_reader *re
         return settle_silently(simulation) && read(context, simulation);
 
     struct copy *copies = NULL;
-    bool done = copy_units(&copies, plan) || rung_error_no_memory(&simulation->failure);
+    if (!copy_units(&copies, plan))
+        rung_error_no_memory(&simulation->failure);
+    bool done = rung_simulation_agree(simulation);
     if (done) {
         rung_cycle settled_at = simulation->settled_at;
         visit_histograms(copies, plan, replace_buckets);

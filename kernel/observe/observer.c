@@ -63,46 +63,77 @@ static bool restore_wait(struct rung_observer *observer, const struct rung_plan 
     return rung_watchdog_restore(&parts_of(observer)->watchdog, plan, link, since);
 }
 
+/* Which streams rank 0 has. */
+struct wishes {
+    bool trace, log, samples;
+};
+
 static bool start_trace(struct parts *parts, const struct rung_topology *topology,
-                        const struct rung_trace_options *options, struct rung_error *error)
+                        const struct rung_trace_options *options, struct wishes wishes,
+                        struct rung_error *error)
 {
-    if (options->file || options->log) {
+    if (wishes.trace || wishes.log) {
         parts->traced = rung_choose_units(topology, options->units, error);
         if (!parts->traced)
             return false;
     }
     parts->observer.tapped = parts->traced;
-    parts->observer.taps_links = options->file != NULL;
+    parts->observer.taps_links = wishes.trace;
     parts->observer.taps_logs = parts->traced != NULL;
     parts->observer.from = options->from;
     parts->observer.to = options->to ? options->to : RUNG_IDLE;
-    return rung_trace_init(&parts->trace, topology, options, parts->traced) ||
+    return rung_trace_init(&parts->trace, topology, options, parts->traced, wishes.trace) ||
            rung_error_no_memory(error);
+}
+
+static bool start(struct parts *parts, const struct rung_topology *topology,
+                  struct rung_observer_options options, struct wishes wishes,
+                  struct rung_error *error)
+{
+    if (RUNG_USES_RESERVE(&options) || RUNG_USES_RESERVE(&options.trace) ||
+        RUNG_USES_RESERVE(&options.sample) || RUNG_USES_RESERVE(&options.watchdog))
+        return rung_refuse_later_options(error);
+    if (rung_ranks_self(options.ranks) != 0)
+        options.trace.file = options.trace.log = options.sample.file = NULL;
+    parts->observer = (struct rung_observer){.ranks = options.ranks,
+                                             .collect = collect,
+                                             .look = look,
+                                             .move = move,
+                                             .waits = waits,
+                                             .restore_wait = restore_wait};
+    rung_watchdog_init(&parts->watchdog, &options.watchdog);
+    return rung_sampler_init(&parts->sampler, topology, &options.sample, wishes.samples, error) &&
+           start_trace(parts, topology, &options.trace, wishes, error);
+}
+
+/* Ranks that looked in different cycles would wait for each other for ever. */
+static bool check_likeness(const struct parts *parts, const struct rung_topology *topology,
+                           const struct rung_observer_options *options, struct rung_error *error)
+{
+    static const char what[] = "options for their observers";
+    const uint64_t numbers[] = {options->trace.from,     options->trace.to,
+                                options->sample.every,   options->sample.from,
+                                options->watchdog.limit, options->watchdog.warn != NULL};
+    const bool *traced = parts->traced;
+    const bool *sampled = parts->sampler.chosen;
+    struct rung_ranks *ranks = options->ranks;
+    return rung_ranks_compare(ranks, numbers, sizeof numbers, what, error) &&
+           rung_ranks_compare(ranks, traced, traced ? topology->unit_count : 0, what, error) &&
+           rung_ranks_compare(ranks, sampled, sampled ? topology->unit_count : 0, what, error);
 }
 
 struct rung_observer *rung_observer_create(const struct rung_topology *topology,
                                            const struct rung_observer_options *options,
                                            struct rung_error *error)
 {
-    if (RUNG_USES_RESERVE(options) || RUNG_USES_RESERVE(&options->trace) ||
-        RUNG_USES_RESERVE(&options->sample) || RUNG_USES_RESERVE(&options->watchdog)) {
-        rung_refuse_later_options(error);
-        return NULL;
-    }
+    struct wishes wishes = {options->trace.file, options->trace.log, options->sample.file};
+    rung_ranks_broadcast(options->ranks, 0, &wishes, sizeof wishes);
     struct parts *parts = calloc(1, sizeof *parts);
-    if (!parts) {
-        rung_error_no_memory(error);
-        return NULL;
-    }
-    parts->observer = (struct rung_observer){.collect = collect,
-                                             .look = look,
-                                             .move = move,
-                                             .waits = waits,
-                                             .restore_wait = restore_wait};
-    rung_watchdog_init(&parts->watchdog, &options->watchdog);
-    if (!rung_sampler_init(&parts->sampler, topology, &options->sample, error) ||
-        !start_trace(parts, topology, &options->trace, error)) {
-        rung_observer_destroy(&parts->observer);
+    bool done =
+        parts ? start(parts, topology, *options, wishes, error) : rung_error_no_memory(error);
+    if (!rung_ranks_agree(options->ranks, done, error) || !parts ||
+        !check_likeness(parts, topology, options, error)) {
+        rung_observer_destroy(parts ? &parts->observer : NULL);
         return NULL;
     }
     plan_look(parts);
@@ -116,8 +147,9 @@ bool rung_observer_finish(struct rung_observer *observer, struct rung_simulation
     /* How far a run that failed has got depends on its windows. */
     bool has_failed = simulation->failure.kind != RUNG_ERROR_NONE;
     rung_cycle end = has_failed ? 0 : rung_earlier(simulation->now, observer->to);
-    return rung_trace_close(&parts->trace, end, error) &&
-           rung_sampler_close(&parts->sampler, simulation, error);
+    struct rung_ranks *ranks = observer->ranks;
+    return rung_ranks_agree(ranks, rung_trace_close(&parts->trace, end, error), error) &&
+           rung_ranks_agree(ranks, rung_sampler_close(&parts->sampler, simulation, error), error);
 }
 
 void rung_observer_destroy(struct rung_observer *observer)

@@ -20,21 +20,27 @@ enum {
 };
 
 bool rung_sampler_init(struct rung_sampler *sampler, const struct rung_topology *topology,
-                       const struct rung_sample_options *options, struct rung_error *error)
+                       const struct rung_sample_options *options, bool is_wanted,
+                       struct rung_error *error)
 {
-    *sampler = (struct rung_sampler){options->file, options->every, .next_look = RUNG_IDLE};
-    if (!options->file)
+    *sampler = (struct rung_sampler){options->file, .next_look = RUNG_IDLE};
+    if (!is_wanted)
         return true;
     if (options->every == 0 || options->every > RUNG_CYCLE_MAX)
         return rung_error_set(error, RUNG_ERROR_INPUT,
                               "samples must lie from 1 to 2^62 cycles apart");
+    sampler->every = options->every;
     sampler->next_look = options->from;
     sampler->waiting = open_memstream(&sampler->waiting_text, &sampler->waiting_size);
     if (!sampler->waiting)
         return rung_error_no_memory(error);
-    if (options->units)
-        sampler->chosen = rung_choose_units(topology, options->units, error);
-    return !options->units || sampler->chosen;
+    if (!options->units)
+        return true;
+    sampler->states = (void **)calloc((size_t)topology->unit_count + 1, sizeof *sampler->states);
+    if (!sampler->states)
+        return rung_error_no_memory(error);
+    sampler->chosen = rung_choose_units(topology, options->units, error);
+    return sampler->chosen != NULL;
 }
 
 void rung_sampler_finish(struct rung_sampler *sampler)
@@ -43,6 +49,7 @@ void rung_sampler_finish(struct rung_sampler *sampler)
         (void)fclose(sampler->waiting);
     free(sampler->waiting_text);
     free(sampler->chosen);
+    free((void *)sampler->states);
 }
 
 static void write_name(FILE *file, struct rung_tally tally, const struct rung_row *row,
@@ -106,27 +113,45 @@ static void write_line(const struct rung_sampler *sampler, FILE *file,
     (void)fputc('\n', file);
 }
 
-static bool add_row(void *context, struct rung_simulation *simulation)
+static bool write_row(struct rung_sampler *sampler, const struct rung_result *result)
 {
-    struct rung_sampler *sampler = context;
-    const struct rung_plan *plan = &simulation->crew->plan;
-    struct rung_run_facts facts = {plan->topology, plan->states, .cycles = simulation->now,
-                                   .measured_from = simulation->measured_from};
-    struct rung_result *result = rung_result_create(&facts, &simulation->failure);
-    if (!result)
-        return false;
     if (!sampler->has_header) {
         (void)fputs("cycle,measured_cycles", sampler->file);
         write_line(sampler, sampler->file, result, write_names);
     }
     sampler->has_header = true;
-    sampler->latest_row = simulation->now;
-    (void)fprintf(sampler->waiting, "%" PRIu64 ",%" PRIu64, simulation->now,
+    (void)fprintf(sampler->waiting, "%" PRIu64 ",%" PRIu64, result->outcome.cycles,
                   result->outcome.measured_cycles);
     write_line(sampler, sampler->waiting, result, write_values);
+    return fflush(sampler->waiting) == 0 && !ferror(sampler->waiting);
+}
+
+/* A result of the chosen units alone, so that no others are summed or sent to rank 0. */
+static void *const *states_to_read(struct rung_sampler *sampler, const struct rung_plan *plan)
+{
+    if (!sampler->chosen)
+        return plan->states;
+    for (uint32_t unit = 0; unit < plan->topology->unit_count; unit++) {
+        if (sampler->chosen[unit])
+            sampler->states[unit] = plan->states[unit];
+    }
+    return sampler->states;
+}
+
+static bool add_row(void *context, struct rung_simulation *simulation)
+{
+    struct rung_sampler *sampler = context;
+    struct rung_error *failure = &simulation->failure;
+    const struct rung_plan *plan = &simulation->crew->plan;
+    struct rung_run_facts facts = {plan->topology, states_to_read(sampler, plan),
+                                   .options.ranks = plan->ranks, .cycles = simulation->now,
+                                   .measured_from = simulation->measured_from};
+    struct rung_result *result = rung_result_create(&facts, failure);
+    bool done = result && (!sampler->chosen || rung_result_gather_units(result, failure)) &&
+                (!sampler->file || write_row(sampler, result) || rung_error_no_memory(failure));
+    sampler->latest_row = simulation->now;
     rung_result_destroy(result);
-    return (fflush(sampler->waiting) == 0 && !ferror(sampler->waiting)) ||
-           rung_error_no_memory(&simulation->failure);
+    return done;
 }
 
 static void release_rows(struct rung_sampler *sampler, bool keeps)
@@ -146,14 +171,15 @@ bool rung_sampler_look(struct rung_sampler *sampler, struct rung_simulation *sim
     if (rung_plan_active_until(&simulation->crew->plan) > sampler->latest_row ||
         sampler->waiting_size > WAITING_BYTES_MAX)
         release_rows(sampler, true);
-    return rung_glimpse(simulation, add_row, sampler) &&
-           rung_check_stream(sampler->file, "samples", &simulation->failure);
+    if (rung_glimpse(simulation, add_row, sampler))
+        rung_check_stream(sampler->file, "samples", &simulation->failure);
+    return rung_simulation_agree(simulation);
 }
 
 bool rung_sampler_close(struct rung_sampler *sampler, struct rung_simulation *simulation,
                         struct rung_error *error)
 {
-    if (!sampler->file)
+    if (!sampler->every)
         return true;
     bool has_failed = simulation->failure.kind != RUNG_ERROR_NONE;
     release_rows(sampler, has_failed || simulation->now > sampler->latest_row);
@@ -162,6 +188,7 @@ bool rung_sampler_close(struct rung_sampler *sampler, struct rung_simulation *si
             return rung_simulation_is_sound(simulation, error);
         release_rows(sampler, true);
     }
-    (void)fflush(sampler->file);
+    if (sampler->file)
+        (void)fflush(sampler->file);
     return rung_check_stream(sampler->file, "samples", error);
 }

@@ -7,9 +7,10 @@
 #include <rung/observer.h>
 
 struct rung_sampler {
-    FILE *file;
-    rung_cycle every;
-    bool *chosen; /* by unit, or NULL for totals */
+    FILE *file;       /* on rank 0 */
+    rung_cycle every; /* 0 for no samples */
+    bool *chosen;     /* by unit, or NULL for totals */
+    void **states;    /* by unit: scratch for the structs of the chosen */
     bool has_header;
     rung_cycle next_look;
 
@@ -20,14 +21,16 @@ struct rung_sampler {
     rung_cycle latest_row;
 };
 
-/* Call rung_sampler_finish() in any case. */
+/* `is_wanted` says whether any rank has a file. Call rung_sampler_finish() in any case. */
 bool rung_sampler_init(struct rung_sampler *sampler, const struct rung_topology *topology,
-                       const struct rung_sample_options *options, struct rung_error *error);
+                       const struct rung_sample_options *options, bool is_wanted,
+                       struct rung_error *error);
 void rung_sampler_finish(struct rung_sampler *sampler);
 
+/* Collective. */
 bool rung_sampler_look(struct rung_sampler *sampler, struct rung_simulation *simulation);
 
-/* Adds a row for the end of the run, if it has come to one. */
+/* Adds a row for the end, if the run has come to one. Collective, but may fail on rank 0 alone. */
 bool rung_sampler_close(struct rung_sampler *sampler, struct rung_simulation *simulation,
                         struct rung_error *error);
 

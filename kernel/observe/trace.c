@@ -6,13 +6,13 @@
 #include <stdlib.h>
 
 bool rung_trace_init(struct rung_trace *trace, const struct rung_topology *topology,
-                     const struct rung_trace_options *options, const bool *shown)
+                     const struct rung_trace_options *options, const bool *shown, bool shows_links)
 {
     *trace = (struct rung_trace){
         .view = {topology, options->file, shown, .first_cycle = options->from},
         .log = options->log,
         .start = RUNG_IDLE,
-        .next_look = options->file ? options->from : RUNG_IDLE,
+        .next_look = shows_links ? options->from : RUNG_IDLE,
     };
     if (!options->file)
         return true;
@@ -31,16 +31,40 @@ void rung_trace_finish(struct rung_trace *trace)
     rung_events_finish(&trace->events);
 }
 
+static void count_messages(void *context, uint32_t rank, const void *bytes, size_t size)
+{
+    (void)rank;
+    struct rung_trace_view *view = context;
+    const uint32_t *links = bytes;
+    for (size_t i = 0; i < size / sizeof *links; i++)
+        view->counts[links[i]].sent++;
+}
+
+static bool is_shown(const struct rung_trace_view *view, uint32_t link)
+{
+    const struct rung_netlist_link *ends = &view->topology->links[link];
+    return view->shown[ends->from.unit] || view->shown[ends->to.unit];
+}
+
 bool rung_trace_look(struct rung_trace *trace, struct rung_simulation *simulation)
 {
+    const struct rung_plan *plan = &simulation->crew->plan;
     trace->next_look = RUNG_IDLE;
-    trace->start = simulation->now;
+    trace->start = trace->writer ? simulation->now : RUNG_IDLE;
     struct rung_traffic traffic;
-    bool done = rung_traffic_capture(&traffic, &simulation->crew->plan, simulation->now);
-    for (size_t i = 0; i < traffic.count; i++)
-        trace->view.counts[traffic.slots[i].link].sent += traffic.slots[i].message != NULL;
+    bool done = rung_traffic_capture(&traffic, plan, simulation->now);
+    uint32_t *links = calloc(traffic.count + 1, sizeof *links);
+    size_t count = 0;
+    for (size_t i = 0; links && i < traffic.count; i++) {
+        if (traffic.slots[i].message && is_shown(&trace->view, traffic.slots[i].link))
+            links[count++] = traffic.slots[i].link;
+    }
+    if (!done || !links)
+        rung_error_no_memory(&simulation->failure);
+    rung_ranks_gather(plan->ranks, links, count * sizeof *links, count_messages, &trace->view);
+    free(links);
     rung_traffic_finish(&traffic);
-    return done || rung_error_no_memory(&simulation->failure);
+    return rung_simulation_agree(simulation);
 }
 
 /* Only once the run is known to go beyond the look, which may have come after its end. */
@@ -51,8 +75,7 @@ static bool start_links(struct rung_trace *trace, rung_cycle reached)
         return true;
     bool done = true;
     for (uint32_t link = 0; done && link < view->topology->link_count; link++) {
-        const struct rung_netlist_link *ends = &view->topology->links[link];
-        if (view->shown[ends->from.unit] || view->shown[ends->to.unit])
+        if (is_shown(view, link))
             done = trace->writer->start_link(trace->state, link, trace->start);
     }
     trace->start = RUNG_IDLE;
@@ -79,10 +102,8 @@ static bool check_streams(const struct rung_trace *trace, struct rung_error *err
            rung_check_stream(trace->log, "log", error);
 }
 
-bool rung_trace_collect(struct rung_trace *trace, struct rung_simulation *simulation)
+static bool write_events(struct rung_trace *trace, struct rung_simulation *simulation)
 {
-    if (!rung_events_collect(&trace->events, simulation))
-        return false;
     const struct rung_record *const *records = trace->events.records;
     size_t count = trace->events.count;
     if (count && !start_links(trace, simulation->now))
@@ -96,6 +117,12 @@ bool rung_trace_collect(struct rung_trace *trace, struct rung_simulation *simula
             return rung_error_no_memory(&simulation->failure);
     }
     return !count || check_streams(trace, &simulation->failure);
+}
+
+bool rung_trace_collect(struct rung_trace *trace, struct rung_simulation *simulation)
+{
+    bool done = rung_events_collect(&trace->events, simulation) && write_events(trace, simulation);
+    return trace->events.is_anywhere ? rung_simulation_agree(simulation) : done;
 }
 
 bool rung_trace_close(struct rung_trace *trace, rung_cycle end, struct rung_error *error)

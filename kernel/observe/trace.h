@@ -17,11 +17,12 @@ struct rung_trace {
     rung_cycle end;       /* after the last record */
 };
 
-/* Call rung_trace_finish() in any case. */
+/* `shows_links` says whether any rank has a file. Call rung_trace_finish() in any case. */
 bool rung_trace_init(struct rung_trace *trace, const struct rung_topology *topology,
-                     const struct rung_trace_options *options, const bool *shown);
+                     const struct rung_trace_options *options, const bool *shown, bool shows_links);
 void rung_trace_finish(struct rung_trace *trace);
 
+/* Both are collective. */
 bool rung_trace_look(struct rung_trace *trace, struct rung_simulation *simulation);
 bool rung_trace_collect(struct rung_trace *trace, struct rung_simulation *simulation);
 

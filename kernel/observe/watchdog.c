@@ -2,6 +2,7 @@
 
 #include "engine/inspect.h"
 #include "observe/text.h"
+#include "ranks/messages.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -56,7 +57,8 @@ static bool allocate(struct rung_watchdog *watchdog, const struct rung_topology 
 static void forget_if_taken(struct rung_watchdog *watchdog, const struct rung_plan *plan,
                             uint32_t link)
 {
-    if (watchdog->since[link] && !rung_link_head_is_marked(plan, link, watchdog->since[link]))
+    rung_cycle since = watchdog->since[link];
+    if (since && (!rung_plan_receives(plan, link) || !rung_link_head_is_marked(plan, link, since)))
         watchdog->since[link] = 0;
 }
 
@@ -93,6 +95,8 @@ static uint32_t renew_marks(struct rung_watchdog *watchdog, const struct rung_pl
     uint32_t overdue = 0;
     for (uint32_t link = 0; link < plan->topology->link_count; link++) {
         forget_if_taken(watchdog, plan, link);
+        if (!rung_plan_receives(plan, link))
+            continue;
         struct rung_netlist_end to = plan->topology->links[link].to;
         if (!watchdog->since[link] && rung_link_is_waiting(plan, link, now) &&
             !rung_plan_type(plan, to.unit)->rows[to.row].leftovers) {
@@ -102,6 +106,42 @@ static uint32_t renew_marks(struct rung_watchdog *watchdog, const struct rung_pl
         overdue += is_overdue(watchdog, link, now);
     }
     return overdue;
+}
+
+struct wait {
+    uint64_t link;
+    rung_cycle since;
+};
+
+struct pooling {
+    rung_cycle *since;
+    uint32_t overdue;
+};
+
+static void take_waits(void *context, uint32_t rank, const void *bytes, size_t size)
+{
+    (void)rank;
+    struct pooling *pooling = context;
+    const struct wait *waits = bytes;
+    for (size_t i = 0; i < size / sizeof *waits; i++, pooling->overdue++)
+        pooling->since[waits[i].link] = waits[i].since;
+}
+
+/* Tells every rank of this one's `overdue` links. Returns how many all have. */
+static uint32_t pool_waits(struct rung_watchdog *watchdog, const struct rung_plan *plan,
+                           uint32_t overdue, rung_cycle now)
+{
+    if (!plan->ranks || !rung_ranks_any(plan->ranks, overdue))
+        return overdue;
+    struct wait *waits = rung_ranks_resize(plan->ranks, NULL, overdue * sizeof *waits);
+    for (uint32_t link = 0, count = 0; count < overdue; link++) {
+        if (is_overdue(watchdog, link, now))
+            waits[count++] = (struct wait){link, watchdog->since[link]};
+    }
+    struct pooling pooling = {watchdog->since, 0};
+    rung_ranks_gather_everywhere(plan->ranks, waits, overdue * sizeof *waits, take_waits, &pooling);
+    free(waits);
+    return pooling.overdue;
 }
 
 /*
@@ -149,7 +189,8 @@ static bool tell(struct rung_watchdog *watchdog, struct rung_simulation *simulat
         return false;
     }
     watchdog->is_told[link] = true;
-    watchdog->options.warn(watchdog->options.context, report.text);
+    if (rung_ranks_self(simulation->options.ranks) == 0)
+        watchdog->options.warn(watchdog->options.context, report.text);
     if (++watchdog->warnings == WARNINGS_MAX)
         watchdog->next_look = RUNG_IDLE;
     return true;
@@ -166,9 +207,9 @@ bool rung_watchdog_look(struct rung_watchdog *watchdog, struct rung_simulation *
     if (now % interval)
         return true; /* the first cycle after a checkpoint, in which an unbroken run does not look
                       */
-    if (!allocate(watchdog, plan->topology))
+    if (rung_ranks_any(plan->ranks, !allocate(watchdog, plan->topology)))
         return rung_error_no_memory(&simulation->failure);
-    uint32_t overdue = renew_marks(watchdog, plan, now);
+    uint32_t overdue = pool_waits(watchdog, plan, renew_marks(watchdog, plan, now), now);
     if (!overdue || rung_plan_active_until(plan) + interval <= now)
         return true;
     uint32_t link = find_culprit(watchdog, plan->topology, now);

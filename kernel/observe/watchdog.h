@@ -1,7 +1,8 @@
 /*
  * Names a link whose oldest message has waited too long while the rest of the model moves. Sends
  * and takes do nothing for it: a few times in each `limit` cycles it marks the oldest message of
- * every link, and sees which of its earlier marks are still there.
+ * every link, and sees which of its earlier marks are still there. Each rank watches the links that
+ * it receives on, and during a look knows the overdue ones of all.
  */
 #ifndef RUNG_OBSERVE_WATCHDOG_H
 #define RUNG_OBSERVE_WATCHDOG_H
@@ -23,6 +24,7 @@ void rung_watchdog_init(struct rung_watchdog *watchdog,
                         const struct rung_watchdog_options *options);
 void rung_watchdog_finish(struct rung_watchdog *watchdog);
 
+/* Collective. */
 bool rung_watchdog_look(struct rung_watchdog *watchdog, struct rung_simulation *simulation);
 
 /* Carries the marks over a move to another crew. */

@@ -11,6 +11,7 @@
 enum {
     RUNG_TAG_COLLECTIVE = RUNG_TAGS,
     RUNG_TAG_WINDOW,
+    RUNG_TAG_CHECKPOINT,
 };
 
 /* One wait for another rank. All zero at its start. */

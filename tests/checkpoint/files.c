@@ -57,12 +57,29 @@ START_TEST(every_cut_and_every_changed_byte_is_refused)
 }
 END_TEST
 
+/* With the state's only frame decompressed. */
+static struct rung_sections unpack(struct saved saved)
+{
+    struct rung_sections sections = {0};
+    struct rung_error error;
+    struct rung_slice file = {saved.bytes, saved.size, false};
+    ck_assert(rung_container_unpack(&sections, file, "f", &error));
+    struct rung_slice frames = rung_slice_of(&sections.state);
+    struct rung_buffer state = {0};
+    ck_assert(rung_container_decompress(&state, &frames, "f", &error) && !frames.size);
+    free(sections.state.bytes);
+    sections.state = state;
+    return sections;
+}
+
 static struct saved repack(const struct rung_sections *sections)
 {
     struct rung_buffer frame = {0};
     struct rung_buffer file = {0};
     rung_container_compress(&frame, rung_slice_of(&sections->origin));
-    rung_container_pack(&file, rung_slice_of(&frame), rung_slice_of(&sections->state));
+    rung_container_begin(&file, rung_slice_of(&frame));
+    rung_container_compress(&file, rung_slice_of(&sections->state));
+    rung_container_seal(&file);
     free(frame.bytes);
     return (struct saved){file.bytes, file.size};
 }
@@ -72,9 +89,7 @@ START_TEST(unsound_contents_give_an_error_or_a_simulation)
 {
     struct run run;
     struct saved saved = save_chain(&run);
-    struct rung_sections sections = {0};
-    ck_assert(rung_container_unpack(&sections, (struct rung_slice){saved.bytes, saved.size, false},
-                                    "f", &run.error));
+    struct rung_sections sections = unpack(saved);
     struct rung_buffer *section = _i ? &sections.state : &sections.origin;
     size_t noticed = 0;
     for (size_t i = 0; i < 2 * section->size; i++) {
@@ -102,9 +117,7 @@ START_TEST(any_name_stays_text_in_traces_and_samples)
 {
     struct run run;
     struct saved saved = save_chain(&run);
-    struct rung_sections sections = {0};
-    ck_assert(rung_container_unpack(&sections, (struct rung_slice){saved.bytes, saved.size, false},
-                                    "f", &run.error));
+    struct rung_sections sections = unpack(saved);
     unsigned char *name = memmem(sections.origin.bytes, sections.origin.size, "dst", 3);
     ck_assert_ptr_nonnull(name);
     name[0] = '=', name[1] = '\n', name[2] = '$';

@@ -6,7 +6,9 @@
 
 /*
  * These four need a simulation that has not ended, between two runs. If one fails the simulation
- * can go on, unless a unit called rung_fail().
+ * can go on, unless a unit called rung_fail(). Over ranks they are collective, as is restoring, and
+ * give the bytes of a serial run: rank 0 writes the file or gets the memory, the others a size of
+ * 0.
  */
 
 /* Optional, before a long run: fails if a unit cannot be saved, and notes the input files. */

@@ -1,9 +1,12 @@
 /*
  * Sees inside a run: traces, logs, samples and a watchdog. docs/debugging.md describes what they
- * write. None changes the result, and none depends on the thread count.
+ * write. None changes the result, and none depends on threads or ranks.
  *
  * Create an observer, put it in the options of one simulation, run that, and finish the observer
  * before the simulation is destroyed. The streams stay the caller's.
+ *
+ * Over ranks, creating and finishing are collective. All ranks give the same options, but only the
+ * streams of rank 0 count, and only there is `warn` called.
  */
 #ifndef RUNG_OBSERVER_H
 #define RUNG_OBSERVER_H
@@ -44,7 +47,8 @@ struct rung_observer_options {
     struct rung_trace_options trace;
     struct rung_sample_options sample;
     struct rung_watchdog_options watchdog;
-    RUNG_RESERVED_(8);
+    struct rung_ranks *ranks; /* the simulation's */
+    RUNG_RESERVED_(7);
 };
 
 /* Refuses a pattern that matches no unit. The topology must outlive the result. */
