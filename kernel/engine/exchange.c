@@ -1,5 +1,6 @@
 #include "engine/exchange.h"
 
+#include "engine/meter.h"
 #include "engine/web.h"
 #include "ranks/messages.h"
 #include "ranks/post.h"
@@ -107,11 +108,17 @@ void rung_exchange_import(struct rung_exchange *exchange, uint32_t number)
     attend_post(exchange, inbox->is_border);
     if (!inbox->is_border)
         return;
+    struct rung_cluster *cluster = exchange->plan->clusters[number];
+    double since = cluster->meter ? rung_seconds() : 0;
     const struct label *label = inbox->first;
     inbox->first = NULL;
     for (; label; label = label->next)
-        rung_records_unpack(exchange->plan->clusters[number], (const uint64_t *)(label + 1),
-                            label->words);
+        rung_records_unpack(cluster, (const uint64_t *)(label + 1), label->words);
+    if (cluster->meter) {
+        double seconds = rung_meter_lap(cluster->meter, &since);
+        cluster->meter->transfer_seconds += seconds;
+        cluster->meter->step_seconds += seconds;
+    }
 }
 
 bool rung_exchange_has_mail(const struct rung_exchange *exchange)

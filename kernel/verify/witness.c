@@ -196,9 +196,13 @@ void rung_witness_run(const struct rung_brief *brief, const void *checkpoint, si
     struct rung_error error = {0};
     bool *every_unit = rung_choose_units(brief->topology, NULL, &error);
     struct witness witness = {
-        .observer = {every_unit, .taps_links = !brief->is_unobserved, .to = RUNG_IDLE,
-                     .order = brief->order, .collect = collect,
-                     .next_look = brief->is_unobserved ? RUNG_IDLE : 0, .look = look},
+        .observer = {.tapped = every_unit,
+                     .taps_links = !brief->is_unobserved,
+                     .to = RUNG_IDLE,
+                     .order = brief->order,
+                     .collect = collect,
+                     .next_look = brief->is_unobserved ? RUNG_IDLE : 0,
+                     .look = look},
         .brief = brief,
         .overdue_at = brief->overdue_at,
         .facts = facts,

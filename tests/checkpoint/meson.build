@@ -1,6 +1,7 @@
 parallel_suites += [
   ['checkpoint-state', files('state.c')],
   ['checkpoint-command', files('command.c')],
+  ['checkpoint-ranks', files('ranks.c') + chaos_sources],
   ['library', files('library.c') + chaos_sources],
 ]
 

@@ -6,6 +6,7 @@
 #include "support/suite.h"
 
 #include <rung/observer.h>
+#include <rung/ranks.h>
 #include <rung/verify.h>
 #include <stdlib.h>
 
@@ -25,6 +26,7 @@ struct observed {
 struct way {
     struct rung_options options;
     bool traces, moves;
+    uint32_t ranks; /* which threads play; 0 for none */
 };
 
 static struct run start_graph(struct chaos_graph *graph, int seed)
@@ -57,6 +59,28 @@ static void simulate(struct run *run, struct way way)
     ck_assert(rung_observer_finish(way.options.observer, run->simulation, &run->error));
 }
 
+struct sighting {
+    struct rung_topology *topology;
+    struct rung_observer_options options;
+    struct way way;
+    char *digest;
+};
+
+static void observe_on(struct rung_ranks *ranks, void *context)
+{
+    struct sighting own = *(struct sighting *)context;
+    struct run run = {.topology = own.topology};
+    own.options.ranks = own.way.options.ranks = ranks;
+    own.way.options.observer = rung_observer_create(run.topology, &own.options, &run.error);
+    ck_assert_msg(own.way.options.observer, "%s", run.error.text);
+    simulate(&run, own.way);
+    if (rung_ranks_self(ranks) == 0)
+        memcpy(own.digest, run_outcome(&run)->digest, RUNG_DIGEST_LENGTH + 1);
+    run.topology = NULL;
+    run_finish(&run);
+    rung_observer_destroy(own.way.options.observer);
+}
+
 static struct observed observe(const struct run *plain, const struct chaos_graph *graph,
                                struct rung_observer_options options, struct way way)
 {
@@ -68,16 +92,14 @@ static struct observed observe(const struct run *plain, const struct chaos_graph
     options.sample.file = streams[SAMPLES];
     options.watchdog.warn = warn;
     options.watchdog.context = streams[WARNINGS];
-    struct run run = {.topology = plain->topology};
     way.options.cycles = graph->cycles;
     way.options.warmup = graph->warmup;
-    way.options.observer = rung_observer_create(run.topology, &options, &run.error);
-    ck_assert_msg(way.options.observer, "%s", run.error.text);
-    simulate(&run, way);
-    memcpy(observed.digest, run_outcome(&run)->digest, sizeof observed.digest);
-    run.topology = NULL;
-    run_finish(&run);
-    rung_observer_destroy(way.options.observer);
+    struct sighting sighting = {plain->topology, options, way, observed.digest};
+    struct rung_error error;
+    if (way.ranks)
+        ck_assert(rung_ranks_play(way.ranks, observe_on, &sighting, &error));
+    else
+        observe_on(NULL, &sighting);
     for (int i = 0; i < STREAM_COUNT; i++)
         ck_assert_int_eq(fclose(streams[i]), 0);
     return observed;
@@ -91,13 +113,15 @@ static void observed_finish(struct observed *observed)
 
 START_TEST(every_way_to_run_gives_the_same_bytes)
 {
-    static const struct way ways[] = {
+    const struct way ways[] = {
         {{.threads = 1}, .traces = true},
         {{.threads = 1}, .traces = false}, /* so that links are rings */
         {{.threads = 1, .lockstep = true}, .traces = true},
         {{.threads = 3, .partition = RUNG_PARTITION_RANDOM}, .traces = true},
         {{.threads = 2}, .traces = true, .moves = true},
         {{.threads = 1}, .traces = false, .moves = true},
+        {{.threads = 1 + (uint32_t)_i / 2 % 2}, .traces = true, .ranks = 2 + (uint32_t)_i / 4 % 2},
+        {{.threads = 1, .partition = RUNG_PARTITION_RANDOM}, .traces = _i % 4 == 0, .ranks = 4},
     };
     struct chaos_graph graph;
     struct run plain = start_graph(&graph, _i);
@@ -110,6 +134,8 @@ START_TEST(every_way_to_run_gives_the_same_bytes)
     };
     const char *const some[] = {"n0", graph.node_count > 1 ? "n*1" : NULL, NULL};
     options.trace.units = _i % 3 ? NULL : some;
+    options.sample.units = _i % 4 == 1 ? some : NULL;
+    options.trace.to = _i % 7 == 3 ? options.trace.from + 30 : 0;
     struct observed first = observe(&plain, &graph, options, ways[0]);
     for (size_t way = 1; way < sizeof ways / sizeof ways[0]; way++) {
         struct observed other = observe(&plain, &graph, options, ways[way]);
@@ -187,7 +213,9 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, every_way_to_run_gives_the_same_bytes, 0, 40);
+    const char *wanted = getenv("RUNG_TEST_GRAPHS");
+    int graphs = wanted ? (int)strtod(wanted, NULL) : 40;
+    tcase_add_loop_test(tests, every_way_to_run_gives_the_same_bytes, 0, graphs);
     tcase_add_loop_test(tests, a_trace_holds_each_send_and_each_take_of_what_was_sent, 0, 20);
     tcase_add_loop_test(tests, verification_raises_no_false_alarm, 0, 20);
 }

@@ -14,7 +14,7 @@ static struct run with_registry(void)
     return run;
 }
 
-static struct run loaded(const char *yaml)
+struct run run_load(const char *yaml)
 {
     struct run run = with_registry();
     run.topology = rung_topology_parse(run.registry, "test.yaml", yaml, NULL, &run.error);
@@ -30,7 +30,7 @@ static void create(struct run *run, const struct rung_options *options)
 
 struct run run_start(const char *yaml, struct rung_options options)
 {
-    struct run run = loaded(yaml);
+    struct run run = run_load(yaml);
     create(&run, &options);
     return run;
 }
@@ -73,7 +73,7 @@ void run_finish(struct run *run)
 
 struct rung_error run_to_failure(const char *yaml, struct rung_options options)
 {
-    struct run run = loaded(yaml);
+    struct run run = run_load(yaml);
     run.simulation = rung_simulation_create(run.topology, &options, &run.error);
     ck_assert_msg(!run.simulation || !rung_simulation_run(run.simulation, RUNG_IDLE, &run.error),
                   "the run did not fail");

@@ -12,7 +12,8 @@ struct run {
     struct rung_error error;
 };
 
-/* Each fails the test on an error. */
+/* Each fails the test on an error. The first makes no simulation. */
+struct run run_load(const char *yaml);
 struct run run_start(const char *yaml, struct rung_options options);
 /* Runs to the end, or to `until`, and reads the result. */
 void run_until(struct run *run, rung_cycle until);
