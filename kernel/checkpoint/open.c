@@ -141,6 +141,7 @@ static bool has_topology(struct rung_checkpoint *checkpoint, const struct rung_t
     bool is_same = netlist.size == checkpoint->netlist.size &&
                    memcmp(netlist.bytes, checkpoint->netlist.bytes, netlist.size) == 0;
     free(netlist.bytes);
+    rung_netlist_let_go(topology);
     return is_same ||
            rung_error_set(&checkpoint->replay_reason, RUNG_ERROR_INPUT, "the topology differs");
 }

@@ -54,6 +54,7 @@ static bool keep_origin(struct rung_simulation *simulation, struct rung_error *e
     struct rung_buffer origin = {0};
     struct rung_buffer frame = {0};
     bool done = write_origin(&origin, simulation, error);
+    rung_netlist_let_go(simulation->crew->plan.topology);
     rung_container_compress(&frame, rung_slice_of(&origin));
     free(origin.bytes);
     if (!done || frame.has_failed) {
@@ -107,6 +108,7 @@ static bool write_state(struct rung_buffer *file, struct rung_simulation *simula
     rung_links_write(&packer, plan, simulation->now);
     rung_waits_write(&packer, simulation);
     rung_annex_write(&packer, annex);
+    rung_netlist_let_go(plan->topology);
     return rung_packer_close(&packer);
 }
 

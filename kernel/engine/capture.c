@@ -141,6 +141,7 @@ bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *
     }
     for (uint32_t link = 0; link < links; link++) {
         const struct rung_route *route = &plan->routes[plan->route_of[link]];
+        rung_netlist_pass(plan->topology, link);
         capture.order = 0;
         if (route->is_ring)
             capture_ring(&capture, link, route);

@@ -94,6 +94,7 @@ static uint32_t renew_marks(struct rung_watchdog *watchdog, const struct rung_pl
 {
     uint32_t overdue = 0;
     for (uint32_t link = 0; link < plan->topology->link_count; link++) {
+        rung_netlist_pass(plan->topology, link);
         forget_if_taken(watchdog, plan, link);
         if (!rung_plan_receives(plan, link))
             continue;

@@ -42,11 +42,11 @@ static void assert_same_digest(json_t *one, json_t *other)
 
 START_TEST(every_file_is_the_serial_one_also_after_a_resume)
 {
-#define MESH                                                                                     \
-    "run", "mesh", "--set", "k=4", "--set", "packets=40", "--set", "load=0.4", "--set",          \
-        "traffic.packet_log=packets.csv", "--set", "traffic.flow_log=flows.csv", "--checkpoint", \
-        "saved", "--checkpoint-every", "90", "--trace", "trace.vcd", "--sample", "25", "--json", \
-        "-", "--threads"
+#define MESH                                                                                 \
+    "run", "mesh", "--set", "k=4", "--set", "packets=40", "--set", "load=0.4", "--set",      \
+        "packet_log=packets.csv", "--set", "flow_log=flows.csv", "--checkpoint", "saved",    \
+        "--checkpoint-every", "90", "--trace", "trace.vcd", "--sample", "25", "--json", "-", \
+        "--threads"
     const char *const *names =
         WORDS("saved", "trace.vcd", "samples.csv", "packets.csv", "flows.csv");
     json_t *alone = printed_result(RUNG(MESH, "1"));
