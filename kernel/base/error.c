@@ -1,12 +1,14 @@
 #include "base/error.h"
 
+#include "base/format.h"
+
 #include <stdio.h>
 #include <string.h>
 
 void rung_error_append_list(struct rung_error *error, const char *format, va_list arguments)
 {
     size_t used = strlen(error->text);
-    (void)vsnprintf(error->text + used, sizeof error->text - used, format, arguments);
+    (void)rung_format_list(error->text + used, sizeof error->text - used, format, arguments);
 }
 
 void rung_error_append(struct rung_error *error, const char *format, ...)

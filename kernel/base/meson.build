@@ -2,10 +2,13 @@ kernel_sources += files(
   'arena.c',
   'csv.c',
   'error.c',
+  'format.c',
+  'lookalike.c',
   'map.c',
   'suggest.c',
   'hint.c',
   'output.c',
+  'unicode.c',
   'version.c',
 )
 

@@ -1,4 +1,5 @@
 /* Calls between a unit and its run, other than `work` and ports: hooks, requests and failures. */
+#include "base/format.h"
 #include "engine/cluster.h"
 #include "engine/commons.h"
 #include "stats/collect.h"
@@ -145,7 +146,7 @@ void rung_outstanding(void *unit, const char *format, ...)
     }
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(text, RUNG_OUTSTANDING_TEXT, format, arguments);
+    (void)rung_format_list(text, RUNG_OUTSTANDING_TEXT, format, arguments);
     va_end(arguments);
 }
 

@@ -1,5 +1,6 @@
 #include "engine/journal.h"
 
+#include "base/format.h"
 #include "engine/channel.h"
 #include "engine/inspect.h"
 
@@ -95,7 +96,7 @@ void rung_log_line(const void *unit, const char *format, ...)
     char line[RUNG_LOG_BYTES_MAX + 1] = "";
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(line, sizeof line, format, arguments);
+    (void)rung_format_list(line, sizeof line, format, arguments);
     va_end(arguments);
     size_t length = strlen(line);
     if (length && line[length - 1] == '\n')

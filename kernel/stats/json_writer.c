@@ -1,5 +1,7 @@
 #include "stats/json_writer.h"
 
+#include "base/format.h"
+
 #include <errno.h>
 #include <float.h>
 #include <inttypes.h>
@@ -51,9 +53,12 @@ static void write_value(struct rung_json_writer *writer, json_t *value)
 {
     if (!value && !writer->failure)
         writer->failure = ENOMEM;
+    /* Jansson puts back a point for a locale's own only if that is one byte. */
+    locale_t locale = rung_c_locale_enter();
     size_t flags = JSON_ENCODE_ANY | (is_short(value) ? JSON_REAL_PRECISION(DBL_DIG) : 0);
     if (!writer->failure)
         check(writer, json_dump_callback(value, write_piece, writer->file, flags) == 0);
+    rung_c_locale_leave(locale);
     json_decref(value);
 }
 

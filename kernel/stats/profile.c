@@ -1,9 +1,12 @@
 #include "stats/profile.h"
 
 #include "base/error.h"
+#include "base/format.h"
+#include "base/unicode.h"
 #include "stats/totals.h"
 
 #include <errno.h>
+#include <rung/hint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,6 +55,21 @@ void rung_profile_write(struct rung_json_writer *writer, const struct rung_profi
     rung_json_close(writer);
 }
 
+static json_t *parse(FILE *stream, const char *path, struct rung_error *error)
+{
+    json_error_t problem;
+    locale_t locale = rung_c_locale_enter();
+    json_t *root = json_loadf(stream, 0, &problem);
+    rung_c_locale_leave(locale);
+    if (!root) {
+        struct rung_place place = {path, problem.line > 0 ? (uint32_t)problem.line : 0,
+                                   problem.column > 0 ? (uint32_t)problem.column : 1};
+        rung_error_at(error, place, "not a result in UTF-8 JSON: %s", problem.text);
+        rung_hint_pasted(error, problem.text, strlen(problem.text));
+    }
+    return root;
+}
+
 static json_t *load(const char *path, struct rung_error *error)
 {
     FILE *file = fopen(path, "re");
@@ -59,18 +77,13 @@ static json_t *load(const char *path, struct rung_error *error)
         rung_error_at(error, (struct rung_place){.file = path}, "cannot open: %s", strerror(errno));
         return NULL;
     }
-    /* An editor may have put a byte-order mark in front. */
-    int first = getc(file);
-    if (first != 0xef || getc(file) != 0xbb || getc(file) != 0xbf)
-        (void)ungetc(first, file);
-    json_error_t problem;
-    json_t *root = json_loadf(file, 0, &problem);
+    FILE *stream = rung_utf8_stream(file);
+    json_t *root = stream ? parse(stream, path, error) : NULL;
+    if (stream)
+        (void)fclose(stream);
+    else
+        rung_error_no_memory(error);
     (void)fclose(file);
-    if (!root) {
-        struct rung_place place = {path, problem.line > 0 ? (uint32_t)problem.line : 0,
-                                   problem.column > 0 ? (uint32_t)problem.column : 1};
-        rung_error_at(error, place, "not a result in UTF-8 JSON: %s", problem.text);
-    }
     return root;
 }
 

@@ -72,6 +72,10 @@ uint32_t rung_builder_add_unit(struct rung_builder *builder, const char *path,
                                const struct rung_netlist_unit *unit,
                                const rung_position *positions);
 
+/* Fails unless there is room for `count` more links. */
+void rung_builder_foresee_links(struct rung_builder *builder, uint64_t count,
+                                rung_position position);
+
 void rung_builder_add_link(struct rung_builder *builder, struct rung_netlist_end from,
                            struct rung_netlist_end to, const struct rung_timing *timing,
                            rung_position position);

@@ -2,7 +2,7 @@
 #ifndef RUNG_TOPOLOGY_CURSOR_H
 #define RUNG_TOPOLOGY_CURSOR_H
 
-#include "topology/node.h"
+#include "topology/pasted.h"
 
 #include <string.h>
 
@@ -67,6 +67,8 @@ static inline bool rung_cursor_take(struct rung_cursor *cursor, const char *toke
 static inline _Noreturn void rung_cursor_fail(struct rung_cursor *cursor, const char *wanted)
 {
     bool is_end = !rung_cursor_peek(cursor);
+    rung_pasted_refuse(cursor->load, cursor->scalar, cursor->at, cursor->at + 1,
+                       RUNG_LOOKALIKE_ANY);
     rung_load_fail(cursor->load, rung_cursor_position(cursor), "expected %s %s '%.60s'", wanted,
                    is_end ? "after" : "before", is_end ? cursor->scalar->text : cursor->at);
 }
@@ -81,6 +83,14 @@ static inline const char *rung_cursor_text(struct rung_cursor *cursor, const cha
 {
     return rung_load_need(cursor->load,
                           rung_arena_copy(cursor->arena, start, (size_t)(cursor->at - start)));
+}
+
+/* The same for a name or a unit, whose letters must not be lookalikes of signs. */
+static inline const char *rung_cursor_word(struct rung_cursor *cursor, const char *start)
+{
+    if (cursor->scalar->count)
+        rung_pasted_refuse(cursor->load, cursor->scalar, start, cursor->at, RUNG_LOOKALIKE_ANY);
+    return rung_cursor_text(cursor, start);
 }
 
 #endif

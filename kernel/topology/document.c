@@ -1,6 +1,8 @@
 #include "topology/document.h"
 
+#include "base/unicode.h"
 #include "topology/cursor.h"
+#include "topology/pasted.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -36,7 +38,7 @@ struct reader {
     const char *name;
     const struct rung_source *source;
     struct rung_document_totals *totals;
-    FILE *file;
+    FILE *file, *stream; /* the second decodes the first */
     int read_errno;
     yaml_parser_t parser;
     yaml_event_t event;
@@ -55,9 +57,9 @@ static rung_position mark(struct reader *reader, yaml_mark_t at, size_t length)
 static int read_bytes(void *data, unsigned char *buffer, size_t size, size_t *size_read)
 {
     struct reader *reader = data;
-    *size_read = fread(buffer, 1, size, reader->file);
+    *size_read = fread(buffer, 1, size, reader->stream);
     reader->totals->bytes += *size_read;
-    reader->read_errno = ferror(reader->file) ? errno : 0;
+    reader->read_errno = ferror(reader->stream) ? errno : 0;
     return !reader->read_errno && reader->totals->bytes <= RUNG_FILE_BYTES_MAX;
 }
 
@@ -75,8 +77,10 @@ static _Noreturn void fail_on_bytes(struct reader *reader)
         fail_on_size(reader);
     yaml_mark_t at = parser->mark;
     for (const yaml_char_t *byte = parser->buffer.pointer; byte < parser->buffer.last; byte++) {
-        at.line += *byte == '\n';
-        at.column = *byte == '\n' ? 0 : at.column + ((*byte & 0xc0) != 0x80);
+        bool ends_line = *byte == '\n' ||
+                         (*byte == '\r' && (byte + 1 == parser->buffer.last || byte[1] != '\n'));
+        at.line += ends_line;
+        at.column = ends_line ? 0 : at.column + ((*byte & 0xc0) != 0x80);
     }
     if (reader->read_errno)
         rung_load_fail(reader->load, mark(reader, at, 0), "cannot read the file: %s",
@@ -100,9 +104,26 @@ static const char *syntax_hint(const yaml_parser_t *parser)
     return "";
 }
 
+static _Noreturn void fail_on_syntax(struct reader *reader, size_t last_good_line)
+{
+    const yaml_parser_t *parser = &reader->parser;
+    const char *context = "";
+    if (parser->context && parser->context_mark.line != parser->problem_mark.line)
+        context = rung_load_format(reader->load, " %s from line %zu", parser->context,
+                                   parser->context_mark.line + 1);
+    const char *hint = syntax_hint(parser);
+    struct rung_pasted pasted;
+    if (rung_pasted_search(reader->file, last_good_line, parser->problem_mark.line, &pasted))
+        hint = rung_load_format(reader->load, "; at %zu:%zu is %s", pasted.line + 1,
+                                pasted.column + 1, pasted.advice);
+    rung_load_fail(reader->load, mark(reader, parser->problem_mark, 0), "invalid YAML: %s%s%s",
+                   parser->problem, context, hint);
+}
+
 static void next_event(struct reader *reader)
 {
     yaml_parser_t *parser = &reader->parser;
+    size_t last_good_line = reader->event.start_mark.line;
     yaml_event_delete(&reader->event);
     if (yaml_parser_parse(parser, &reader->event))
         return;
@@ -110,12 +131,7 @@ static void next_event(struct reader *reader)
         rung_load_need(reader->load, NULL);
     if (parser->error == YAML_READER_ERROR)
         fail_on_bytes(reader);
-    const char *context = "";
-    if (parser->context && parser->context_mark.line != parser->problem_mark.line)
-        context = rung_load_format(reader->load, " %s from line %zu", parser->context,
-                                   parser->context_mark.line + 1);
-    rung_load_fail(reader->load, mark(reader, parser->problem_mark, 0), "invalid YAML: %s%s%s",
-                   parser->problem, context, syntax_hint(parser));
+    fail_on_syntax(reader, last_good_line);
 }
 
 /* Keys and small numbers repeat endlessly in a flat file, so recent short texts are shared. */
@@ -189,6 +205,8 @@ static void add_scalar(struct reader *reader)
     check_tag(reader, event->data.scalar.tag, node.position);
     if (strlen(text) != length)
         rung_load_fail(reader->load, node.position, "a value cannot hold a zero byte");
+    if (node.is_plain && characters != length)
+        rung_pasted_check_plain(reader->load, &node);
     add_node(reader, node, (const char *)event->data.scalar.anchor, weight_so_far(reader));
 }
 
@@ -347,6 +365,7 @@ static void read_root(struct reader *reader, struct rung_node *root)
     struct stat status;
     if (fstat(fileno(reader->file), &status) == 0 && (uint64_t)status.st_size > RUNG_FILE_BYTES_MAX)
         fail_on_size(reader);
+    reader->stream = rung_load_need(reader->load, rung_utf8_stream(reader->file));
     if (!yaml_parser_initialize(&reader->parser))
         rung_load_need(reader->load, NULL);
     yaml_parser_set_input(&reader->parser, read_bytes, reader);
@@ -391,6 +410,8 @@ const struct rung_node *rung_document_read(struct rung_load *load, const char *n
     rung_map_finish(&reader.anchors);
     rung_map_finish(&reader.keys);
     free(reader.pending.items);
+    if (reader.stream)
+        (void)fclose(reader.stream);
     (void)fclose(file);
     if (!root)
         rung_load_escape(load);

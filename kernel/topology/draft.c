@@ -1,5 +1,6 @@
 /* A draft is YAML in memory with a line for each statement, so it passes every check of a file. */
 #include "base/error.h"
+#include "base/format.h"
 #include "topology/escape.h"
 
 #include <rung/draft.h>
@@ -76,7 +77,10 @@ RUNG_PRINTF(2, 0)
 static void put_formatted(struct rung_draft *draft, const char *format, va_list arguments)
 {
     char *text = NULL;
-    if (vasprintf(&text, format, arguments) < 0) {
+    locale_t locale = rung_c_locale_enter();
+    int length = vasprintf(&text, format, arguments);
+    rung_c_locale_leave(locale);
+    if (length < 0) {
         rung_error_no_memory(&draft->fault);
         return;
     }

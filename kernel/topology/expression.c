@@ -76,12 +76,13 @@ struct rung_expression *rung_expression_constant(struct rung_cursor *cursor,
     return leaf;
 }
 
-/* The text from `start` up to the cursor. */
-static struct rung_expression *text_from(struct rung_cursor *cursor, const char *start)
+/* `text` is a copy of what stands at `start`. */
+static struct rung_expression *text_at(struct rung_cursor *cursor, const char *start,
+                                       const char *text)
 {
     return rung_expression_constant(
         cursor, (struct rung_datum){.kind = RUNG_DATUM_TEXT,
-                                    .text = rung_cursor_text(cursor, start),
+                                    .text = text,
                                     .position = rung_node_position(cursor->scalar, start)});
 }
 
@@ -153,7 +154,7 @@ static struct rung_expression *parse_name(struct rung_cursor *cursor)
     while (rung_is_name_character(*cursor->at) ||
            (cursor->at[0] == '.' && rung_is_letter(cursor->at[1])))
         cursor->at++;
-    struct rung_expression *name = text_from(cursor, start);
+    struct rung_expression *name = text_at(cursor, start, rung_cursor_word(cursor, start));
     bool is_true = rung_word_position(TRUE_WORDS, name->constant.text) != RUNG_NONE;
     if (is_true || rung_word_position(FALSE_WORDS, name->constant.text) != RUNG_NONE) {
         name->constant.kind = RUNG_DATUM_BOOL;
@@ -171,7 +172,7 @@ static struct rung_expression *parse_quoted(struct rung_cursor *cursor)
     const char quote[] = {*cursor->at++, '\0'};
     const char *start = cursor->at;
     cursor->at += strcspn(start, quote);
-    struct rung_expression *text = text_from(cursor, start);
+    struct rung_expression *text = text_at(cursor, start, rung_cursor_text(cursor, start));
     expect(cursor, quote);
     return text;
 }
@@ -286,7 +287,7 @@ struct rung_expression *rung_expression_parse_text(struct rung_cursor *cursor)
         const char *start = cursor->at;
         const char *opening = strstr(start, "${");
         cursor->at = opening ? opening : start + strlen(start);
-        struct rung_expression *text = text_from(cursor, start);
+        struct rung_expression *text = text_at(cursor, start, rung_cursor_text(cursor, start));
         result = result ? combine(cursor, RUNG_OP_JOIN, text->position, result, text, NULL) : text;
         if (!opening)
             return result;

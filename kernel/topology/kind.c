@@ -71,21 +71,59 @@ const struct rung_kind *rung_catalogue_find(struct rung_catalogue *catalogue, co
     return kind;
 }
 
-/* The module that a declaration makes exactly one instance of, whatever the params, or NULL. */
-static struct rung_module *fixed_module(const struct rung_catalogue *catalogue,
-                                        const struct rung_module *outer, uint32_t pair)
+/* The module that the `type` of a map names, whatever the params, or NULL. */
+static struct rung_module *named_module(const struct rung_catalogue *catalogue,
+                                        const struct rung_module *outer,
+                                        const struct rung_node *map)
 {
     const struct rung_load *load = catalogue->load;
-    const struct rung_node *unit = rung_node_value(outer->body.units, pair);
-    if (unit->kind != RUNG_NODE_MAP || rung_node_get(unit, "where") ||
-        strchr(rung_node_key(outer->body.units, pair)->text, '<'))
-        return NULL;
-    const struct rung_node *type = rung_node_get(unit, "type");
+    const struct rung_node *type = rung_node_get(map, "type");
     if (!type || type->kind != RUNG_NODE_SCALAR ||
         rung_load_find(load, &outer->params, type->text) ||
         rung_load_find(load, &catalogue->outline->params, type->text))
         return NULL;
     return rung_outline_module(load, catalogue->outline, type->text);
+}
+
+/* The module that a declaration makes exactly one instance of, whatever the params, or NULL. */
+static struct rung_module *fixed_module(const struct rung_catalogue *catalogue,
+                                        const struct rung_module *outer, uint32_t pair)
+{
+    const struct rung_node *unit = rung_node_value(outer->body.units, pair);
+    if (unit->kind != RUNG_NODE_MAP || rung_node_get(unit, "where") ||
+        strchr(rung_node_key(outer->body.units, pair)->text, '<'))
+        return NULL;
+    return named_module(catalogue, outer, unit);
+}
+
+static void search_for_cycle(const struct rung_catalogue *catalogue, struct rung_module *module,
+                             uint32_t depth)
+{
+    /* At each level of modules there may be as many of presets. */
+    if (depth > RUNG_NESTING_MAX * (RUNG_NESTING_MAX + 1))
+        rung_load_fail(catalogue->load, module->position,
+                       "modules are nested deeper than the limit of %d", RUNG_NESTING_MAX);
+    module->is_open = true;
+    for (uint32_t i = 0; i < (module->preset ? 1 : module->body.units->count); i++) {
+        struct rung_module *inner = module->preset ? named_module(catalogue, module, module->preset)
+                                                   : fixed_module(catalogue, module, i);
+        const struct rung_node *map =
+            module->preset ? module->preset : rung_node_value(module->body.units, i);
+        if (inner && inner->is_open)
+            rung_load_fail(catalogue->load, rung_node_get(map, "type")->position,
+                           "module cycle: '%s' %s itself", inner->name,
+                           inner->preset ? "is based on" : "contains");
+        if (inner && !inner->is_searched)
+            search_for_cycle(catalogue, inner, depth + 1);
+    }
+    module->is_open = false;
+    module->is_searched = true;
+}
+
+void rung_catalogue_check_cycles(const struct rung_catalogue *catalogue)
+{
+    for (uint32_t i = 0; i < catalogue->outline->modules.count; i++)
+        search_for_cycle(catalogue, catalogue->outline->modules.items[i], 0);
 }
 
 uint64_t rung_catalogue_least_size(const struct rung_catalogue *catalogue,

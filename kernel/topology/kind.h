@@ -24,6 +24,9 @@ struct rung_catalogue {
 /* Fails if a module takes the name of a unit type. */
 void rung_catalogue_check(const struct rung_catalogue *catalogue);
 
+/* Fails on a module that holds itself whatever the params, even if nothing uses it. */
+void rung_catalogue_check_cycles(const struct rung_catalogue *catalogue);
+
 const struct rung_kind *rung_catalogue_find(struct rung_catalogue *catalogue, const char *name,
                                             rung_position position);
 

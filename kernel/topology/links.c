@@ -32,6 +32,7 @@ struct run {
     const struct rung_instance *instance;
     struct rung_frame *frame;
     struct rung_timing timing; /* all zero until the first link */
+    bool passes_over;          /* some element is known to be left out */
 };
 
 static void compile_for(const struct rung_scope *scope, const struct rung_node *node,
@@ -250,6 +251,36 @@ static struct rung_span span_of(const struct run *run, const struct loop *loop)
     return (struct rung_span){0, member ? member->extents[loop->dimension] : 0};
 }
 
+static bool has_gaps(const struct run *run, const struct loop *loop)
+{
+    const struct rung_member *member =
+        rung_resolve_member(run->loader, run->instance, *loop->path, loop->step, run->frame);
+    if (!member || !member->elements)
+        return true;
+    size_t count = 1;
+    for (uint32_t i = 0; i < member->rank; i++)
+        count *= member->extents[i];
+    for (size_t i = 0; i < count; i++) {
+        if (member->elements[i] == RUNG_NONE)
+            return true;
+    }
+    return false;
+}
+
+/* Refuses links that are sure to be too many, before they take their memory. */
+static void foresee_links(struct run *run, uint64_t turns)
+{
+    const struct rung_link_statement *statement = run->statement;
+    struct rung_builder *builder = &run->loader->builder;
+    uint64_t count = statement->is_two_way ? 2 * turns : turns;
+    if (builder->links.count + count <= RUNG_LINKS_MAX)
+        return;
+    for (uint32_t level = 0; level < statement->variables.count && !run->passes_over; level++)
+        run->passes_over = statement->loops[level].path && has_gaps(run, &statement->loops[level]);
+    if (!run->passes_over)
+        rung_builder_foresee_links(builder, count, statement->position);
+}
+
 /* `repeats` is how often this level is sure to run from now on, which exposes a huge nest early. */
 static void run_level(struct run *run, uint32_t level, uint64_t repeats)
 {
@@ -271,6 +302,8 @@ static void run_level(struct run *run, uint32_t level, uint64_t repeats)
     repeats = has_where || loop->needs || count > RUNG_STEPS_MAX ? 1 : repeats;
     uint32_t variable = loop->range.variable;
     rung_load_foresee(load, statement->variables.positions[variable], repeats * count);
+    if (level + 1 == statement->variables.count && statement->where_level <= level)
+        foresee_links(run, repeats * count);
     load->steps += count;
     frame->bound |= 1U << variable;
     for (int64_t index = span.first; index < span.end; index++) {

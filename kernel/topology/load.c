@@ -1,5 +1,7 @@
 #include "topology/load.h"
 
+#include "base/format.h"
+
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -146,11 +148,11 @@ char *rung_load_format(struct rung_load *load, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    size_t size = (size_t)rung_format_list(NULL, 0, format, arguments) + 1;
     va_end(arguments);
     char *text = rung_load_allocate(load, size, 1);
     va_start(arguments, format);
-    (void)vsnprintf(text, size, format, arguments);
+    (void)rung_format_list(text, size, format, arguments);
     va_end(arguments);
     return text;
 }

@@ -20,7 +20,13 @@
 
 #define RUNG_NESTING_MAX 32 /* of YAML, includes, presets, and the names in a path */
 #define RUNG_VARIABLES_MAX 16
-#define RUNG_STEPS_MAX UINT64_C(200000000) /* turns of all loops together */
+
+/* Turns of all loops together. A fuzzer's time would all go to the longest. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define RUNG_STEPS_MAX UINT64_C(20000)
+#else
+#define RUNG_STEPS_MAX UINT64_C(200000000)
+#endif
 
 #define RUNG_LENGTH_OF(array) (sizeof(array) / sizeof((array)[0]))
 

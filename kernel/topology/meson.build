@@ -19,6 +19,7 @@ kernel_sources += files(
   'override.c',
   'paging.c',
   'params.c',
+  'pasted.c',
   'path.c',
   'plugin.c',
   'ports.c',

@@ -125,7 +125,7 @@ static const struct unit *take_unit(struct rung_cursor *cursor)
         ahead.at++;
     if (strncmp(ahead.at, "/s", 2) == 0 && !rung_is_name_character(ahead.at[2]))
         ahead.at += 2;
-    const char *word = rung_cursor_text(&ahead, start);
+    const char *word = rung_cursor_word(&ahead, start);
     for (size_t i = 0; i < RUNG_LENGTH_OF(units); i++) {
         if (strcmp(units[i].name, word) == 0) {
             cursor->at = ahead.at;

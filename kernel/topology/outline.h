@@ -23,6 +23,7 @@ struct rung_module {
     struct rung_compiled_module *compiled; /* from its first use on */
     uint64_t least_size;                   /* 0 until it is measured */
     bool is_open;                          /* is being expanded, so that using it is a cycle */
+    bool is_searched;                      /* for a cycle, in vain */
 };
 
 struct rung_outline_file {

@@ -100,22 +100,49 @@ static const char *end_of_path(const char *text)
     return text;
 }
 
-/* As in YAML, `!!str` makes it text, and quotes around the whole are not part of it. */
-static struct rung_node value_node(struct rung_load *load, const char *text, rung_position position)
+static struct rung_node plain_node(struct rung_load *load, const char *text, size_t length,
+                                   rung_position position)
+{
+    return (struct rung_node){.text = rung_load_format(load, "%.*s", (int)length, text),
+                              .position = position,
+                              .count = rung_character_count(text, text + length) != length,
+                              .is_plain = true,
+                              .is_verbatim = true};
+}
+
+/* A shell has taken the quotes off a file's name, so only its ends can be held to YAML's rules. */
+static void check_ends(struct rung_load *load, const struct rung_node *value)
+{
+    const char *first = value->text;
+    const char *last = first + strlen(first) - 1;
+    while (last > first && (*last & 0xc0) == 0x80)
+        last--;
+    rung_pasted_refuse(load, value, first, first + 1, RUNG_LOOKALIKE_BLANK | RUNG_LOOKALIKE_QUOTE);
+    rung_pasted_refuse(load, value, last, last + 1, RUNG_LOOKALIKE_BLANK);
+}
+
+/*
+ * As in YAML, `!!str` makes it text, and blanks and quotes around the whole are not part of it. Nor
+ * is the CR that a script with Windows' line endings leaves.
+ */
+static struct rung_node value_node(struct rung_load *load, const char *given,
+                                   rung_position position)
 {
     static const char tag[] = "!!str ";
-    size_t tag_length = strncmp(text, tag, strlen(tag)) == 0 ? strlen(tag) : 0;
-    text += tag_length;
+    bool is_tagged = strncmp(given, tag, strlen(tag)) == 0;
+    const char *text = given + (is_tagged ? strlen(tag) : strspn(given, " \t"));
     size_t length = strlen(text);
+    while (!is_tagged && length && strchr(" \t\r\n", text[length - 1]))
+        length--;
     bool is_quoted =
         length >= 2 && strchr("'\"", text[0]) && strchr(text + 1, text[0]) == text + length - 1;
-    if (is_quoted)
-        text = rung_load_format(load, "%.*s", (int)length - 2, text + 1);
-    return (struct rung_node){.text = text,
-                              .position = position + (uint32_t)tag_length,
-                              .is_plain = !is_quoted,
-                              .is_verbatim = true,
-                              .is_text = tag_length || length == 0};
+    struct rung_node value = plain_node(load, text + is_quoted, is_quoted ? length - 2 : length,
+                                        position + (uint32_t)(text - given));
+    value.is_plain = !is_quoted;
+    value.is_text = is_tagged || length == 0;
+    if (value.is_plain && !value.is_text)
+        check_ends(load, &value);
+    return value;
 }
 
 void rung_overrides_read_texts(struct rung_scope scope, const char *const *texts,
@@ -125,15 +152,13 @@ void rung_overrides_read_texts(struct rung_scope scope, const char *const *texts
     const struct rung_source *source = rung_source_create(load, RUNG_COMMAND_LINE);
     for (size_t i = 0; texts[i]; i++) {
         rung_position position = rung_load_mark(load, source, i, 0, strlen(texts[i]));
-        int length = (int)(end_of_path(texts[i]) - texts[i]);
+        size_t length = (size_t)(end_of_path(texts[i]) - texts[i]);
         if (!texts[i][length] || length == 0)
             rung_load_fail(load, position, "expected PATH=VALUE, not '%s'", texts[i]);
         struct rung_node *nodes = rung_load_allocate(load, 2, sizeof *nodes);
-        nodes[0] = (struct rung_node){.text = rung_load_format(load, "%.*s", length, texts[i]),
-                                      .position = position,
-                                      .is_plain = true,
-                                      .is_verbatim = true};
-        nodes[1] = value_node(load, texts[i] + length + 1, position + (uint32_t)length + 1);
+        nodes[0] = plain_node(load, texts[i], length, position);
+        nodes[1] = value_node(load, texts[i] + length + 1,
+                              rung_node_position(&nodes[0], nodes[0].text + length) + 1);
         add_override(scope, &nodes[0], &nodes[1], true, overrides);
     }
 }

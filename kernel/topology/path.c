@@ -31,7 +31,7 @@ static void parse_step(struct rung_cursor *cursor, struct rung_step *step, bool 
     const char *start = cursor->at;
     while (continues_name(cursor->at, allows_wildcards))
         cursor->at++;
-    step->name = rung_cursor_text(cursor, start);
+    step->name = rung_cursor_word(cursor, start);
     if (rung_cursor_take(cursor, "["))
         parse_indices(cursor, step, allows_wildcards);
 }

@@ -142,6 +142,7 @@ static void build(struct rung_loader *loader, struct request request,
     resolve_params(scope, topology);
 
     rung_expand(loader, overrides);
+    rung_catalogue_check_cycles(&loader->catalogue);
     if (loader->builder.units.count == 0)
         rung_load_fail(load, RUNG_POSITION_START, "the topology has no units");
     rung_builder_wire(&loader->builder);

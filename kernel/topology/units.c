@@ -217,6 +217,7 @@ static void make_elements(struct rung_loader *loader, const struct rung_declarat
         rung_walk_begin(&loader->hierarchy, declaration, &instance->units, frame);
     size_t path_length = loader->path_length;
     uint64_t units_before = loader->builder.units.count;
+    uint64_t links_before = loader->builder.links.count;
     uint64_t instances_before = loader->hierarchy.instances.count;
     for (uint32_t i = 0; i < walk.count; i++, rung_walk_advance(&walk, frame)) {
         const struct rung_alternative *alternative = rung_declaration_choose(declaration, frame);
@@ -235,8 +236,10 @@ static void make_elements(struct rung_loader *loader, const struct rung_declarat
         if (i == 0 && !varies) {
             uint64_t units = loader->builder.units.count - units_before;
             uint64_t instances = loader->hierarchy.instances.count - instances_before;
+            uint64_t links = loader->builder.links.count - links_before;
             rung_builder_foresee(&loader->builder, units * (walk.count - 1), step->position);
             foresee_instances(loader, instances * (walk.count - 1), step->position);
+            rung_builder_foresee_links(&loader->builder, links * (walk.count - 1), step->position);
         }
     }
 }

@@ -208,13 +208,19 @@ static bool count_end(struct rung_builder *builder, struct rung_netlist_end end)
     return ++port->first > port->count;
 }
 
+void rung_builder_foresee_links(struct rung_builder *builder, uint64_t count,
+                                rung_position position)
+{
+    if (builder->links.count + count > RUNG_LINKS_MAX)
+        rung_load_fail(builder->load, position, "more than the limit of %u links", RUNG_LINKS_MAX);
+}
+
 void rung_builder_add_link(struct rung_builder *builder, struct rung_netlist_end from,
                            struct rung_netlist_end to, const struct rung_timing *timing,
                            rung_position position)
 {
     struct rung_load *load = builder->load;
-    if (builder->links.count == RUNG_LINKS_MAX)
-        rung_load_fail(load, position, "more than the limit of %u links", RUNG_LINKS_MAX);
+    rung_builder_foresee_links(builder, 1, position);
     uint32_t runs = builder->link_runs.count;
     if (!runs || builder->link_runs.items[runs - 1].position != position)
         *RUNG_APPEND(load, builder->link_runs) =

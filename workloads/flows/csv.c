@@ -87,7 +87,7 @@ static enum column column_named(const char *field)
 {
     for (enum column column = 0; column < COLUMNS; column++) {
         for (int i = 0; i < NAMES_MAX && NAMES[column][i]; i++) {
-            if (strcasecmp(field, NAMES[column][i]) == 0)
+            if (rung_same_word(field, NAMES[column][i]))
                 return column;
         }
     }

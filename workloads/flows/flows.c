@@ -7,12 +7,16 @@
 
 static const struct rung_flow_format *format_of_line(char *line)
 {
-    const char *first = rung_next_word(&line, RUNG_BLANKS);
-    const char *second = rung_next_word(&line, RUNG_BLANKS);
+    /* With the bytes of a no-break space, so that the right reader gets to name it. */
+    static const char blanks[] = RUNG_BLANKS "\xc2\xa0";
+    const char *first = rung_next_word(&line, blanks);
+    const char *second = rung_next_word(&line, blanks);
     uint64_t number;
+    if (!first)
+        return &rung_csv_format;
     if (!second)
         return rung_read_whole(first, &number) ? &rung_hpcc_format : &rung_csv_format;
-    bool is_htsim_key = strcasecmp(first, "Nodes") == 0 || strcasecmp(first, "Connections") == 0;
+    bool is_htsim_key = rung_same_word(first, "Nodes") || rung_same_word(first, "Connections");
     bool is_htsim_flow = *first >= '0' && *first <= '9' && strstr(first, "->");
     if (is_htsim_flow || (is_htsim_key && rung_read_whole(second, &number)))
         return &rung_htsim_format;

@@ -51,7 +51,7 @@ struct htsim {
 static unsigned position_of(const char *word, const char *const *names, unsigned count)
 {
     unsigned position = 0;
-    while (position < count && strcasecmp(word, names[position]) != 0)
+    while (position < count && !rung_same_word(word, names[position]))
         position++;
     return position;
 }
@@ -68,8 +68,8 @@ static bool define_trigger(struct rung_flows *flows, char *line)
     uint64_t count = 0;
     enum kind kind = KINDS;
     for (const char *word; (word = rung_next_word(&line, RUNG_BLANKS));) {
-        bool is_id = strcasecmp(word, "id") == 0;
-        if (is_id || strcasecmp(word, "count") == 0) {
+        bool is_id = rung_same_word(word, "id");
+        if (is_id || rung_same_word(word, "count")) {
             if (!read_next_number(flows, &line, word, is_id ? &id : &count))
                 return false;
         } else if (kind != KINDS || (kind = position_of(word, KIND_NAMES, KINDS)) == KINDS) {
@@ -99,11 +99,11 @@ static bool survey_line(struct htsim *matrix, char *line)
         matrix->found[CONNECTIONS]++;
         return true;
     }
-    if (strcasecmp(first, "trigger") == 0) {
+    if (rung_same_word(first, "trigger")) {
         matrix->found[TRIGGERS]++;
         return define_trigger(flows, line);
     }
-    if (strcasecmp(first, "failure") == 0)
+    if (rung_same_word(first, "failure"))
         return rung_flows_fail(flows, first,
                                "failures are not modelled; leave the link out of the topology");
     return rung_flows_fail(flows, first, "expected SOURCE->DESTINATION or a trigger, not '%.40s'",

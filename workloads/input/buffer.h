@@ -18,6 +18,7 @@ struct rung_input {
     char *next, *end; /* the unread bytes of `bytes`; a NUL follows them */
     struct rung_input_position position;
     const char *line; /* the last one */
+    size_t line_size; /* 0 once the buffer may have moved */
     char *decoded;    /* room for a line of a UTF-16 file */
     enum rung_encoding encoding;
     uint32_t mark_size; /* of the byte-order mark */

@@ -1,6 +1,8 @@
 #include "buffer.h"
 
 #include <inttypes.h>
+#include <locale.h>
+#include <rung/hint.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,7 +11,9 @@ RUNG_PRINTF(2, 0)
 static void append(struct rung_error *error, const char *format, va_list arguments)
 {
     size_t used = strlen(error->text);
+    locale_t before = uselocale(newlocale(LC_ALL_MASK, "C", NULL));
     vsnprintf(error->text + used, sizeof error->text - used, format, arguments);
+    freelocale(uselocale(before));
     error->kind = RUNG_ERROR_INPUT;
     /* A message may quote the file, whose bytes must not reach a terminal as commands. */
     for (char *at = error->text; *at; at++) {
@@ -50,7 +54,9 @@ bool rung_input_fail_in_line(const struct rung_input *input, const char *at,
     va_start(arguments, format);
     append(error, format, arguments);
     va_end(arguments);
-    return false;
+    if (at)
+        return rung_hint_pasted(error, at, strlen(at));
+    return input->line_size && rung_hint_pasted(error, input->line, input->line_size);
 }
 
 bool rung_input_no_memory(struct rung_error *error)

@@ -28,6 +28,7 @@ bool rung_input_fill(struct rung_input *input, size_t size, struct rung_error *e
     size_t buffered = rung_input_buffered(input);
     if (buffered >= size || input->has_ended)
         return true;
+    input->line_size = 0;
     input->next = memmove(input->bytes, input->next, buffered + 1);
     input->end = input->next + buffered;
     while (rung_input_buffered(input) < size && !input->has_ended) {

@@ -41,6 +41,7 @@ static bool take_narrow_line(struct rung_input *input, char **line, struct rung_
         ending = 2;
     *end = '\0';
     *line = input->next;
+    input->line_size = length;
     rung_input_advance(input, length + ending);
     return true;
 }
@@ -104,6 +105,7 @@ static bool take_wide_line(struct rung_input *input, char **line, struct rung_er
         if (character == END_OF_FILE || character == '\r' || character == '\n') {
             input->decoded[length] = '\0';
             *line = input->decoded;
+            input->line_size = length;
             return true;
         }
         length += encode(input->decoded + length, character);
@@ -113,6 +115,7 @@ static bool take_wide_line(struct rung_input *input, char **line, struct rung_er
 
 enum rung_read rung_input_line(struct rung_input *input, char **line, struct rung_error *error)
 {
+    input->line_size = 0;
     if (input->position.offset == 0)
         rung_input_advance(input, input->mark_size);
     if (!rung_input_fill(input, 1, error))

@@ -15,6 +15,18 @@ char *rung_next_word(char **cursor, const char *separators)
     return *word ? word : NULL;
 }
 
+static int lower_case(char character)
+{
+    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
+}
+
+bool rung_same_word(const char *one, const char *other)
+{
+    for (; *one && lower_case(*one) == lower_case(*other); one++)
+        other++;
+    return !*one && !*other;
+}
+
 static bool is_digit(char character)
 {
     return character >= '0' && character <= '9';

@@ -10,6 +10,9 @@
  */
 char *rung_next_word(char **cursor, const char *separators);
 
+/* Whether they differ in case at most. Unlike strcasecmp(), it does not ask the locale. */
+bool rung_same_word(const char *one, const char *other);
+
 /* A number that is not negative: `digits` times ten to the `exponent`. */
 struct rung_decimal {
     uint64_t digits;

@@ -4,7 +4,6 @@
 
 #include <rung/hint.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     WORDS_MAX = 3
@@ -39,7 +38,7 @@ static const struct shape {
 static const struct operation *find_operation(const char *word)
 {
     for (const struct operation *operation = operations; operation->name; operation++) {
-        if (strcasecmp(word, operation->name) == 0)
+        if (rung_same_word(word, operation->name))
             return operation;
     }
     return NULL;

@@ -10,7 +10,8 @@
 
 /* Files for ns-2 have a third column, between the two that matter. */
 enum {
-    COLUMNS_MAX = 3
+    COLUMNS_MAX = 3,
+    POINTS_MAX = 1000000
 };
 
 /* What may stand between numbers, besides a comma. */
@@ -23,6 +24,9 @@ static bool add_point(struct rung_sizes *sizes, struct rung_size_point point,
     if (last && (point.size < last->size || point.share < last->share))
         return rung_input_fail_in_line(input, NULL, error,
                                        "sizes and cumulative probabilities must not fall");
+    if (sizes->count == POINTS_MAX)
+        return rung_input_fail_in_line(input, NULL, error, "more than the limit of %d sizes",
+                                       POINTS_MAX);
     if ((sizes->count & (sizes->count - 1)) == 0) {
         void *points = reallocarray(sizes->points, 2 * sizes->count + 1, sizeof point);
         if (!points)

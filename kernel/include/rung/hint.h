@@ -12,4 +12,10 @@ RUNG_API bool rung_hint(struct rung_error *error, const char *word,
                         const char *(*name_at)(const void *names, size_t position),
                         const void *names);
 
+/*
+ * Names a pasted character in `size` bytes of a user's text, such as a no-break space or a curly
+ * quote, or a Markdown fence at their start. A NUL must follow them somewhere. Returns false.
+ */
+RUNG_API bool rung_hint_pasted(struct rung_error *error, const char *text, size_t size);
+
 #endif
