@@ -12,6 +12,8 @@ foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats',
   subdir(folder)
 endforeach
 subdir('chunks')
+subdir('files')
+subdir('fuzz')
 subdir('observe')
 subdir('report')
 subdir('ranks')

@@ -69,3 +69,13 @@ configure_strict() {
     CC=$1 configure "$root/build-checks/$1-O$2" "optimization=$2" debug=false werror=true \
         tests=disabled
 }
+
+# Sanitizers older than gcc 14 cannot place their shadow memory under the wider address
+# randomisation of newer kernels. Some containers forbid turning it off.
+with_fixed_addresses() {
+    if setarch --addr-no-randomize true 2>/dev/null; then
+        setarch --addr-no-randomize "$@"
+    else
+        "$@"
+    fi
+}

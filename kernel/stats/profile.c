@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/format.h"
+#include "base/lookalike.h"
 #include "base/unicode.h"
 #include "stats/totals.h"
 
@@ -65,7 +66,8 @@ static json_t *parse(FILE *stream, const char *path, struct rung_error *error)
         struct rung_place place = {path, problem.line > 0 ? (uint32_t)problem.line : 0,
                                    problem.column > 0 ? (uint32_t)problem.column : 1};
         rung_error_at(error, place, "not a result in UTF-8 JSON: %s", problem.text);
-        rung_hint_pasted(error, problem.text, strlen(problem.text));
+        const char *near = strstr(problem.text, "near '`'") ? RUNG_FENCE : problem.text;
+        rung_hint_pasted(error, near, strlen(near));
     }
     return root;
 }

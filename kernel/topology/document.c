@@ -363,7 +363,8 @@ static void handle_event(struct reader *reader)
 static void read_root(struct reader *reader, struct rung_node *root)
 {
     struct stat status;
-    if (fstat(fileno(reader->file), &status) == 0 && (uint64_t)status.st_size > RUNG_FILE_BYTES_MAX)
+    if (fstat(fileno(reader->file), &status) == 0 &&
+        reader->totals->bytes + (uint64_t)status.st_size > RUNG_FILE_BYTES_MAX)
         fail_on_size(reader);
     reader->stream = rung_load_need(reader->load, rung_utf8_stream(reader->file));
     if (!yaml_parser_initialize(&reader->parser))

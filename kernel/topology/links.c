@@ -325,6 +325,7 @@ void rung_links_run(struct rung_loader *loader, const struct rung_link_statement
     /* A misspelt unit is an error even if the statement makes no link. */
     rung_resolve_member(loader, instance, statement->from, 0, frame);
     rung_resolve_member(loader, instance, statement->to, 0, frame);
-    struct run run = {loader, statement, instance, frame, {0}};
+    struct run run = {
+        .loader = loader, .statement = statement, .instance = instance, .frame = frame};
     run_level(&run, 0, 1);
 }

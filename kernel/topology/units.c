@@ -209,6 +209,15 @@ static uint32_t make_element(struct rung_loader *loader, struct rung_recipe *rec
                                  &recipe->unit, recipe->positions);
 }
 
+static bool choice_varies(const struct rung_declaration *declaration)
+{
+    for (uint32_t i = 0; i < declaration->alternative_count; i++) {
+        if (declaration->alternatives[i].where && declaration->alternatives[i].where->variables)
+            return true;
+    }
+    return false;
+}
+
 static void make_elements(struct rung_loader *loader, const struct rung_declaration *declaration,
                           struct rung_instance *instance, struct rung_frame *frame)
 {
@@ -221,10 +230,14 @@ static void make_elements(struct rung_loader *loader, const struct rung_declarat
     uint64_t instances_before = loader->hierarchy.instances.count;
     for (uint32_t i = 0; i < walk.count; i++, rung_walk_advance(&walk, frame)) {
         const struct rung_alternative *alternative = rung_declaration_choose(declaration, frame);
+        if (!alternative && i == 0 && !choice_varies(declaration)) {
+            memset(walk.elements, 0xff, walk.count * sizeof *walk.elements); /* RUNG_NONE */
+            return;
+        }
         walk.elements[i] = RUNG_NONE;
         if (!alternative)
             continue;
-        bool varies = declaration->alternatives[0].where || loader->overrides;
+        bool varies = choice_varies(declaration) || loader->overrides;
         loader->instance = instance;
         descend(loader, step, walk.indices);
         walk.elements[i] =

@@ -128,6 +128,10 @@ static const struct {
      "links: [c.wrapped -> d.wrapped]",
      "2:9: mismatched messages: c.wrapped has payload = 0, but d.wrapped has payload = 8"},
 
+    {"units: {a: " BOX "}\nmodules: {m: {units: {x: {type: p}}}, p: {type: m}}",
+     "2:49: module cycle: 'm' contains itself"},
+    {"units: {a: " BOX "}\nmodules: {p: {type: p}}", "2:21: module cycle: 'p' is based on itself"},
+
     /* Limits */
     {"units:\n  a[i < 1e6, j < 1e6]: " BOX,
      "2:3: 'a' has 1000000000000 elements, more than the limit of 16777216"},
@@ -207,6 +211,14 @@ START_TEST(modules_that_multiply)
 }
 END_TEST
 
+START_TEST(links_that_are_passed_over_do_not_count)
+{
+    const char *yaml = "units: {'a[i < 1025]': {type: test.box, where: i == 1}}\n"
+                       "links: [{link: 'a[i].up[p] -> a[i].down[p]', for: p < 64Ki}]";
+    ck_assert_uint_eq(load(yaml, NULL)->link_count, 65536);
+}
+END_TEST
+
 START_TEST(aliases_that_multiply)
 {
     const char *yaml = "a0: &a0 [x, x, x, x]\n";
@@ -223,5 +235,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, bad_sets, 0, COUNT(bad_overrides));
     tcase_add_test(tests, deep_nesting);
     tcase_add_test(tests, modules_that_multiply);
+    tcase_add_test(tests, links_that_are_passed_over_do_not_count);
     tcase_add_test(tests, aliases_that_multiply);
 }

@@ -39,6 +39,8 @@ static bool recognise(struct rung_flows *flows, const char *path)
     }
     char *line;
     enum rung_read status = rung_flows_line(flows, &line);
+    if (status == RUNG_READ_OK && strncmp(line, "```", strlen("```")) == 0)
+        return rung_flows_fail(flows, line, "expected a header or a flow");
     flows->format = status == RUNG_READ_OK ? format_of_line(line) : &rung_csv_format;
     return status != RUNG_READ_FAILED &&
            rung_input_seek(flows->input, (struct rung_input_position){0}, flows->error);
