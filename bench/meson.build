@@ -2,6 +2,14 @@
 baselines = [
   executable('bare-ring', 'bare_ring.c', build_by_default: false),
   executable(
+    'cache-client',
+    'cache_client.c',
+    dependencies: dependency('threads'),
+    c_args: '-fno-sanitize=all',
+    link_args: '-fno-sanitize=all',
+    build_by_default: false,
+  ),
+  executable(
     'bare-datacenter',
     'bare_datacenter.c',
     include_directories: public_headers,

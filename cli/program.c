@@ -261,8 +261,9 @@ bool program_open_model(struct model *model, const struct arguments *arguments,
 
 static bool tell_fate(const char *who, struct rung_fate fate)
 {
-    if (fate.escapes)
-        (void)fprintf(stderr, "rung: %s called fork or exec; what those ran is left out\n", who);
+    if (fate.refusals)
+        (void)fprintf(stderr, "rung: %s tried to run a program that QEMU cannot; its exec failed\n",
+                      who);
     if (fate.exit_status)
         (void)fprintf(stderr, "rung: %s exited with status %u\n", who, fate.exit_status);
     if (fate.signal)

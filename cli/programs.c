@@ -89,7 +89,7 @@ struct program_figures program_figures(const struct rung_result *result, uint32_
         .has_finished = value_of(own, "finished") != 0,
         .fate = {.exit_status = (uint32_t)value_of(own, "exit_status"),
                  .signal = (uint32_t)value_of(own, "signal"),
-                 .escapes = (uint32_t)value_of(own, "escapes")},
+                 .refusals = (uint32_t)value_of(own, "refusals")},
     };
     add_cores(&program, result, scheduler, is_alone);
     return program;

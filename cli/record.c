@@ -6,6 +6,7 @@
 enum {
     OUTPUT,
     FORMAT,
+    CORES,
     PROGRAM
 };
 
@@ -19,6 +20,8 @@ static const char *format_name(unsigned format)
 static const struct option_row options[] = {
     [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE", .letter = "-o"},
     [FORMAT] = {"--format", OPTION_CHOICE, "FORMAT", "The kind of file", .choice = format_name},
+    [CORES] = {"--cores", OPTION_NUMBER, "N", "Tell the program that it has N cores, not 1",
+               .min = 1, .max = RUNG_PROGRAM_CORES_MAX},
     [PROGRAM] = PROGRAM_OPTIONS,
 };
 
@@ -29,6 +32,9 @@ static bool check(const struct arguments *arguments, struct rung_error *error)
         return usage_error(arguments, error, "missing -o FILE; see 'rung record --help'");
     if (!arguments->program && !values[PROGRAM + PROGRAM_WORKLOAD].given)
         return usage_error(arguments, error, "missing -- PROGRAM; see 'rung record --help'");
+    if (!arguments->program && values[CORES].given)
+        return usage_error(arguments, error,
+                           "--cores is for a live program; a trace has had its own");
     return program_check(arguments, &values[PROGRAM], values[OUTPUT].text, error);
 }
 
@@ -47,6 +53,7 @@ static bool record_into(struct rung_output *output, const struct arguments *argu
         .workload = program[PROGRAM_WORKLOAD].text,
         .name = arguments->values[OUTPUT].text,
         .format = (enum rung_recording_format)arguments->values[FORMAT].number,
+        .cores = (uint32_t)arguments->values[CORES].number,
         .region = program[PROGRAM_REGION].given,
         .fast_forward = program[PROGRAM_FAST_FORWARD].number,
         .instructions = program[PROGRAM_INSTRUCTIONS].number,
@@ -65,6 +72,9 @@ static enum status tell(const struct rung_recording_summary *summary)
     (void)fprintf(stderr, "rung: recorded %s of %s",
                   format_counted(summary->instructions, "instruction").text,
                   format_counted(summary->threads, "thread").text);
+    if (summary->forks || summary->execs)
+        (void)fprintf(stderr, ", with %s and %s", format_counted(summary->forks, "fork").text,
+                      format_counted(summary->execs, "exec").text);
     if (summary->skipped)
         (void)fprintf(stderr, ", after passing over %s", format_count(summary->skipped).text);
     (void)fprintf(stderr, "; %s had no decoding rule\n", format_count(summary->generic).text);

@@ -15,12 +15,20 @@ static bool is_interrupted(void *context)
 
 static void take_over(struct scheduler *scheduler, const struct rung_walk *walk)
 {
+    rung_cycle now = rung_now(scheduler);
+    scheduler->entered_at =
+        rung_walk_nanoseconds(walk->time) - rung_waking_nanoseconds(scheduler, now);
     for (uint32_t number = 0; number < walk->thread_count; number++) {
         const struct rung_walked_thread *walked = &walk->threads[number];
         struct thread *thread = thread_at(scheduler, number);
         thread->piece = walked->place.piece;
         thread->at = walked->place.at;
         thread->signals = walked->signals;
+        thread->busy = rung_waking_cycles(scheduler, rung_walk_nanoseconds(walked->busy));
+        if (walked->has_alarm)
+            thread->alarm = now + rung_waking_cycles(scheduler, rung_walk_left(walk, number));
+        if (walked->affinity && walked->state == RUNG_THREAD_READY)
+            rung_turns_pin_as(scheduler, number, *walked->affinity);
         if (walked->state == RUNG_THREAD_READY)
             begin_thread(scheduler, number);
         else
@@ -36,6 +44,11 @@ static void hand_back(struct scheduler *scheduler, struct rung_walk *walk)
         struct rung_walked_thread *walked = &walk->threads[number];
         walked->place = (struct rung_place){thread->piece, thread->at};
         walked->signals = thread->signals;
+        struct rung_answer times = rung_waking_answer(scheduler, number);
+        walked->time = walk->time = rung_walk_instructions(times.now);
+        walked->busy = rung_walk_instructions(times.busy);
+        walked->has_alarm = thread->alarm != RUNG_IDLE;
+        walked->alarm = times.now + times.left + 1;
         walked->state = thread->state <= RUNG_THREAD_EXITED ? thread->state : RUNG_THREAD_READY;
         /* The wait is the last record that it read. */
         if (thread->state == RUNG_THREAD_WAITING)
@@ -60,7 +73,9 @@ void rung_passage_enter(struct scheduler *scheduler)
 {
     struct rung_visitor visitor = {.is_interrupted = is_interrupted, .context = scheduler};
     struct rung_error error;
-    if (!scheduler->walk && rung_source_start(scheduler->source, &error))
+    struct rung_setting setting = {rung_count(&scheduler->cores.in),
+                                   shares_the_simulation(scheduler)};
+    if (!scheduler->walk && rung_source_start(scheduler->source, setting, &error))
         scheduler->walk = rung_walk_create(scheduler->source, &error);
     enum rung_walk_end end = scheduler->walk
                                  ? rung_walk_skip(scheduler->walk, scheduler->region,

@@ -5,11 +5,6 @@
 
 #include <inttypes.h>
 
-enum {
-    POLL_CYCLES = 1000, /* between looks at live threads that are blocked in the host */
-    DOZE_MICROSECONDS = 200,
-};
-
 static bool has_reached(const struct thread *thread, uint64_t signals)
 {
     return thread->signals >= signals || thread->state == RUNG_THREAD_EXITED;
@@ -46,28 +41,80 @@ static bool begin_wait(struct scheduler *scheduler, const struct rung_turn *turn
     return true;
 }
 
+static void spawn(struct scheduler *scheduler, const struct rung_turn *turn)
+{
+    uint32_t affinity = thread_at(scheduler, turn->thread)->affinity;
+    begin_thread(scheduler, rung_event_other(turn->event));
+    if (affinity)
+        rung_turns_pin_as(scheduler, rung_event_other(turn->event),
+                          *rung_pool_at(&scheduler->affinities, affinity));
+    scheduler->forks += turn->value != 0;
+}
+
+static void answer(struct scheduler *scheduler, uint32_t number)
+{
+    struct rung_source *source = scheduler->source;
+    if (source->is_live)
+        source->calls->answer(source, number, rung_waking_answer(scheduler, number));
+}
+
+static void end_thread(struct scheduler *scheduler, uint32_t number)
+{
+    struct thread *thread = thread_at(scheduler, number);
+    thread->state = RUNG_THREAD_EXITED;
+    scheduler->seats[thread->core].residents--;
+    scheduler->alive--;
+    answer(scheduler, number);
+    rung_turns_pin(scheduler, number, (union rung_core_range){.value = 0});
+    wake_waiters(scheduler, thread);
+}
+
+/* A live thread has slept already, as one that is blocked in the host. */
+static bool wakes_at_once(struct scheduler *scheduler, const struct rung_turn *turn)
+{
+    struct thread *thread = thread_at(scheduler, turn->thread);
+    scheduler->sleeps += turn->value != 0;
+    if (turn->value && thread->alarm != RUNG_IDLE && thread->alarm > rung_now(scheduler)) {
+        rung_waking_park(scheduler, turn->thread);
+        return false;
+    }
+    thread->alarm = RUNG_IDLE;
+    return true;
+}
+
 /* Returns whether the thread can go on. */
 static bool obey(struct scheduler *scheduler, const struct rung_turn *turn)
 {
-    struct thread *thread = thread_at(scheduler, turn->thread);
     switch (rung_event_kind_of(turn->event)) {
     case RUNG_EVENT_WAIT:
         return !begin_wait(scheduler, turn);
     case RUNG_EVENT_SPAWN:
-        begin_thread(scheduler, rung_event_other(turn->event));
+        spawn(scheduler, turn);
         return true;
     case RUNG_EVENT_END:
         scheduler->has_left_region |= scheduler->region;
         return true;
+    case RUNG_EVENT_EXEC:
+        scheduler->execs++;
+        return true;
+    case RUNG_EVENT_ASK:
+        answer(scheduler, turn->thread);
+        return true;
+    case RUNG_EVENT_ALARM:
+        thread_at(scheduler, turn->thread)->alarm =
+            rung_now(scheduler) + rung_waking_cycles(scheduler, turn->value);
+        return true;
+    case RUNG_EVENT_WAKE:
+        return wakes_at_once(scheduler, turn);
+    case RUNG_EVENT_PIN:
+        rung_turns_pin(scheduler, rung_event_other(turn->event),
+                       (union rung_core_range){.value = turn->value});
+        return true;
     case RUNG_EVENT_EXIT:
-        thread->state = RUNG_THREAD_EXITED;
-        scheduler->seats[thread->core].residents--;
-        scheduler->alive--;
-        wake_waiters(scheduler, thread);
+        end_thread(scheduler, turn->thread);
         return false;
     case RUNG_EVENT_BLOCKED:
-        thread->state = RUNG_THREAD_BLOCKED;
-        *rung_queue_push(&scheduler->blocked) = turn->thread;
+        rung_waking_park(scheduler, turn->thread);
         return false;
     default:
         return true;
@@ -81,6 +128,8 @@ static void take_back(struct scheduler *scheduler, uint32_t core, const struct r
     bool is_preempted = seat->is_preempted;
     thread->piece = turn->piece;
     thread->at = turn->at;
+    scheduler->active_at = rung_now(scheduler);
+    thread->busy += scheduler->active_at - seat->lent_at;
     scheduler->instructions += (uint64_t)(seat->granted - turn->budget);
     scheduler->generic += turn->generic;
     scheduler->allowance += turn->budget;
@@ -91,7 +140,7 @@ static void take_back(struct scheduler *scheduler, uint32_t core, const struct r
     if (!obey(scheduler, turn))
         return;
     scheduler->switches += is_preempted && !scheduler->has_left_region;
-    if (is_preempted || !may_grant(scheduler))
+    if (is_preempted || !may_grant(scheduler) || !rung_turns_allow(scheduler, core, turn->thread))
         make_ready(scheduler, turn->thread);
     else
         rung_turns_lend(scheduler, core, turn->thread);
@@ -109,44 +158,6 @@ static void listen_to_cores(struct scheduler *scheduler)
             rung_take_at(&scheduler->cores.in, core);
         }
     }
-}
-
-static void unblock(struct scheduler *scheduler)
-{
-    struct rung_source *source = scheduler->source;
-    for (uint32_t left = rung_queue_count(&scheduler->blocked); left; left--) {
-        uint32_t number = *rung_queue_at(&scheduler->blocked, 0);
-        rung_queue_pop(&scheduler->blocked);
-        const struct thread *thread = thread_at(scheduler, number);
-        if (source->calls->is_ready(source, number, (struct rung_place){thread->piece, thread->at}))
-            make_ready(scheduler, number);
-        else
-            *rung_queue_push(&scheduler->blocked) = number;
-    }
-}
-
-static bool is_idle(const struct scheduler *scheduler)
-{
-    return !scheduler->running && !rung_queue_count(&scheduler->ready);
-}
-
-/* While no thread can run, the host's time passes and the simulation's nearly stands still. */
-static rung_cycle poll_host(struct scheduler *scheduler, rung_cycle now)
-{
-    if (!rung_queue_count(&scheduler->blocked))
-        return RUNG_IDLE;
-    if (now >= scheduler->next_poll || is_idle(scheduler)) {
-        scheduler->next_poll = now + POLL_CYCLES;
-        unblock(scheduler);
-    }
-    while (is_idle(scheduler) && !rung_is_pausing(scheduler)) {
-        rung_source_doze(DOZE_MICROSECONDS);
-        unblock(scheduler);
-        /* It may be waiting for another program, which gets on only while cycles pass. */
-        if (rung_topology_type_count(rung_topology_of(scheduler), rung_self(scheduler)) > 1)
-            return scheduler->next_poll;
-    }
-    return is_idle(scheduler) ? now + 1 : scheduler->next_poll;
 }
 
 static void book_run(struct scheduler *scheduler, rung_cycle until)
@@ -168,8 +179,8 @@ static rung_cycle work(struct scheduler *scheduler, rung_cycle now)
     if (scheduler->phase == PHASE_TIMED) {
         listen_to_cores(scheduler);
         if (scheduler->running || (scheduler->alive && may_grant(scheduler))) {
-            rung_cycle poll = poll_host(scheduler, now);
-            return rung_earlier(poll, rung_turns_deal(scheduler, now));
+            rung_cycle look = rung_waking_look(scheduler, now);
+            return rung_earlier(look, rung_turns_deal(scheduler, now));
         }
         book_run(scheduler, now + 1);
         scheduler->phase = PHASE_LEAVING;
@@ -188,7 +199,9 @@ static void init(struct scheduler *scheduler)
     uint32_t cores = rung_count(&scheduler->cores.in);
     rung_queue_init(scheduler, &scheduler->table);
     rung_queue_init(scheduler, &scheduler->ready);
-    rung_queue_init(scheduler, &scheduler->blocked);
+    rung_queue_init(scheduler, &scheduler->parked);
+    rung_pool_init(scheduler, &scheduler->affinities);
+    scheduler->next_alarm = RUNG_IDLE;
     rung_array_init(scheduler, &scheduler->seats, cores);
     for (uint32_t core = 0; core < cores; core++)
         scheduler->seats[core].thread = RUNG_NONE;
@@ -206,7 +219,7 @@ static void settle(struct scheduler *scheduler)
         return;
     scheduler->exit_status = scheduler->source->fate.exit_status;
     scheduler->signal = scheduler->source->fate.signal;
-    scheduler->escapes = scheduler->source->fate.escapes;
+    scheduler->refusals = scheduler->source->fate.refusals;
 }
 
 static void report(struct scheduler *scheduler)
@@ -250,18 +263,21 @@ RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
                      .min = 100, .max = 1e15),
           RUNG_TWO_WAY(cores, rung_turn, rung_turn, "To each core's port 'threads'",
                        .same_rank_if = "command"),
-          RUNG_COUNTER(threads, "threads", "Threads that began"),
+          RUNG_COUNTER(threads, "threads", "Threads that began, in all processes"),
+          RUNG_COUNTER(forks, "processes", "That began, apart from the first"),
+          RUNG_COUNTER(execs, "calls", "Of exec, that began a program"),
           RUNG_COUNTER(instructions, "instructions", "Of the turns that have ended"),
           RUNG_COUNTER(generic, "instructions", "Of those, the ones that had no decoding rule"),
           RUNG_RATIO(generic_share, generic, instructions, "%", "The same as a share", .scale = 100),
           RUNG_COUNTER(skipped, "instructions", "Passed over before the first cycle"),
           RUNG_COUNTER(waits, "waits", "Times that a thread had to wait for another"),
-          RUNG_COUNTER(switches, "turns", "Turns that ended with their quantum"),
+          RUNG_COUNTER(sleeps, "sleeps", "Sleeps and time-outs that ran their full length"),
+          RUNG_COUNTER(switches, "turns", "Turns that ended to make room for another thread"),
           RUNG_COUNTER(migrations, "turns", "Turns that a thread began on a new core"),
           RUNG_COUNTER(run_cycles, "cycles", "Until the program, its region or its limit ended"),
           RUNG_COUNTER(finished, "programs", "That got so far"),
           RUNG_PEAK(exit_status, "", "The program's"),
           RUNG_PEAK(signal, "", "The signal that killed the program, or 0"),
-          RUNG_COUNTER(escapes, "calls", "Calls of fork and exec, which leave the simulation"),
+          RUNG_COUNTER(refusals, "calls", "Of exec, that failed because QEMU cannot run the program"),
           RUNG_TRANSIENT(source), RUNG_TRANSIENT(walk), RUNG_INIT(init), RUNG_SETTLE(settle), RUNG_OUTSTANDING(report),
           RUNG_SAVE(save), RUNG_RELEASE(release));

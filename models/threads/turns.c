@@ -34,6 +34,7 @@ void rung_turns_lend(struct scheduler *scheduler, uint32_t core, uint32_t number
     struct seat *seat = &scheduler->seats[core];
     thread->state = RUNG_THREAD_RUNNING;
     seat->thread = number;
+    seat->lent_at = rung_now(scheduler);
     seat->granted = grant(scheduler);
     scheduler->allowance -= seat->granted;
     scheduler->running++;
@@ -46,14 +47,68 @@ void rung_turns_lend(struct scheduler *scheduler, uint32_t core, uint32_t number
                              .budget = seat->granted});
 }
 
+/* NULL for a thread that may run anywhere. */
+static struct rung_affinity *affinity_of(struct scheduler *scheduler, uint32_t number)
+{
+    uint32_t affinity = thread_at(scheduler, number)->affinity;
+    return affinity ? rung_pool_at(&scheduler->affinities, affinity) : NULL;
+}
+
+bool rung_turns_allow(struct scheduler *scheduler, uint32_t core, uint32_t number)
+{
+    const struct rung_affinity *affinity = affinity_of(scheduler, number);
+    return !affinity || rung_affinity_has(affinity, core);
+}
+
+void rung_turns_pin(struct scheduler *scheduler, uint32_t number, union rung_core_range range)
+{
+    struct thread *thread = thread_at(scheduler, number);
+    if (!range.count && !range.adds && thread->affinity) {
+        rung_pool_remove(&scheduler->affinities, thread->affinity);
+        thread->affinity = 0;
+        scheduler->pinned--;
+    }
+    if (!range.count || thread->state == RUNG_THREAD_EXITED)
+        return;
+    if (!thread->affinity) {
+        thread->affinity = rung_pool_add(&scheduler->affinities);
+        scheduler->pinned++;
+        range.adds = false;
+    }
+    rung_affinity_apply(affinity_of(scheduler, number), range, rung_count(&scheduler->cores.in));
+    scheduler->has_misplaced |= thread->state == RUNG_THREAD_RUNNING;
+}
+
+void rung_turns_pin_as(struct scheduler *scheduler, uint32_t number, struct rung_affinity affinity)
+{
+    union rung_core_range range = {.value = 0};
+    while ((range = rung_affinity_range(&affinity, range)).count)
+        rung_turns_pin(scheduler, number, range);
+}
+
+/* The first core from `core` on that `affinity` allows, or RUNG_NONE. */
+static uint32_t next_core(const struct scheduler *scheduler, const struct rung_affinity *affinity,
+                          uint32_t core)
+{
+    if (core >= rung_count(&scheduler->cores.in))
+        return RUNG_NONE;
+    return affinity ? rung_affinity_next(affinity, core) : core;
+}
+
+#define for_each_core(core, scheduler, affinity)                                 \
+    for (uint32_t core = next_core(scheduler, affinity, 0); (core) != RUNG_NONE; \
+         (core) = next_core(scheduler, affinity, (core) + 1))
+
 /* Its own if that is empty; otherwise the empty one that the fewest others will come back to. */
-static uint32_t choose_core(const struct scheduler *scheduler, const struct thread *thread)
+static uint32_t choose_core(struct scheduler *scheduler, uint32_t number)
 {
     const struct seat *seats = scheduler->seats;
-    if (thread->core != RUNG_NONE && seats[thread->core].thread == RUNG_NONE)
-        return thread->core;
-    uint32_t best = RUNG_NONE;
-    for (uint32_t core = 0; core < rung_count(&scheduler->cores.in); core++) {
+    uint32_t own = thread_at(scheduler, number)->core, best = RUNG_NONE;
+    if (own != RUNG_NONE && seats[own].thread == RUNG_NONE &&
+        rung_turns_allow(scheduler, own, number))
+        return own;
+    const struct rung_affinity *affinity = affinity_of(scheduler, number);
+    for_each_core (core, scheduler, affinity) {
         if (seats[core].thread == RUNG_NONE &&
             (best == RUNG_NONE || seats[core].residents < seats[best].residents))
             best = core;
@@ -61,12 +116,18 @@ static uint32_t choose_core(const struct scheduler *scheduler, const struct thre
     return best;
 }
 
-static void seat_next(struct scheduler *scheduler, rung_cycle now)
+/* False if no core that the ready thread at `position` may use is empty. */
+static bool seat_ready(struct scheduler *scheduler, uint32_t position, rung_cycle now)
 {
-    uint32_t number = *rung_queue_at(&scheduler->ready, 0);
+    uint32_t number = *rung_queue_at(&scheduler->ready, position);
+    uint32_t core = choose_core(scheduler, number);
+    if (core == RUNG_NONE)
+        return false;
+    for (; position; position--)
+        *rung_queue_at(&scheduler->ready, position) =
+            *rung_queue_at(&scheduler->ready, position - 1);
     rung_queue_pop(&scheduler->ready);
     struct thread *thread = thread_at(scheduler, number);
-    uint32_t core = choose_core(scheduler, thread);
     if (thread->core != RUNG_NONE) {
         scheduler->seats[thread->core].residents--;
         scheduler->migrations += core != thread->core;
@@ -75,12 +136,62 @@ static void seat_next(struct scheduler *scheduler, rung_cycle now)
     scheduler->seats[core].residents++;
     scheduler->seats[core].since = now;
     rung_turns_lend(scheduler, core, number);
+    return true;
+}
+
+/* False if the link has no room for the order. */
+static bool evict(struct scheduler *scheduler, uint32_t core)
+{
+    if (!rung_has_room_at(&scheduler->cores.out, core))
+        return false;
+    scheduler->seats[core].is_preempted = true;
+    scheduler->preempted++;
+    order(scheduler, core, (struct rung_turn){.kind = RUNG_TURN_PREEMPT});
+    return true;
+}
+
+static void evict_misplaced(struct scheduler *scheduler)
+{
+    scheduler->has_misplaced = false;
+    for_each_core (core, scheduler, NULL) {
+        const struct seat *seat = &scheduler->seats[core];
+        if (seat->thread != RUNG_NONE && !seat->is_preempted &&
+            !rung_turns_allow(scheduler, core, seat->thread) && !evict(scheduler, core))
+            scheduler->has_misplaced = true;
+    }
+}
+
+/* When a seat's thread must give way to a pinned one: at once, if it can move to an empty core. */
+static rung_cycle tenure(struct scheduler *scheduler, const struct seat *seat)
+{
+    bool can_move = scheduler->running < rung_count(&scheduler->cores.in) &&
+                    !affinity_of(scheduler, seat->thread);
+    return can_move ? 0 : seat->since + scheduler->quantum;
+}
+
+/* Frees one of the cores of a ready thread, all of which are taken. Returns when to try again. */
+static rung_cycle make_room(struct scheduler *scheduler, const struct rung_affinity *affinity,
+                            rung_cycle now)
+{
+    rung_cycle earliest = RUNG_IDLE;
+    uint32_t chosen = RUNG_NONE;
+    for_each_core (core, scheduler, affinity) {
+        if (scheduler->seats[core].is_preempted)
+            return RUNG_IDLE;
+        rung_cycle end = tenure(scheduler, &scheduler->seats[core]);
+        chosen = end < earliest ? core : chosen;
+        earliest = rung_earlier(earliest, end);
+    }
+    if (earliest > now)
+        return earliest;
+    evict(scheduler, chosen);
+    return RUNG_IDLE;
 }
 
 static uint32_t longest_running(const struct scheduler *scheduler)
 {
     uint32_t oldest = RUNG_NONE;
-    for (uint32_t core = 0; core < rung_count(&scheduler->cores.in); core++) {
+    for_each_core (core, scheduler, NULL) {
         const struct seat *seat = &scheduler->seats[core];
         if (seat->thread != RUNG_NONE && !seat->is_preempted &&
             (oldest == RUNG_NONE || seat->since < scheduler->seats[oldest].since))
@@ -89,24 +200,16 @@ static uint32_t longest_running(const struct scheduler *scheduler)
     return oldest;
 }
 
-static bool needs_a_seat(const struct scheduler *scheduler)
+/* Frees cores, whichever they are, until so many are on their way. Returns when to try again. */
+static rung_cycle preempt(struct scheduler *scheduler, uint32_t wanted, rung_cycle now)
 {
-    return scheduler->has_left_region ||
-           (may_grant(scheduler) && rung_queue_count(&scheduler->ready) > scheduler->preempted);
-}
-
-static rung_cycle preempt(struct scheduler *scheduler, rung_cycle now)
-{
-    while (needs_a_seat(scheduler) && scheduler->preempted < scheduler->running) {
+    while (scheduler->preempted < rung_earlier(wanted, scheduler->running)) {
         uint32_t core = longest_running(scheduler);
-        struct seat *seat = &scheduler->seats[core];
-        if (!scheduler->has_left_region && now < seat->since + scheduler->quantum)
-            return seat->since + scheduler->quantum;
-        if (!rung_has_room_at(&scheduler->cores.out, core))
+        rung_cycle end = scheduler->seats[core].since + scheduler->quantum;
+        if (!scheduler->has_left_region && now < end)
+            return end;
+        if (!evict(scheduler, core))
             break;
-        seat->is_preempted = true;
-        scheduler->preempted++;
-        order(scheduler, core, (struct rung_turn){.kind = RUNG_TURN_PREEMPT});
     }
     return RUNG_IDLE;
 }
@@ -118,8 +221,23 @@ rung_cycle rung_turns_deal(struct scheduler *scheduler, rung_cycle now)
         if (scheduler->seats[core].has_unsent)
             order(scheduler, core, scheduler->seats[core].unsent);
     }
-    while (rung_queue_count(&scheduler->ready) && scheduler->running < cores &&
-           may_grant(scheduler))
-        seat_next(scheduler, now);
-    return preempt(scheduler, now);
+    if (scheduler->has_misplaced)
+        evict_misplaced(scheduler);
+    for (uint32_t position = 0; position < rung_queue_count(&scheduler->ready) &&
+                                scheduler->running < cores && may_grant(scheduler);)
+        position += !seat_ready(scheduler, position, now);
+    if (!may_grant(scheduler))
+        return preempt(scheduler, scheduler->has_left_region ? cores : 0, now);
+
+    uint32_t count = rung_queue_count(&scheduler->ready), unpinned = count;
+    rung_cycle next = RUNG_IDLE;
+    for (uint32_t position = 0; scheduler->pinned && position < count; position++) {
+        const struct rung_affinity *affinity =
+            affinity_of(scheduler, *rung_queue_at(&scheduler->ready, position));
+        if (affinity) {
+            unpinned--;
+            next = rung_earlier(next, make_room(scheduler, affinity, now));
+        }
+    }
+    return rung_earlier(next, preempt(scheduler, unpinned, now));
 }

@@ -1,6 +1,8 @@
 #include "fixture.h"
 
 #include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 struct path built(const char *name)
 {
@@ -63,4 +65,25 @@ char *read_bytes(const char *path, size_t *size)
     ck_assert_int_eq(stat(path, &status), 0);
     *size = (size_t)status.st_size;
     return read_file(path);
+}
+
+void write_executable(const char *path, const void *bytes, size_t size)
+{
+    write_bytes(path, bytes, size);
+    ck_assert_int_eq(chmod(path, 0755), 0);
+}
+
+pid_t await_guest(pid_t rung)
+{
+    while (access("pid", F_OK) != 0) {
+        siginfo_t news = {0};
+        waitid(P_PID, (id_t)rung, &news, WEXITED | WNOHANG | WNOWAIT);
+        ck_assert_msg(!news.si_pid || access("pid", F_OK) == 0,
+                      "rung ended before its guest began");
+        usleep(2000);
+    }
+    char *text = read_file("pid");
+    pid_t guest = (pid_t)strtol(text, NULL, 10);
+    free(text);
+    return guest;
 }

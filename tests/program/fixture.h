@@ -33,4 +33,9 @@ struct path digest(void);
 /* The caller frees the bytes. */
 char *read_bytes(const char *path, size_t *size);
 
+void write_executable(const char *path, const void *bytes, size_t size);
+
+/* Waits for a guest of that process to leave its number in the file `pid`. */
+pid_t await_guest(pid_t rung);
+
 #endif

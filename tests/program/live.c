@@ -6,7 +6,6 @@
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,12 +17,6 @@ enum {
     ENTRY = BASE + sizeof(Elf64_Ehdr) + sizeof(Elf64_Phdr),
     ROUNDS = 50000,
 };
-
-static void write_executable(const char *path, const void *bytes, size_t size)
-{
-    write_bytes(path, bytes, size);
-    ck_assert_int_eq(chmod(path, 0755), 0);
-}
 
 static void write_elf(uint16_t machine, const char *code, size_t size)
 {
@@ -115,16 +108,6 @@ START_TEST(a_thread_that_sleeps_in_the_host_stalls_nobody)
 }
 END_TEST
 
-START_TEST(a_forked_child_runs_unseen)
-{
-    struct process run = RUN_CHIP("--", SUBJECT, "fork");
-    ck_assert_str_eq(run.err,
-                     "rung: the program called fork or exec; what those ran is left out\n");
-    assert_status(run, 0);
-    ck_assert_int_lt(OF_CORES("instructions"), 1000000);
-}
-END_TEST
-
 /* Four threads spend nearly all their time inside one lock, so cores cannot help them. */
 START_TEST(a_lock_keeps_threads_apart)
 {
@@ -176,18 +159,6 @@ START_TEST(a_crash_is_told_and_its_result_kept)
 }
 END_TEST
 
-static pid_t await_guest(void)
-{
-    while (access("pid", F_OK) != 0) {
-        ck_assert_msg(waitpid(-1, NULL, WNOHANG) == 0, "rung ended before its guest began");
-        usleep(2000);
-    }
-    char *text = read_file("pid");
-    pid_t guest = (pid_t)strtol(text, NULL, 10);
-    free(text);
-    return guest;
-}
-
 enum victim {
     HITS_RUNG = 1,
     HITS_GUEST = 2,
@@ -217,7 +188,7 @@ START_TEST(no_process_is_left_behind)
         start_rung((struct redirection){0},
                    WORDS(endings[_i].command, records ? "--output=a.rung" : "chip.yaml",
                          endings[_i].option, "--", SUBJECT, endings[_i].mode));
-    pid_t guest = await_guest();
+    pid_t guest = await_guest(run.id);
     if (endings[_i].victims & HITS_RUNG)
         ck_assert_int_eq(kill(run.id, endings[_i].signal), 0);
     if (endings[_i].victims & HITS_GUEST)
@@ -239,7 +210,7 @@ START_TEST(a_limit_ends_an_endless_program)
         RUN_CHIP("--fast-forward", "1e6", "--instructions", "5000", "--", SUBJECT, "spin"), 0);
     ck_assert_int_lt(OF_CORES("instructions"), 5000 + 32);
     ck_assert_int_ge(OF_CORES("instructions"), 5000);
-    ck_assert(kill(await_guest(), 0) != 0 && errno == ESRCH);
+    ck_assert(kill(await_guest(0), 0) != 0 && errno == ESRCH);
 }
 END_TEST
 
@@ -248,9 +219,15 @@ START_TEST(what_cannot_run_is_named)
     assert_refused(RUN_CHIP("--", "no-such-program"), 2,
                    "cannot run no-such-program: No such file or directory");
     assert_refused(RUN_CHIP("--", "./chip.yaml"), 2, "cannot run ./chip.yaml: Permission denied");
-    write_executable("script", BYTES("#!/bin/sh\n"));
+    write_executable("script", BYTES("#!/no/sh\n"));
     assert_refused(RUN_CHIP("--", "./script"), 2,
-                   "./script is a script; name its interpreter before it");
+                   "cannot run /no/sh, the interpreter of ./script: No such file or directory");
+    write_executable("script", BYTES("#!./script\n"));
+    assert_refused(
+        RUN_CHIP("--", "./script"), 2,
+        "cannot run ./script, the interpreter of ./script: Too many levels of symbolic links");
+    write_executable("script", BYTES("#! \n"));
+    assert_refused(RUN_CHIP("--", "./script"), 2, "./script is not a Linux program");
     write_elf(EM_RISCV, BYTES(""));
     assert_refused(RUN_CHIP("--", "./loop"), 2,
                    "./loop is for another architecture (ELF machine 243); Rung runs x86-64 and "
@@ -266,9 +243,11 @@ START_TEST(what_cannot_run_is_named)
                    "cannot run ./loop: qemu-x86_64 is not on the PATH; install qemu-user");
     write_executable("qemu-x86_64",
                      BYTES("#!/bin/sh\n[ \"$1\" = --version ] && echo qemu version 99.0\n"));
-    assert_refused(RUNG("record", "-o", "a.rung", "--", "./loop"), 2,
-                   "./qemu-x86_64 (qemu version 99.0) did not load Rung's plug-in, which needs a "
-                   "QEMU with version 1 of the plug-in API, such as 7.2");
+    run = RUNG("record", "-o", "a.rung", "--", "./loop");
+    assert_contains(
+        run.err, "/qemu-x86_64 (qemu version 99.0) did not load Rung's plug-in, which needs "
+                 "version 1 of the plug-in API and the symbols that Debian's QEMU 7.2 exports\n");
+    assert_status(run, 2);
     ck_assert_int_ne(access("a.rung", F_OK), 0);
 }
 END_TEST
@@ -279,7 +258,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_loop_is_seen_exactly_live_and_recorded, 0, LENGTH(loops));
     tcase_add_test(tests, arguments_and_output_are_the_programs_own);
     tcase_add_loop_test(tests, a_thread_that_sleeps_in_the_host_stalls_nobody, 0, 2);
-    tcase_add_test(tests, a_forked_child_runs_unseen);
     tcase_add_test(tests, a_lock_keeps_threads_apart);
     tcase_add_test(tests, recorded_transactions_overlap_and_repeat);
     tcase_add_test(tests, a_live_region_ends_and_the_program_finishes);

@@ -17,14 +17,25 @@ endif
 
 if has_front_end and sqlite.found()
   test_plugins += front_end
-  test_plugins += executable(
-    'subject',
-    'subject.c',
-    include_directories: public_headers,
-    dependencies: dependency('threads'),
-    c_args: '-fno-sanitize=all',
-    link_args: '-fno-sanitize=all',
+  tenant = files(
+    'tenant/channels.c',
+    'tenant/clocks.c',
+    'tenant/cores.c',
+    'tenant/main.c',
+    'tenant/processes.c',
   )
-  parallel_suites += [['program-live', files('live.c') + program_fixture]]
-  parallel_suites += [['program-several-live', files('several_live.c') + program_fixture]]
+  foreach name, sources : {'subject': 'subject.c', 'tenant-guest': tenant}
+    test_plugins += executable(
+      name,
+      sources,
+      include_directories: public_headers,
+      dependencies: dependency('threads'),
+      c_args: '-fno-sanitize=all',
+      link_args: ['-fno-sanitize=all', '-Wl,-z,now'],
+    )
+  endforeach
+  parallel_suites += [
+    ['program-live', files('live.c') + program_fixture],
+    ['program-system', files('system.c') + program_fixture],
+  ]
 endif

@@ -74,7 +74,7 @@ static struct sums write_scattered(int steps)
 }
 
 /* Threads that work, signal, and wait for signals that were given earlier. */
-static void write_tangle(uint32_t threads, int steps)
+static void write_tangle(uint32_t threads, int steps, bool sleeps_and_pins)
 {
     struct program program = begin_program();
     uint64_t state = threads, signals[16] = {0};
@@ -87,6 +87,11 @@ static void write_tangle(uint32_t threads, int steps)
         rung_sketch_step(program.sketch, thread, program.memory, (uint64_t[]){state, 8, 4}, true);
         if (draw(&state) % 4 == 0)
             rung_sketch_wait(program.sketch, thread, other, signals[other]);
+        if (sleeps_and_pins && draw(&state) % 8 == 0)
+            rung_sketch_sleep(program.sketch, thread, draw(&state) % 500);
+        if (sleeps_and_pins && draw(&state) % 8 == 0)
+            rung_sketch_pin(program.sketch, thread, other, (uint16_t)(draw(&state) % 5),
+                            (uint16_t)(draw(&state) % 3));
         give_signal(&program, thread);
         signals[thread]++;
     }
@@ -138,9 +143,39 @@ START_TEST(threads_take_turns_on_one_core)
 }
 END_TEST
 
+START_TEST(a_sleep_frees_its_core)
+{
+    struct program program = begin_program();
+    uint32_t child = rung_sketch_spawn(program.sketch, 0);
+    rung_sketch_sleep(program.sketch, 0, 5000);
+    compute(&program, 0, 100);
+    compute(&program, child, 4000);
+    end_program(&program);
+    assert_status(RUN_CHIP("--workload", "a.rung"), 0);
+    /* A round trip to spawn, one to set the alarm, and the way back after the sleep. */
+    ck_assert_int_eq(OF_CORES("finished_at"), 5 * LATENCY + 5000 + 100);
+}
+END_TEST
+
+START_TEST(a_pinned_thread_moves_a_free_one_aside)
+{
+    struct program program = begin_program();
+    uint32_t child = rung_sketch_spawn(program.sketch, 0);
+    compute(&program, 0, 5000);
+    compute(&program, child, 1000);
+    rung_sketch_pin(program.sketch, child, child, 0, 1);
+    compute(&program, child, 8000);
+    end_program(&program);
+    assert_status(RUN_CHIP("--workload", "a.rung", "--set", "cores=2"), 0);
+    ck_assert_int_eq(OF_SCHEDULER("migrations"), 2);
+    ck_assert_int_gt(figure("units/core[0]/instructions"), 9000);
+    ck_assert_int_lt(OF_CORES("finished_at"), 9000 + 10 * LATENCY);
+}
+END_TEST
+
 START_TEST(threads_that_have_a_core_each_never_move)
 {
-    write_tangle(6, 2000);
+    write_tangle(6, 2000, false);
     assert_status(RUN_CHIP("--workload", "a.rung", "--set", "cores=6"), 0);
     ck_assert_int_gt(OF_SCHEDULER("waits"), 100);
     ck_assert_int_eq(OF_SCHEDULER("migrations"), 0);
@@ -151,7 +186,7 @@ END_TEST
 START_TEST(moving_threads_pass_every_trial)
 {
     const char *capacity = _i ? "capacity=1" : "capacity=20";
-    write_tangle(7, 400);
+    write_tangle(7, 400, true);
     assert_status(RUN_CHIP("--workload", "a.rung", "--set", "cores=3", "--set", capacity, "--set",
                            "program.quantum=150"),
                   0);
@@ -199,7 +234,7 @@ START_TEST(any_cut_of_several_threads_runs_to_its_end)
 {
     char skip[16];
     (void)snprintf(skip, sizeof skip, "%d", 1 + _i * 9973);
-    write_tangle(5, 500);
+    write_tangle(5, 500, _i % 2);
     assert_status(RUN_CHIP("--workload", "a.rung", "--set", "cores=2", "--fast-forward", skip), 0);
     ck_assert_int_eq(OF_CORES("instructions") + OF_SCHEDULER("skipped"), 500 * 104);
     assert_status(RUN_CHIP("--workload", "a.rung", "--set", "cores=4", "--instructions", skip), 0);
@@ -343,6 +378,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, every_address_comes_back);
     tcase_add_test(tests, a_wait_lasts_until_the_signal_has_travelled);
     tcase_add_test(tests, threads_take_turns_on_one_core);
+    tcase_add_test(tests, a_sleep_frees_its_core);
+    tcase_add_test(tests, a_pinned_thread_moves_a_free_one_aside);
     tcase_add_test(tests, threads_that_have_a_core_each_never_move);
     tcase_add_loop_test(tests, moving_threads_pass_every_trial, 0, 2);
     tcase_add_test(tests, a_checkpoint_resumes_in_a_later_chunk);

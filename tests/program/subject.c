@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 static void compute(long rounds)
@@ -32,17 +31,6 @@ static int block(void)
     return write(ends[1], "x", 1) != 1 || pthread_join(reader, &failure) || failure;
 }
 
-static int fork_and_wait(void)
-{
-    if (fork() == 0) {
-        compute(1000000);
-        _exit(5);
-    }
-    int status = 0;
-    wait(&status);
-    return WEXITSTATUS(status) != 5;
-}
-
 /* It leaves its process number in a file. */
 static int stay(int is_busy)
 {
@@ -60,8 +48,6 @@ int main(int count, char **words)
     const char *mode = count > 1 ? words[1] : "";
     if (strcmp(mode, "block") == 0)
         return block();
-    if (strcmp(mode, "fork") == 0)
-        return fork_and_wait();
     if (strcmp(mode, "after") == 0) {
         rung_roi_begin();
         rung_roi_end();

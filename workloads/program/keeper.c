@@ -1,5 +1,7 @@
 #include "keeper.h"
 
+#include "census.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <sched.h>
@@ -8,6 +10,13 @@
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+/* Between two looks for processes that have ended, in nanoseconds */
+enum {
+    PAUSE = 10000000,
+    PAUSE_PER_PROCESS = 200000,
+    PAUSE_AFTER_KILL = 200000,
+};
 
 /* A worker is bound to one CPU. The child should have every CPU that any thread of ours has. */
 static void widen_affinity(void)
@@ -37,35 +46,60 @@ static int spawn(struct rung_keeper *keeper)
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setsigdefault(&attributes, &ignored);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    int cause = posix_spawn_file_actions_adddup2(&actions, keeper->descriptor, keeper->descriptor);
-    if (!cause)
-        cause = posix_spawn(&keeper->child, keeper->words[0], &actions, &attributes, keeper->words,
-                            environ);
-    posix_spawn_file_actions_destroy(&actions);
+    int cause =
+        posix_spawn(&keeper->child, keeper->words[0], NULL, &attributes, keeper->words, environ);
     posix_spawnattr_destroy(&attributes);
     return cause;
+}
+
+/* Sends the signal, unless it is 0, to each process that has not ended. Returns how many. */
+static uint32_t sweep(struct rung_channel *channel, int signal)
+{
+    uint32_t living = 0;
+    for (uint32_t process = 0; process < rung_channel_count(&channel->process_count); process++) {
+        if (rung_census_has_ended(channel, process))
+            continue;
+        living++;
+        if (signal && channel->processes[process].host_id)
+            kill(channel->processes[process].host_id, signal);
+    }
+    return living;
+}
+
+static bool is_dismissed(struct rung_keeper *keeper, uint32_t living)
+{
+    struct timespec deadline;
+    clock_gettime(CLOCK_MONOTONIC, &deadline);
+    long nanoseconds = deadline.tv_nsec + PAUSE + (long)living * PAUSE_PER_PROCESS;
+    deadline =
+        (struct timespec){deadline.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
+    return sem_clockwait(&keeper->dismissed, CLOCK_MONOTONIC, &deadline) == 0;
 }
 
 static void *keep(void *argument)
 {
     struct rung_keeper *keeper = argument;
+    struct rung_channel *channel = keeper->channel;
     widen_affinity();
+    pthread_mutex_lock(&channel->lifeline);
     int cause = keeper->cause = spawn(keeper);
+    channel->processes[0].host_id = keeper->child;
     sem_post(&keeper->spawned);
-    siginfo_t news;
-    while (!cause && waitid(P_PID, (id_t)keeper->child, &news, WEXITED | WNOWAIT) && errno == EINTR)
+    while (!cause && !is_dismissed(keeper, sweep(channel, 0)))
         continue;
-    atomic_store(&keeper->has_ended, true);
+    /* The lifeline cannot end a process that is stopped. */
+    while (!cause && sweep(channel, SIGKILL))
+        nanosleep(&(struct timespec){.tv_nsec = PAUSE_AFTER_KILL}, NULL);
+    pthread_mutex_unlock(&channel->lifeline);
     return NULL;
 }
 
-int rung_keeper_start(struct rung_keeper *keeper, char *const *words, int descriptor)
+int rung_keeper_start(struct rung_keeper *keeper, char *const *words, struct rung_channel *channel)
 {
     keeper->words = words;
-    keeper->descriptor = descriptor;
+    keeper->channel = channel;
     sem_init(&keeper->spawned, 0, 0);
+    sem_init(&keeper->dismissed, 0, 0);
     int cause = pthread_create(&keeper->thread, NULL, keep, keeper);
     if (cause)
         return cause;
@@ -83,8 +117,10 @@ int rung_keeper_join(struct rung_keeper *keeper, bool kills)
     int status = 0;
     if (!keeper->child)
         return status;
-    if (kills && !atomic_load(&keeper->has_ended))
-        kill(keeper->child, SIGKILL);
+    siginfo_t news;
+    while (!kills && waitid(P_PID, (id_t)keeper->child, &news, WEXITED | WNOWAIT) && errno == EINTR)
+        continue;
+    sem_post(&keeper->dismissed);
     pthread_join(keeper->thread, NULL);
     waitpid(keeper->child, &status, 0);
     keeper->child = 0;

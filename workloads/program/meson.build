@@ -1,5 +1,6 @@
-program_code = files('code.c')
+program_code = files('code.c', 'image.c')
 workload_sources += program_code + files(
+  'census.c',
   'champsim_decode.c',
   'champsim_read.c',
   'champsim_write.c',
@@ -10,6 +11,7 @@ workload_sources += program_code + files(
   'packing.c',
   'recorder.c',
   'sample.c',
+  'seek.c',
   'sketch.c',
   'source.c',
   'stream.c',

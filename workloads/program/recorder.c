@@ -50,6 +50,28 @@ static bool visit(void *context, uint32_t thread, const uint64_t *words, size_t 
     return false;
 }
 
+static bool add_event(struct recorder *recorder, uint32_t thread, enum rung_event_kind kind,
+                      uint64_t value, struct rung_error *error)
+{
+    uint64_t event[RUNG_EVENT_WORDS] = {rung_event_word(kind, thread), value};
+    return rung_trace_writer_add(recorder->trace, thread, event, RUNG_EVENT_WORDS, error);
+}
+
+/* A thread's stream opens with what it brings from the part that was left out. */
+static bool start_thread(struct recorder *recorder, uint32_t number, struct rung_error *error)
+{
+    const struct rung_walked_thread *thread = &recorder->walk->threads[number];
+    bool done = rung_trace_writer_start(
+        recorder->trace, number, (struct rung_thread_start){thread->signals, thread->state}, error);
+    if (thread->state != RUNG_THREAD_READY)
+        return done;
+    union rung_core_range range = {.value = 0};
+    while (done && thread->affinity && (range = rung_affinity_range(thread->affinity, range)).count)
+        done = add_event(recorder, number, RUNG_EVENT_PIN, range.value, error);
+    return done && (!thread->has_alarm || add_event(recorder, number, RUNG_EVENT_ALARM,
+                                                    rung_walk_left(recorder->walk, number), error));
+}
+
 static bool open_writer(struct recorder *recorder, struct rung_error *error)
 {
     if (recorder->options->format == RUNG_FORMAT_CHAMPSIM) {
@@ -59,11 +81,8 @@ static bool open_writer(struct recorder *recorder, struct rung_error *error)
     }
     recorder->trace = rung_trace_writer_create(recorder->file, recorder->source->code, error);
     bool done = recorder->trace != NULL;
-    for (uint32_t i = 0; done && i < recorder->walk->thread_count; i++) {
-        const struct rung_walked_thread *thread = &recorder->walk->threads[i];
-        struct rung_thread_start start = {thread->signals, thread->state};
-        done = rung_trace_writer_start(recorder->trace, i, start, error);
-    }
+    for (uint32_t i = 0; done && i < recorder->walk->thread_count; i++)
+        done = start_thread(recorder, i, error);
     return done;
 }
 
@@ -92,7 +111,7 @@ static bool record(struct recorder *recorder, struct rung_recording_summary *sum
         !open_writer(recorder, error))
         return false;
     uint64_t skipped = walk->instructions;
-    walk->generic = 0;
+    walk->generic = walk->forks = walk->execs = 0;
     enum rung_walk_end end =
         rung_walk_on(walk, options->instructions ? options->instructions : UINT64_MAX,
                      options->region ? RUNG_EVENT_END : RUNG_EVENT_EXIT, &visitor, error);
@@ -101,6 +120,8 @@ static bool record(struct recorder *recorder, struct rung_recording_summary *sum
         .skipped = skipped,
         .generic = walk->generic,
         .threads = walk->thread_count,
+        .forks = walk->forks,
+        .execs = walk->execs,
     };
     if (end == RUNG_WALK_MARKED && recorder->source->is_live)
         end = rung_walk_finish(walk, &visitor, error);
@@ -118,7 +139,8 @@ bool rung_record_program(const struct rung_recording_options *options, FILE *fil
     struct recorder recorder = {.options = options, .file = file, .only_thread = RUNG_NONE};
     recorder.source = options->command ? rung_live_open(options->command, error)
                                        : rung_source_open(options->workload, error);
-    if (recorder.source && rung_source_start(recorder.source, error))
+    if (recorder.source &&
+        rung_source_start(recorder.source, (struct rung_setting){.cores = options->cores}, error))
         recorder.walk = rung_walk_create(recorder.source, error);
     bool done = recorder.walk && record(&recorder, summary, error);
     rung_champsim_writer_destroy(recorder.champsim);

@@ -6,6 +6,9 @@
  *
  * Each thread counts its signals: the atomic instructions and system calls that it has completed.
  * All order between threads is of one form: wait until that thread has given so many.
+ *
+ * A sleep, or a wait with a time-out, is an ALARM and then a WAKE, with any waits between them.
+ * Times are in nanoseconds, and a stream holds only their differences.
  */
 #ifndef WORKLOADS_PROGRAM_RECORDS_H
 #define WORKLOADS_PROGRAM_RECORDS_H
@@ -20,9 +23,14 @@ enum {
 
 enum rung_event_kind {
     RUNG_EVENT_WAIT,  /* until the other thread has given `value` signals, or has ended */
-    RUNG_EVENT_SPAWN, /* of the other thread */
+    RUNG_EVENT_SPAWN, /* of the other thread; `value` is 1 if that begins a process */
     RUNG_EVENT_BEGIN, /* of the region of interest */
     RUNG_EVENT_END,
+    RUNG_EVENT_EXEC,
+    RUNG_EVENT_ASK,   /* a live thread goes on when it has a `struct rung_answer` */
+    RUNG_EVENT_ALARM, /* sets the thread's alarm to `value` from now */
+    RUNG_EVENT_WAKE,  /* clears it; if `value` is 1, only once it has run out */
+    RUNG_EVENT_PIN,   /* the other thread to a `union rung_core_range` */
     RUNG_EVENTS_IN_STREAMS,
 
     /* Further reasons for a core to return a thread */
@@ -30,6 +38,13 @@ enum rung_event_kind {
     RUNG_EVENT_BLOCKED, /* in the host, in a live run */
     RUNG_EVENT_SPENT,   /* its budget */
     RUNG_EVENT_PREEMPTED,
+};
+
+struct rung_answer {
+    uint64_t now;  /* since the program began */
+    uint64_t left; /* until the thread's alarm */
+    uint64_t busy; /* that the thread has spent on cores */
+    uint64_t core;
 };
 
 static inline uint64_t rung_event_word(enum rung_event_kind kind, uint32_t other)

@@ -1,5 +1,6 @@
 #include "sketch.h"
 
+#include "affinity.h"
 #include "input/input.h"
 #include "trace.h"
 
@@ -136,6 +137,19 @@ uint32_t rung_sketch_spawn(struct rung_sketch *sketch, uint32_t parent)
 void rung_sketch_wait(struct rung_sketch *sketch, uint32_t thread, uint32_t other, uint64_t signals)
 {
     add_event(sketch, thread, RUNG_EVENT_WAIT, other, signals);
+}
+
+void rung_sketch_sleep(struct rung_sketch *sketch, uint32_t thread, uint64_t nanoseconds)
+{
+    add_event(sketch, thread, RUNG_EVENT_ALARM, 0, nanoseconds);
+    add_event(sketch, thread, RUNG_EVENT_WAKE, 0, 1);
+}
+
+void rung_sketch_pin(struct rung_sketch *sketch, uint32_t thread, uint32_t other, uint16_t first,
+                     uint16_t count)
+{
+    union rung_core_range range = {.first = first, .count = count};
+    add_event(sketch, thread, RUNG_EVENT_PIN, other, range.value);
 }
 
 void rung_sketch_mark(struct rung_sketch *sketch, uint32_t thread, bool begins)

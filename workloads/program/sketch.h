@@ -33,6 +33,12 @@ uint32_t rung_sketch_spawn(struct rung_sketch *sketch, uint32_t parent);
 void rung_sketch_wait(struct rung_sketch *sketch, uint32_t thread, uint32_t other,
                       uint64_t signals);
 
+void rung_sketch_sleep(struct rung_sketch *sketch, uint32_t thread, uint64_t nanoseconds);
+
+/* `thread` confines `other`, which may be itself, to `count` cores from `first`; 0 frees it. */
+void rung_sketch_pin(struct rung_sketch *sketch, uint32_t thread, uint32_t other, uint16_t first,
+                     uint16_t count);
+
 /* Marks the start or the end of the region of interest. */
 void rung_sketch_mark(struct rung_sketch *sketch, uint32_t thread, bool begins);
 

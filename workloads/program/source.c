@@ -7,7 +7,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 struct rung_source *rung_source_open(const char *path, struct rung_error *error)
 {
@@ -35,20 +34,16 @@ void rung_source_destroy(struct rung_source *source)
         source->calls->destroy(source);
 }
 
-bool rung_source_start(struct rung_source *source, struct rung_error *error)
+bool rung_source_start(struct rung_source *source, struct rung_setting setting,
+                       struct rung_error *error)
 {
-    return !source->calls->start || source->calls->start(source, error);
+    return !source->calls->start || source->calls->start(source, setting, error);
 }
 
 void rung_source_stop(struct rung_source *source, bool has_finished)
 {
     if (source->calls->stop)
         source->calls->stop(source, has_finished);
-}
-
-void rung_source_doze(unsigned microseconds)
-{
-    nanosleep(&(struct timespec){.tv_nsec = 1000L * microseconds}, NULL);
 }
 
 static uint64_t sample_rounds(const struct rung_topology *topology, uint32_t scheduler)

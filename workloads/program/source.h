@@ -45,8 +45,14 @@ enum rung_thread_state {
     RUNG_THREAD_READY,
     RUNG_THREAD_EXITED,
     RUNG_THREAD_WAITING, /* for another's signals */
-    RUNG_THREAD_BLOCKED, /* in the host */
+    RUNG_THREAD_PARKED,  /* until its alarm, or until a live one has more to read */
     RUNG_THREAD_RUNNING,
+};
+
+/* Where a live program runs. */
+struct rung_setting {
+    uint32_t cores;
+    bool has_company; /* other programs share the simulation, and it may wait for them */
 };
 
 struct rung_source;
@@ -67,12 +73,23 @@ struct rung_source_calls {
     bool (*pass)(struct rung_source *source, uint32_t thread, struct rung_place *place,
                  uint64_t most_instructions, struct rung_piece_summary *summary);
     void (*drop)(struct rung_source *source, struct rung_cursor *cursor);
-    bool (*start)(struct rung_source *source, struct rung_error *error);
+    void (*destroy)(struct rung_source *source);
+
+    /* A live source has all of these, and no other has any. */
+    bool (*start)(struct rung_source *source, struct rung_setting setting,
+                  struct rung_error *error);
     /* Whether `read` would now say something other than LATER. */
     bool (*is_ready)(struct rung_source *source, uint32_t thread, struct rung_place place);
-    /* Nothing more will be read. Kills a program that has not finished, and sets `fate`. */
+    /* For a RUNG_EVENT_ASK, and at a thread's end. */
+    void (*answer)(struct rung_source *source, uint32_t thread, struct rung_answer answer);
+    /* The alarm has run out, of a thread that has nothing to read at `place`. */
+    void (*ring)(struct rung_source *source, uint32_t thread, struct rung_place place);
+    /* Whether all threads sleep in the host, so that time may jump. Ask `is_ready` again after. */
+    bool (*is_still)(struct rung_source *source);
+    /* Sleeps for a moment, or until a thread needs its reader. */
+    void (*doze)(struct rung_source *source);
+    /* Kills a program that has not finished, and sets `fate`. */
     void (*stop)(struct rung_source *source, bool has_finished);
-    void (*destroy)(struct rung_source *source);
 };
 
 struct rung_source {
@@ -95,11 +112,9 @@ struct rung_source *rung_source_open(const char *path, struct rung_error *error)
 void rung_source_drop(struct rung_source *source, struct rung_cursor *cursor);
 void rung_source_destroy(struct rung_source *source);
 
-bool rung_source_start(struct rung_source *source, struct rung_error *error);
+bool rung_source_start(struct rung_source *source, struct rung_setting setting,
+                       struct rung_error *error);
 void rung_source_stop(struct rung_source *source, bool has_finished);
-
-/* For a consumer that waits for a live program. */
-void rung_source_doze(unsigned microseconds);
 
 /* In a unit's init: the source of this cpu.scheduler, shared with its cores. NULL if it has none.
  */

@@ -2,22 +2,36 @@
 
 #include "input/input.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 enum {
     TURN_INSTRUCTIONS = 1 << 15,
-    DOZE_MICROSECONDS = 100,
+    TRICKLE_INSTRUCTIONS = 1 << 12, /* for fewer, a live program is not looked at again at once */
 };
 
-/* One call of rung_walk_on(). */
+struct list {
+    uint32_t first, last, count;
+};
+
+/* One call of rung_walk_on(). A living thread is in one of its lists, or among another's waiters.
+ */
 struct leg {
     struct rung_walk *walk;
     uint64_t goal;
     enum rung_event_kind marker;
     const struct rung_visitor *visitor;
     struct rung_error *error;
-    bool has_moved, is_held_up; /* of the current round */
+    struct list ready;
+    struct list parked; /* until their alarm, or until a live one has more to read */
+    uint32_t waiting;
+    uint32_t turns;     /* since the last look at the parked */
+    uint64_t looked_at; /* the walk's instructions then */
+};
+
+enum verdict {
+    FAILS,
+    GOES_ON,
+    STAYS, /* before the event, and is in a list */
 };
 
 struct rung_walk *rung_walk_create(struct rung_source *source, struct rung_error *error)
@@ -40,30 +54,171 @@ struct rung_walk *rung_walk_create(struct rung_source *source, struct rung_error
 
 void rung_walk_destroy(struct rung_walk *walk)
 {
-    for (uint32_t i = 0; walk && i < walk->thread_count; i++)
+    for (uint32_t i = 0; walk && i < walk->thread_count; i++) {
         rung_source_drop(walk->source, &walk->threads[i].cursor);
+        free(walk->threads[i].affinity);
+    }
     free(walk);
+}
+
+static void push(struct leg *leg, struct list *list, uint32_t number)
+{
+    *(list->count++ ? &leg->walk->threads[list->last].next : &list->first) = number;
+    list->last = number;
+}
+
+static uint32_t pop(struct leg *leg, struct list *list)
+{
+    uint32_t number = list->first;
+    list->first = leg->walk->threads[number].next;
+    list->count--;
+    return number;
 }
 
 static bool visit(struct leg *leg, uint32_t thread, const uint64_t *words, size_t count)
 {
-    leg->has_moved = true;
     return !leg->visitor->visit ||
            leg->visitor->visit(leg->visitor->context, thread, words, count, leg->error);
 }
 
-/* False if the thread must wait. */
-static bool obey(struct rung_walk *walk, const uint64_t *event)
+static bool has_reached(const struct rung_walked_thread *thread, uint64_t signals)
 {
-    uint32_t number = rung_event_other(*event);
-    struct rung_walked_thread *other = &walk->threads[number];
-    if (number >= walk->thread_count)
-        walk->thread_count = number + 1;
-    if (rung_event_kind_of(*event) == RUNG_EVENT_WAIT)
-        return other->signals >= event[1] || other->state == RUNG_THREAD_EXITED;
-    if (rung_event_kind_of(*event) == RUNG_EVENT_SPAWN && other->state == RUNG_THREAD_UNBORN)
-        other->state = RUNG_THREAD_READY;
-    return true;
+    return thread->signals >= signals || thread->state == RUNG_THREAD_EXITED;
+}
+
+static void wake_waiters(struct leg *leg, struct rung_walked_thread *thread)
+{
+    for (uint32_t *link = &thread->first_waiter; *link != RUNG_NONE;) {
+        uint32_t number = *link;
+        struct rung_walked_thread *waiter = &leg->walk->threads[number];
+        if (has_reached(thread, waiter->piece.words[waiter->place.at + 1])) {
+            *link = waiter->next;
+            leg->waiting--;
+            push(leg, &leg->ready, number);
+        } else {
+            link = &waiter->next;
+        }
+    }
+}
+
+static void spend(struct rung_walk *walk, struct rung_walked_thread *thread, uint64_t instructions)
+{
+    walk->instructions += instructions;
+    thread->busy += instructions;
+    thread->time += instructions;
+    walk->time = rung_later(walk->time, thread->time);
+}
+
+static void answer(struct rung_walk *walk, uint32_t number)
+{
+    if (walk->source->is_live)
+        walk->source->calls->answer(
+            walk->source, number,
+            (struct rung_answer){rung_walk_nanoseconds(walk->time), rung_walk_left(walk, number),
+                                 rung_walk_nanoseconds(walk->threads[number].busy), number});
+}
+
+static bool make_affinity(struct leg *leg, struct rung_walked_thread *thread)
+{
+    if (!thread->affinity)
+        thread->affinity = calloc(1, sizeof *thread->affinity);
+    return thread->affinity || rung_input_no_memory(leg->error);
+}
+
+static enum verdict spawn(struct leg *leg, const struct rung_walked_thread *parent, uint32_t number)
+{
+    struct rung_walked_thread *child = &leg->walk->threads[number];
+    if (child->state != RUNG_THREAD_UNBORN)
+        return GOES_ON;
+    child->state = RUNG_THREAD_READY;
+    child->time = parent->time;
+    push(leg, &leg->ready, number);
+    if (!parent->affinity)
+        return GOES_ON;
+    if (!make_affinity(leg, child))
+        return FAILS;
+    *child->affinity = *parent->affinity;
+    return GOES_ON;
+}
+
+static enum verdict wait_for(struct leg *leg, uint32_t number, struct rung_walked_thread *other,
+                             uint64_t signals)
+{
+    struct rung_walked_thread *thread = &leg->walk->threads[number];
+    thread->time = rung_later(thread->time, other->time);
+    if (has_reached(other, signals))
+        return GOES_ON;
+    thread->next = other->first_waiter;
+    other->first_waiter = number;
+    leg->waiting++;
+    return STAYS;
+}
+
+static enum verdict keep_time(struct leg *leg, uint32_t number, const uint64_t *event)
+{
+    struct rung_walk *walk = leg->walk;
+    struct rung_walked_thread *thread = &walk->threads[number];
+    enum rung_event_kind kind = rung_event_kind_of(*event);
+    if (kind == RUNG_EVENT_WAKE && event[1] && rung_walk_left(walk, number)) {
+        push(leg, &leg->parked, number);
+        return STAYS;
+    }
+    thread->time = walk->time;
+    if (kind == RUNG_EVENT_ASK)
+        answer(walk, number);
+    else
+        thread->has_alarm = kind == RUNG_EVENT_ALARM;
+    if (kind == RUNG_EVENT_ALARM)
+        thread->alarm = rung_walk_nanoseconds(
+            rung_earlier(walk->time + rung_walk_instructions(event[1]), RUNG_CYCLE_MAX));
+    return GOES_ON;
+}
+
+static enum verdict obey(struct leg *leg, uint32_t number, const uint64_t *event)
+{
+    struct rung_walk *walk = leg->walk;
+    for (; walk->thread_count <= rung_event_other(*event); walk->thread_count++)
+        walk->threads[walk->thread_count].first_waiter = RUNG_NONE;
+    struct rung_walked_thread *other = &walk->threads[rung_event_other(*event)];
+    switch (rung_event_kind_of(*event)) {
+    case RUNG_EVENT_WAIT:
+        return wait_for(leg, number, other, event[1]);
+    case RUNG_EVENT_SPAWN:
+        walk->forks += event[1] != 0;
+        return spawn(leg, &walk->threads[number], rung_event_other(*event));
+    case RUNG_EVENT_EXEC:
+        walk->execs++;
+        return GOES_ON;
+    case RUNG_EVENT_ASK:
+    case RUNG_EVENT_ALARM:
+    case RUNG_EVENT_WAKE:
+        return keep_time(leg, number, event);
+    case RUNG_EVENT_PIN:
+        if (!make_affinity(leg, other))
+            return FAILS;
+        rung_affinity_apply(other->affinity, (union rung_core_range){.value = event[1]},
+                            RUNG_PROGRAM_CORES_MAX);
+        return GOES_ON;
+    default:
+        return GOES_ON;
+    }
+}
+
+/* Returns the first record that it did not take: an event, or one at or past a limit. */
+static const uint64_t *take_steps(struct rung_walk *walk, struct rung_walked_thread *thread,
+                                  const uint64_t *record, uint64_t goal)
+{
+    const uint64_t *end = thread->piece.words + thread->piece.end;
+    uint64_t instructions = 0, most = goal - walk->instructions;
+    while (record < end && instructions < most && !rung_is_event(*record)) {
+        const struct rung_block *block = rung_step_block(walk->source->code, *record);
+        instructions += block->instructions;
+        walk->generic += block->generic;
+        thread->signals += block->signals;
+        record += rung_step_words(block);
+    }
+    spend(walk, thread, instructions);
+    return record;
 }
 
 static enum rung_walk_end cross_piece(struct leg *leg, uint32_t number)
@@ -73,23 +228,21 @@ static enum rung_walk_end cross_piece(struct leg *leg, uint32_t number)
     const uint64_t *first = thread->piece.words + thread->place.at, *record = first;
     const uint64_t *end = thread->piece.words + thread->piece.end;
     uint64_t goal = rung_earlier(leg->goal, walk->instructions + TURN_INSTRUCTIONS);
+    enum verdict verdict = GOES_ON;
     bool is_marked = false;
-    while (record < end && walk->instructions < goal && !is_marked) {
-        if (rung_is_event(*record)) {
-            if (!obey(walk, record))
-                break;
+    while (record < end && walk->instructions < goal && verdict == GOES_ON && !is_marked) {
+        if (!rung_is_event(*record)) {
+            record = take_steps(walk, thread, record, goal);
+        } else if ((verdict = obey(leg, number, record)) == GOES_ON) {
             is_marked = rung_event_kind_of(*record) == leg->marker;
             record += RUNG_EVENT_WORDS;
-            continue;
         }
-        const struct rung_block *block = rung_step_block(walk->source->code, *record);
-        walk->instructions += block->instructions;
-        walk->generic += block->generic;
-        thread->signals += block->signals;
-        record += rung_step_words(block);
     }
     thread->place.at += (uint32_t)(record - first);
-    if (record > first && !visit(leg, number, first, (size_t)(record - first)))
+    if (verdict == GOES_ON)
+        push(leg, &leg->ready, number);
+    if (verdict == FAILS ||
+        (record > first && !visit(leg, number, first, (size_t)(record - first))))
         return RUNG_WALK_FAILED;
     return is_marked ? RUNG_WALK_MARKED : RUNG_WALK_GOES_ON;
 }
@@ -103,9 +256,9 @@ static bool pass_piece(struct leg *leg, uint32_t number)
         !walk->source->calls->pass(walk->source, number, &thread->place,
                                    leg->goal - walk->instructions, &summary))
         return false;
-    walk->instructions += summary.instructions;
+    spend(walk, thread, summary.instructions);
     thread->signals += summary.signals;
-    leg->has_moved = true;
+    push(leg, &leg->ready, number);
     return true;
 }
 
@@ -122,10 +275,11 @@ static enum rung_walk_end take_turn(struct leg *leg, uint32_t number)
         case RUNG_SUPPLY_FAILED:
             return RUNG_WALK_FAILED;
         case RUNG_SUPPLY_LATER:
-            leg->is_held_up = true;
+            push(leg, &leg->parked, number);
             return RUNG_WALK_GOES_ON;
         case RUNG_SUPPLY_END:
             thread->state = RUNG_THREAD_EXITED;
+            answer(leg->walk, number);
             return visit(leg, number, NULL, 0) ? RUNG_WALK_GOES_ON : RUNG_WALK_FAILED;
         case RUNG_SUPPLY_READY:
             break;
@@ -134,84 +288,90 @@ static enum rung_walk_end take_turn(struct leg *leg, uint32_t number)
     return cross_piece(leg, number);
 }
 
-static enum rung_walk_end go_round(struct leg *leg)
+/* Readies the parked threads that can go on. Returns the earliest alarm of the others. */
+static uint64_t look_at_parked(struct leg *leg)
 {
     struct rung_walk *walk = leg->walk;
-    bool is_alive = false;
-    leg->has_moved = leg->is_held_up = false;
-    for (uint32_t number = 0; number < walk->thread_count; number++) {
-        if (walk->instructions >= leg->goal)
-            return RUNG_WALK_COUNTED;
-        if (walk->threads[number].state != RUNG_THREAD_READY)
-            continue;
-        is_alive = true;
-        enum rung_walk_end end = take_turn(leg, number);
-        if (end != RUNG_WALK_GOES_ON)
-            return end;
+    struct rung_source *source = walk->source;
+    uint64_t earliest = UINT64_MAX;
+    for (uint32_t left = leg->parked.count; left; left--) {
+        uint32_t number = pop(leg, &leg->parked);
+        struct rung_walked_thread *thread = &walk->threads[number];
+        bool is_ready = source->is_live && source->calls->is_ready(source, number, thread->place);
+        if (!is_ready && thread->has_alarm && !rung_walk_left(walk, number)) {
+            if (source->is_live)
+                source->calls->ring(source, number, thread->place);
+            thread->has_alarm = false;
+            is_ready = true;
+        }
+        if (!is_ready && thread->has_alarm)
+            earliest = rung_earlier(earliest, thread->alarm);
+        push(leg, is_ready ? &leg->ready : &leg->parked, number);
     }
-    if (!is_alive)
+    leg->turns = 0;
+    leg->looked_at = walk->instructions;
+    return earliest;
+}
+
+/* No thread is ready. */
+static enum rung_walk_end stand_by(struct leg *leg)
+{
+    struct rung_source *source = leg->walk->source;
+    if (!leg->parked.count && !leg->waiting)
         return RUNG_WALK_FINISHED;
-    if (!leg->has_moved && !leg->is_held_up) {
+    if (!leg->parked.count) {
         rung_input_fail(leg->error, "the program's threads wait for each other in a circle");
         return RUNG_WALK_FAILED;
     }
-    if (!leg->has_moved)
-        rung_source_doze(DOZE_MICROSECONDS);
+    if (source->is_live && leg->walk->instructions - leg->looked_at < TRICKLE_INSTRUCTIONS)
+        source->calls->doze(source);
+    if (look_at_parked(leg) == UINT64_MAX || leg->ready.count ||
+        (source->is_live && !source->calls->is_still(source)))
+        return RUNG_WALK_GOES_ON;
+    uint64_t alarm = look_at_parked(leg);
+    if (!leg->ready.count) {
+        leg->walk->time = rung_walk_instructions(alarm);
+        look_at_parked(leg);
+    }
     return RUNG_WALK_GOES_ON;
+}
+
+static enum rung_walk_end go_on(struct leg *leg)
+{
+    if (leg->walk->instructions >= leg->goal)
+        return RUNG_WALK_COUNTED;
+    if (!leg->ready.count)
+        return stand_by(leg);
+    uint32_t number = pop(leg, &leg->ready);
+    enum rung_walk_end end = take_turn(leg, number);
+    wake_waiters(leg, &leg->walk->threads[number]);
+    /* So seldom that a turn's share of the cost does not grow with the threads. */
+    if (leg->ready.count && ++leg->turns > leg->parked.count / 8)
+        look_at_parked(leg);
+    return end;
 }
 
 enum rung_walk_end rung_walk_on(struct rung_walk *walk, uint64_t instructions,
                                 enum rung_event_kind marker, const struct rung_visitor *visitor,
                                 struct rung_error *error)
 {
-    uint64_t goal = walk->instructions + rung_earlier(instructions, RUNG_CYCLE_MAX);
-    struct leg leg = {walk, goal, marker, visitor, error, false, false};
+    struct leg leg = {
+        .walk = walk,
+        .goal = walk->instructions + rung_earlier(instructions, RUNG_CYCLE_MAX),
+        .marker = marker,
+        .visitor = visitor,
+        .error = error,
+    };
+    for (uint32_t number = 0; number < walk->thread_count; number++) {
+        walk->threads[number].first_waiter = RUNG_NONE;
+        if (walk->threads[number].state == RUNG_THREAD_READY)
+            push(&leg, &leg.ready, number);
+    }
     enum rung_walk_end end = RUNG_WALK_GOES_ON;
     while (end == RUNG_WALK_GOES_ON) {
         if (visitor->is_interrupted && visitor->is_interrupted(visitor->context))
             return RUNG_WALK_INTERRUPTED;
-        end = go_round(&leg);
+        end = go_on(&leg);
     }
     return end;
-}
-
-static enum rung_walk_end seek_region(struct rung_walk *walk, const struct rung_visitor *visitor,
-                                      struct rung_error *error)
-{
-    enum rung_walk_end end = rung_walk_on(walk, UINT64_MAX, RUNG_EVENT_BEGIN, visitor, error);
-    walk->is_in_region = end == RUNG_WALK_MARKED;
-    walk->before_region = walk->instructions;
-    if (end != RUNG_WALK_FINISHED)
-        return end;
-    rung_input_fail(
-        error, "the program ended after %" PRIu64 " instructions, and began no region of interest",
-        walk->instructions);
-    return RUNG_WALK_FAILED;
-}
-
-enum rung_walk_end rung_walk_skip(struct rung_walk *walk, bool to_region, uint64_t instructions,
-                                  const struct rung_visitor *visitor, struct rung_error *error)
-{
-    struct rung_visitor blind = {NULL, visitor->is_interrupted, visitor->context};
-    enum rung_walk_end end = RUNG_WALK_MARKED;
-    if (to_region && !walk->is_in_region)
-        end = seek_region(walk, &blind, error);
-    if (end != RUNG_WALK_MARKED)
-        return end;
-    uint64_t done = rung_earlier(walk->instructions - walk->before_region, instructions);
-    end = rung_walk_on(walk, instructions - done, to_region ? RUNG_EVENT_END : RUNG_EVENT_EXIT,
-                       &blind, error);
-    if (end != RUNG_WALK_FINISHED && end != RUNG_WALK_MARKED)
-        return end;
-    rung_input_fail(
-        error, "the %s ended after %" PRIu64 " instructions, within the fast-forward of %" PRIu64,
-        to_region ? "region" : "program", walk->instructions - walk->before_region, instructions);
-    return RUNG_WALK_FAILED;
-}
-
-enum rung_walk_end rung_walk_finish(struct rung_walk *walk, const struct rung_visitor *visitor,
-                                    struct rung_error *error)
-{
-    struct rung_visitor blind = {NULL, visitor->is_interrupted, visitor->context};
-    return rung_walk_on(walk, UINT64_MAX, RUNG_EVENT_EXIT, &blind, error);
 }

@@ -1,6 +1,10 @@
 # QEMU itself is needed only to run a program, so the build does not look for it.
-zydis = cc.find_library('Zydis', has_headers: 'Zydis/Zydis.h', required: get_option('qemu'))
-capstone = dependency('capstone', required: get_option('qemu'), include_type: 'system')
+wanted = get_option('qemu').require(
+  host_machine.cpu_family() == 'x86_64',
+  error_message: 'the plug-in for QEMU needs an x86-64 host',
+)
+zydis = cc.find_library('Zydis', has_headers: 'Zydis/Zydis.h', required: wanted)
+capstone = dependency('capstone', required: wanted, include_type: 'system')
 has_front_end = zydis.found() and capstone.found()
 front_end = []
 if not has_front_end
@@ -15,7 +19,23 @@ front_end += shared_module(
   'rung-qemu',
   decoder_sources,
   program_code,
-  files('order.c', 'pacer.c', 'plugin.c', 'ring.c'),
+  files(
+    'calls.c',
+    'clocks.c',
+    'cores.c',
+    'exec.c',
+    'family.c',
+    'files.c',
+    'hook.c',
+    'machine.c',
+    'order.c',
+    'pacer.c',
+    'plugin.c',
+    'ring.c',
+    'timeouts.c',
+    'timers.c',
+    'wakers.c',
+  ),
   name_prefix: '',
   include_directories: [public_headers, workload_headers],
   dependencies: [decoder_dependencies, dependency('threads')],

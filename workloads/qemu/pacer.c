@@ -1,119 +1,150 @@
 /*
- * Keeps threads in step. The host gives each a few milliseconds at a time, so left alone a thread
- * would take a lock a thousand times before the next got it once, and a replay that honours that
- * order could not run them side by side. Here a thread synchronises only when no thread that could
- * run is far behind it in instructions, which is nearly the order of a machine with a core for
- * each.
+ * Keeps a process's threads in step. The host gives each a few milliseconds at a time, so left
+ * alone a thread would take a lock a thousand times before the next got it once, and a replay that
+ * honours that order could not run them side by side. Here a thread synchronises only when no
+ * thread that could run is far behind it in instructions, which is nearly the order of a machine
+ * with a core for each.
  */
 #include "guest.h"
 
-#include <time.h>
+#include <string.h>
 
 enum {
     SLACK_INSTRUCTIONS = 500,
     CHECK_IN_INSTRUCTIONS = 4000,
-    PATIENCE_NANOSECONDS = 50000000,
+    LEAVE_INSTRUCTIONS = 1000, /* for a thread that is released out of turn */
+    LEAVES = RUNG_PROGRAM_THREADS_MAX,
 };
 
-static void move_horizon(struct pacer *pacer)
+/* Each node holds the larger of its two children. The smallest clock makes the largest entry. */
+static uint64_t entry_of(const struct guest_thread *thread)
 {
-    uint64_t slowest = RUNG_CYCLE_MAX;
-    for (uint32_t i = 0; i < pacer->count; i++) {
-        if (pacer->members[i]->is_active)
-            slowest = rung_earlier(slowest, pacer->members[i]->shown_clock);
+    return ~(thread->clock * LEAVES + thread->number);
+}
+
+/* An entry of 0 takes the thread out. */
+static void rank(struct ranking *ranking, uint32_t number, uint64_t entry)
+{
+    for (uint32_t node = LEAVES + number; node && ranking->nodes[node] != entry; node /= 2) {
+        ranking->nodes[node] = entry;
+        entry = rung_later(entry, ranking->nodes[node ^ 1]);
     }
-    uint64_t horizon = pacer->count > 1 ? slowest + SLACK_INSTRUCTIONS : RUNG_CYCLE_MAX;
+}
+
+static bool is_empty(const struct ranking *ranking)
+{
+    return !ranking->nodes[1];
+}
+
+static uint64_t slowest_clock(const struct ranking *ranking)
+{
+    return ~ranking->nodes[1] / LEAVES;
+}
+
+static uint32_t slowest_thread(const struct ranking *ranking)
+{
+    return ~ranking->nodes[1] % LEAVES;
+}
+
+static void release_slowest(struct guest *guest)
+{
+    uint32_t number = slowest_thread(&guest->pacer.held);
+    rank(&guest->pacer.held, number, 0);
+    rung_ring_release(&guest->channel->rings[number], RUNG_WRITER_HELD);
+}
+
+static void move_horizon(struct guest *guest)
+{
+    struct pacer *pacer = &guest->pacer;
+    uint64_t horizon = pacer->count > 1 && !is_empty(&pacer->active)
+                           ? slowest_clock(&pacer->active) + SLACK_INSTRUCTIONS
+                           : RUNG_CYCLE_MAX;
     atomic_store_explicit(&pacer->horizon, horizon, memory_order_relaxed);
-    for (uint32_t i = 0; i < pacer->count; i++) {
-        struct guest_thread *member = pacer->members[i];
-        if (member->is_held && member->shown_clock <= horizon) {
-            member->is_held = false;
-            pthread_cond_signal(&member->release);
-        }
-    }
+    while (!is_empty(&pacer->held) && slowest_clock(&pacer->held) <= horizon)
+        release_slowest(guest);
 }
 
-static void show(struct pacer *pacer, struct guest_thread *thread, bool is_active)
+static void show(struct guest *guest, struct guest_thread *thread, bool is_active, bool is_held)
 {
-    thread->shown_clock = thread->clock;
+    struct pacer *pacer = &guest->pacer;
+    atomic_store_explicit(&thread->shown_clock, thread->clock, memory_order_relaxed);
     thread->next_check_in = thread->clock + CHECK_IN_INSTRUCTIONS;
-    thread->is_active = is_active;
-    move_horizon(pacer);
-}
-
-void pacer_add(struct pacer *pacer, struct guest_thread *thread)
-{
-    pthread_cond_init(&thread->release, NULL);
     pthread_mutex_lock(&pacer->lock);
-    pacer->members[pacer->count++] = thread;
-    show(pacer, thread, true);
+    rank(&pacer->active, thread->number, is_active ? entry_of(thread) : 0);
+    rank(&pacer->held, thread->number, is_held ? entry_of(thread) : 0);
+    if (is_held)
+        thread->ring->state = RUNG_WRITER_HELD;
+    move_horizon(guest);
     pthread_mutex_unlock(&pacer->lock);
 }
 
-void pacer_remove(struct pacer *pacer, struct guest_thread *thread)
+void pacer_init(struct pacer *pacer)
 {
-    pthread_mutex_lock(&pacer->lock);
-    for (uint32_t i = 0; i < pacer->count; i++) {
-        if (pacer->members[i] == thread)
-            pacer->members[i] = pacer->members[--pacer->count];
-    }
-    show(pacer, thread, false);
-    pthread_mutex_unlock(&pacer->lock);
+    memset(pacer, 0, sizeof *pacer);
+    pthread_mutex_init(&pacer->lock, NULL);
 }
 
-void pacer_check_in(struct pacer *pacer, struct guest_thread *thread, bool is_active)
+void pacer_add(struct guest *guest, struct guest_thread *thread)
 {
-    pthread_mutex_lock(&pacer->lock);
-    show(pacer, thread, is_active);
-    pthread_mutex_unlock(&pacer->lock);
+    guest->pacer.count++;
+    show(guest, thread, true, false);
 }
 
-void pacer_catch_up(struct pacer *pacer, struct guest_thread *thread,
+void pacer_remove(struct guest *guest, struct guest_thread *thread)
+{
+    guest->pacer.count--;
+    show(guest, thread, false, false);
+}
+
+void pacer_check_in(struct guest *guest, struct guest_thread *thread, bool is_active)
+{
+    show(guest, thread, is_active, false);
+}
+
+void pacer_catch_up(struct guest *guest, struct guest_thread *thread,
                     const struct guest_thread *waker)
 {
-    pthread_mutex_lock(&pacer->lock);
-    thread->clock = rung_later(thread->clock, waker->shown_clock);
-    pthread_mutex_unlock(&pacer->lock);
+    uint64_t horizon = guest->pacer.horizon;
+    if (waker)
+        thread->clock = rung_later(thread->clock, waker->shown_clock);
+    else if (horizon != RUNG_CYCLE_MAX)
+        thread->clock = rung_later(thread->clock, horizon - SLACK_INSTRUCTIONS);
+}
+
+/* A core that has run out of the thread's instructions may release it too. */
+void pacer_hold(struct guest *guest, struct guest_thread *thread)
+{
+    struct pacer *pacer = &guest->pacer;
+    uint64_t horizon = atomic_load_explicit(&pacer->horizon, memory_order_relaxed);
+    if (thread->clock <= rung_later(horizon, thread->free_until))
+        return;
+    show(guest, thread, true, true);
+    if (guest->channel->full)
+        ring_bell(guest);
+    ring_sleep(thread, RUNG_WRITER_HELD);
+    if (thread->clock > pacer->horizon) {
+        thread->free_until = thread->clock + LEAVE_INSTRUCTIONS;
+        show(guest, thread, true, false);
+    }
 }
 
 /*
  * QEMU sometimes stops one thread until all others have left their blocks, which a held thread
- * never does. So a laggard that stands still, and not for want of room, is left behind.
+ * never does. So a laggard that stands still, and not for want of room, is left behind, and the
+ * held go on for a moment.
  */
-static void give_up_on_laggards(struct pacer *pacer)
+void pacer_watch(struct guest *guest)
 {
-    for (uint32_t i = 0; i < pacer->count; i++) {
-        struct guest_thread *member = pacer->members[i];
-        if (member->shown_clock + SLACK_INSTRUCTIONS <= pacer->horizon &&
-            atomic_load(&member->ring->state) != RUNG_WRITER_FULL)
-            member->is_active = false;
-    }
-    move_horizon(pacer);
-}
-
-static void sleep_a_while(struct pacer *pacer, struct guest_thread *thread)
-{
-    struct timespec deadline;
-    clock_gettime(CLOCK_MONOTONIC, &deadline);
-    deadline.tv_nsec += PATIENCE_NANOSECONDS;
-    deadline.tv_sec += deadline.tv_nsec / 1000000000;
-    deadline.tv_nsec %= 1000000000;
-    uint64_t before = pacer->horizon;
-    if (pthread_cond_clockwait(&thread->release, &pacer->lock, CLOCK_MONOTONIC, &deadline) &&
-        pacer->horizon == before)
-        give_up_on_laggards(pacer);
-}
-
-void pacer_hold(struct pacer *pacer, struct guest_thread *thread)
-{
-    if (thread->clock <= atomic_load_explicit(&pacer->horizon, memory_order_relaxed))
-        return;
-    atomic_store(&thread->ring->state, RUNG_WRITER_CALLING);
+    struct pacer *pacer = &guest->pacer;
     pthread_mutex_lock(&pacer->lock);
-    thread->is_held = true;
-    show(pacer, thread, true);
-    while (thread->is_held)
-        sleep_a_while(pacer, thread);
+    uint32_t laggard = slowest_thread(&pacer->active);
+    if (!is_empty(&pacer->held) && pacer->horizon == pacer->watched_horizon &&
+        guest->channel->rings[laggard].state != RUNG_WRITER_FULL) {
+        rank(&pacer->active, laggard, 0);
+        while (!is_empty(&pacer->held))
+            release_slowest(guest);
+        move_horizon(guest);
+    }
+    pacer->watched_horizon = pacer->horizon;
     pthread_mutex_unlock(&pacer->lock);
-    atomic_store(&thread->ring->state, RUNG_WRITER_RUNNING);
 }

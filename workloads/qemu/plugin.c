@@ -1,36 +1,34 @@
 /* QEMU's callbacks. */
 #include "api.h"
+#include "calls.h"
 #include "decode.h"
-#include "guest.h"
 
-#include <signal.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
-#include <unistd.h>
 
 const int qemu_plugin_version = QEMU_API_VERSION;
 
-struct architecture {
-    const char *name;
-    struct call_numbers calls;
+static const struct {
     bool (*open)(struct decoder *decoder);
     decode_function *decode;
-};
-
-static const struct architecture architectures[] = {
-    {"x86_64", {202, 56, 57, 58, 59, 322, 60, 157, .clone_child_tid = 3}, x86_open, x86_decode},
-    {"aarch64", {98, 220, -1, -1, 221, 281, 93, 167, .clone_child_tid = 4}, arm_open, arm_decode},
+} decoders[RUNG_ARCHITECTURES] = {
+    [RUNG_X86_64] = {x86_open, x86_decode},
+    [RUNG_AARCH64] = {arm_open, arm_decode},
 };
 
 /* QEMU gives most callbacks no pointer of ours, and a process has one guest. */
+/* NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables) */
 static struct {
+    uint64_t id;
     struct guest guest;
-    const struct architecture *architecture;
     struct decoder decoder; /* QEMU translates one block at a time */
-    bool is_forked;
-} plugin; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
+} plugin;
+
+/* Nor does a system call say whose it is. NULL for a thread that is not shown. */
+static _Thread_local struct guest_thread *caller;
+/* NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables) */
 
 /* The accesses of an instruction, by their words in its step. */
 union slots {
@@ -40,10 +38,13 @@ union slots {
     void *as_data;
 };
 
-static _Noreturn void overflow(enum rung_overflow what)
+/* A thread's first block comes here too. */
+static void check_in(struct guest_thread *thread)
 {
-    plugin.guest.channel->overflow = what;
-    _exit(EXIT_FAILURE);
+    if (caller != thread)
+        thread->ring->host_id = gettid();
+    caller = thread;
+    pacer_check_in(&plugin.guest, thread, true);
 }
 
 static void on_block(unsigned cpu, void *data)
@@ -54,9 +55,9 @@ static void on_block(unsigned cpu, void *data)
         return;
     ring_end_step(thread, block->address);
     if (RUNG_UNLIKELY(thread->clock >= thread->next_check_in))
-        pacer_check_in(&plugin.guest.pacer, thread, true);
+        check_in(thread);
     if (RUNG_UNLIKELY(block->signals))
-        pacer_hold(&plugin.guest.pacer, thread);
+        pacer_hold(&plugin.guest, thread);
     ring_begin_step(&plugin.guest, thread, block);
 }
 
@@ -68,7 +69,7 @@ static void on_only_access(unsigned cpu, uint32_t access, uint64_t address, void
     if (RUNG_UNLIKELY(!thread))
         return;
     uint64_t *slot = &thread->record[(union slots){.as_data = data}.first_load];
-    *slot = *slot ? *slot : address;
+    *slot = *slot ? *slot : address | thread->space;
 }
 
 static void on_access(unsigned cpu, uint32_t access, uint64_t address, void *data)
@@ -80,7 +81,7 @@ static void on_access(unsigned cpu, uint32_t access, uint64_t address, void *dat
     for (unsigned slot = is_store ? slots.first_store : slots.first_load; thread && slot < end;
          slot++) {
         if (!thread->record[slot]) {
-            thread->record[slot] = address;
+            thread->record[slot] = address | thread->space;
             return;
         }
     }
@@ -92,8 +93,14 @@ static void on_atomic(unsigned cpu, uint32_t access, uint64_t address, void *dat
     (void)data;
     struct guest_thread *thread = plugin.guest.on_cpu[cpu];
     if (thread)
-        order_atomic(&plugin.guest, thread, address);
+        order_atomic(&plugin.guest, thread, address | thread->space);
 }
+
+/* A block in the making, and the instruction that will announce it. */
+struct translation {
+    struct rung_assembly assembly;
+    struct qemu_plugin_insn *first;
+};
 
 /* Call it before the instruction is added to the block. */
 static void watch_accesses(struct qemu_plugin_insn *handle, const struct rung_block *block,
@@ -113,24 +120,23 @@ static void watch_accesses(struct qemu_plugin_insn *handle, const struct rung_bl
                                      QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES, slots.as_data);
 }
 
-static void store_block(struct rung_assembly *assembly)
+static void store_block(struct translation *translation)
 {
-    struct rung_channel *channel = plugin.guest.channel;
-    if (assembly->block.instructions &&
-        !rung_assembly_store(assembly, channel->code, &channel->code_words))
-        overflow(RUNG_OVERFLOW_CODE);
+    if (translation->assembly.block.instructions)
+        qemu_plugin_register_vcpu_insn_exec_cb(
+            translation->first, on_block, QEMU_NO_REGISTERS,
+            ring_store_block(&plugin.guest, &translation->assembly));
 }
 
 /* An instruction that signals is a block of its own, so that a wait can come just before it. */
-static void add_instruction(struct rung_assembly *assembly, struct qemu_plugin_insn *handle,
+static void add_instruction(struct translation *translation, struct qemu_plugin_insn *handle,
                             const struct rung_instruction *instruction)
 {
-    struct rung_channel *channel = plugin.guest.channel;
+    struct rung_assembly *assembly = &translation->assembly;
     if (instruction->signals || !rung_assembly_fits(assembly, instruction))
-        store_block(assembly);
+        store_block(translation);
     if (!assembly->block.instructions)
-        qemu_plugin_register_vcpu_insn_exec_cb(handle, on_block, QEMU_NO_REGISTERS,
-                                               channel->code + channel->code_words);
+        translation->first = handle;
     watch_accesses(handle, &assembly->block, instruction);
     rung_assembly_add(assembly, instruction);
 }
@@ -138,114 +144,117 @@ static void add_instruction(struct rung_assembly *assembly, struct qemu_plugin_i
 static void on_translation(uint64_t id, struct qemu_plugin_tb *block)
 {
     (void)id;
-    if (plugin.is_forked)
-        return;
-    struct rung_assembly assembly = {0};
+    struct translation translation = {0};
+    decode_function *decode = decoders[plugin.guest.architecture].decode;
     decoder_begin_block(&plugin.decoder);
     size_t count = qemu_plugin_tb_n_insns(block);
     for (size_t i = 0; i < count; i++) {
         struct qemu_plugin_insn *handle = qemu_plugin_tb_get_insn(block, i);
         size_t size = qemu_plugin_insn_size(handle);
-        struct rung_instruction instruction = {.address = qemu_plugin_insn_vaddr(handle),
-                                               .length = (uint8_t)(size ? size : 1)};
-        if (!size || !plugin.architecture->decode(&plugin.decoder, qemu_plugin_insn_data(handle),
-                                                  &instruction)) {
+        struct rung_instruction instruction = {
+            .address = qemu_plugin_insn_vaddr(handle) | space_of(&plugin.guest),
+            .length = (uint8_t)(size ? size : 1),
+        };
+        if (!size || !decode(&plugin.decoder, qemu_plugin_insn_data(handle), &instruction)) {
             /* QEMU 7 lists the first bytes of an instruction that it leaves for the next block. */
             if (i && i + 1 == count && plugin.decoder.is_cut)
                 break;
             instruction.is_generic = true;
             rung_instruction_add(&instruction, RUNG_UOP_GENERIC, NULL, NULL);
         }
-        add_instruction(&assembly, handle, &instruction);
+        add_instruction(&translation, handle, &instruction);
     }
-    store_block(&assembly);
+    store_block(&translation);
     plugin.guest.channel->has_started = true;
 }
 
 static void on_new_cpu(uint64_t id, unsigned cpu)
 {
     (void)id;
-    if (plugin.is_forked)
-        return;
-    struct guest_thread *thread = order_add_thread(&plugin.guest, plugin.guest.cloning);
-    if (!thread || cpu >= RUNG_PROGRAM_THREADS_MAX)
-        overflow(RUNG_OVERFLOW_THREADS);
-    plugin.guest.on_cpu[cpu] = thread;
+    family_add_cpu(&plugin.guest, cpu);
 }
 
-static void on_call(uint64_t id, unsigned cpu, int64_t number, uint64_t first, uint64_t second,
-                    uint64_t third, uint64_t fourth, uint64_t fifth, uint64_t sixth,
-                    uint64_t seventh, uint64_t eighth)
+static void before_fork(void)
 {
-    (void)id;
-    uint64_t arguments[] = {first, second, third, fourth, fifth, sixth, seventh, eighth};
-    if (plugin.guest.on_cpu[cpu])
-        order_enter_call(&plugin.guest, plugin.guest.on_cpu[cpu], number, arguments);
+    family_prepare_fork(&plugin.guest);
 }
 
-static void on_return(uint64_t id, unsigned cpu, int64_t number, int64_t result)
+static void register_callbacks(uint64_t id)
 {
-    (void)id;
-    struct guest *guest = &plugin.guest;
-    struct guest_thread *thread = guest->on_cpu[cpu];
-    if (!thread)
-        return;
-    /* An exit returns if a signal's handler must run first. The thread is not shown from here on.
-     */
-    if (number == guest->calls->exit) {
-        guest->on_cpu[cpu] = NULL;
-        return;
-    }
-    if (number == guest->calls->execve || number == guest->calls->execveat)
-        guest->channel->escapes--;
-    order_leave_call(guest, thread, result);
+    qemu_plugin_register_vcpu_init_cb(id, on_new_cpu);
+    qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
 }
 
-/* A forked child shares the channel, and must leave it alone. */
-static void leave_in_child(void)
+static int64_t on_call(void *cpu, int number, uint64_t first, uint64_t second, uint64_t third,
+                       uint64_t fourth, uint64_t fifth, uint64_t sixth, uint64_t seventh,
+                       uint64_t eighth)
 {
-    plugin.is_forked = true;
-    memset(plugin.guest.on_cpu, 0, sizeof plugin.guest.on_cpu);
-    munmap(plugin.guest.channel, sizeof *plugin.guest.channel);
+    (void)seventh;
+    (void)eighth;
+    struct call call = {.guest = &plugin.guest,
+                        .thread = caller,
+                        .cpu = cpu,
+                        .number = number,
+                        .arguments = {first, second, third, fourth, fifth, sixth}};
+    uint32_t process = plugin.guest.process;
+    int64_t result = caller ? calls_serve(&call) : call_pass(&call);
+    caller = call.thread;
+    /* A forked child has its parent's translations, whose blocks have the parent's addresses. */
+    if (plugin.guest.process != process)
+        qemu_plugin_reset(plugin.id, register_callbacks);
+    return result;
 }
 
-static struct rung_channel *open_channel(const char *argument)
+/* What follows `name` in an argument, or nothing. */
+static const char *value_of(const char *argument, const char *name)
 {
-    static const char prefix[] = "channel=";
-    if (strncmp(argument, prefix, strlen(prefix)) != 0)
+    return strncmp(argument, name, strlen(name)) == 0 ? argument + strlen(name) : "";
+}
+
+static struct rung_channel *open_channel(const char *path)
+{
+    int descriptor = open(path, O_RDWR | O_CLOEXEC);
+    if (descriptor < 0)
         return NULL;
-    int descriptor = (int)strtol(argument + strlen(prefix), NULL, 10);
-    struct rung_channel *channel = mmap(NULL, sizeof *channel, PROT_READ | PROT_WRITE,
-                                        MAP_SHARED | MAP_NORESERVE, descriptor, 0);
+    struct rung_channel *channel = MAP_FAILED;
+    if (lseek(descriptor, 0, SEEK_END) == sizeof *channel)
+        channel = mmap(NULL, sizeof *channel, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE,
+                       descriptor, 0);
     close(descriptor);
     if (channel == MAP_FAILED || channel->version != RUNG_CHANNEL_VERSION)
         return NULL;
     madvise(channel, sizeof *channel, MADV_DONTDUMP);
-    /* However Rung ends, the guest ends with it. */
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    return kill(channel->parent, 0) == 0 ? channel : NULL;
+    return channel;
+}
+
+static bool choose_architecture(struct guest *guest, const char *name)
+{
+    for (unsigned i = 0; i < RUNG_ARCHITECTURES; i++) {
+        guest->architecture = (enum rung_architecture)i;
+        if (strcmp(rung_architectures[i].name, name) == 0)
+            return decoders[i].open(&plugin.decoder);
+    }
+    return false;
 }
 
 int qemu_plugin_install(uint64_t id, const struct qemu_info *info, int count, char **arguments)
 {
     struct guest *guest = &plugin.guest;
-    for (size_t i = 0; i < sizeof architectures / sizeof *architectures; i++) {
-        if (strcmp(architectures[i].name, info->target_name) == 0)
-            plugin.architecture = &architectures[i];
-    }
-    if (!plugin.architecture || count != 1 || !plugin.architecture->open(&plugin.decoder))
+    plugin.id = id;
+    if (count != 2 || !choose_architecture(guest, info->target_name))
         return 1;
-    guest->channel = open_channel(arguments[0]);
-    if (!guest->channel)
+    guest->channel = open_channel(value_of(arguments[0], "channel="));
+    uint32_t thread = (uint32_t)strtoul(value_of(arguments[1], "thread="), NULL, 10);
+    if (!guest->channel || thread >= RUNG_PROGRAM_THREADS_MAX ||
+        !hook_install(&guest->hook, on_call) || !timeouts_init() || !family_settle(guest, thread))
         return 1;
-    guest->calls = &plugin.architecture->calls;
-    pthread_mutex_init(&guest->family_lock, NULL);
-    pthread_mutex_init(&guest->pacer.lock, NULL);
-    pthread_atfork(NULL, NULL, leave_in_child);
-    qemu_plugin_register_vcpu_init_cb(id, on_new_cpu);
-    qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
-    qemu_plugin_register_vcpu_syscall_cb(id, on_call);
-    qemu_plugin_register_vcpu_syscall_ret_cb(id, on_return);
-    guest->channel->has_plugin = true;
+    if (!realpath(*guest->hook.program, guest->program))
+        guest->program[0] = '\0';
+    calls_init(guest);
+    pthread_atfork(before_fork, NULL, NULL);
+    register_callbacks(id);
+    if (atomic_exchange(&guest->channel->has_plugin, true))
+        ring_write_event(guest, guest->threads[thread], RUNG_EVENT_EXEC, 0, 0);
+    timers_inherit(guest, guest->threads[thread]);
     return 0;
 }

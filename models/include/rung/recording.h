@@ -5,11 +5,15 @@
 #include <rung/base.h>
 #include <stdio.h>
 
+enum {
+    RUNG_PROGRAM_CORES_MAX = 4096 /* that a program can see */
+};
+
 /* How a program ended. All zero if it was cut short, or if its trace does not say. */
 struct rung_fate {
     uint32_t exit_status;
-    uint32_t signal;  /* that killed it, or 0 */
-    uint32_t escapes; /* its calls of fork and exec, which lead out of the simulation */
+    uint32_t signal;   /* that killed it, or 0 */
+    uint32_t refusals; /* its calls of exec that failed because QEMU cannot run the program */
     uint32_t unused;
 };
 
@@ -23,6 +27,7 @@ struct rung_recording_options {
     const char *workload;       /* the path of a recording or a ChampSim trace */
     const char *name;           /* of the output, for errors; its ending packs a ChampSim trace */
     enum rung_recording_format format;
+    uint32_t cores;                        /* that a live program sees; 0 for 1 */
     bool region;                           /* only the region of interest */
     uint64_t fast_forward;                 /* instructions to leave out first */
     uint64_t instructions;                 /* to record; 0 for all */
@@ -35,6 +40,7 @@ struct rung_recording_summary {
     uint64_t instructions, skipped;
     uint64_t generic; /* instructions that the decoder had no rule for */
     uint32_t threads;
+    uint32_t forks, execs;
     bool was_interrupted; /* what was written is a whole trace of the part before */
     struct rung_fate fate;
     RUNG_RESERVED_(4);
