@@ -2,6 +2,7 @@
  * The Trace Event Format of Chrome and Perfetto, with a microsecond for each cycle. A unit is a
  * thread, a send or a take a slice on it, and a message a flow from the one to the other.
  */
+#include "base/format.h"
 #include "observe/text.h"
 #include "observe/writer.h"
 #include "stats/json_writer.h"
@@ -26,7 +27,9 @@ struct chrome {
 /* Takes the event. */
 static bool write_event(const struct chrome *chrome, json_t *event)
 {
+    locale_t locale = rung_c_locale_enter();
     char *text = event ? json_dumps(event, JSON_COMPACT) : NULL;
+    rung_c_locale_leave(locale);
     json_decref(event);
     if (!text)
         return false;

@@ -1,4 +1,5 @@
 /* The layout of a result file; docs/results.md describes it. */
+#include "base/format.h"
 #include "base/reserved.h"
 #include "stats/json_writer.h"
 #include "stats/profile.h"
@@ -243,7 +244,9 @@ static void write_host(struct rung_json_writer *writer, const struct rung_result
 
 static void write_further(struct rung_json_writer *writer, const char *text)
 {
+    locale_t locale = rung_c_locale_enter();
     json_t *further = json_loads(text, 0, NULL);
+    rung_c_locale_leave(locale);
     if (!json_is_object(further) && !writer->failure)
         writer->failure = EINVAL;
     for (void *at = json_object_iter(further); at; at = json_object_iter_next(further, at))

@@ -1,33 +1,15 @@
 /* Input past each limit that the manual states is refused by name, in little memory. */
+#include "cap.h"
 #include "topology/document.h"
 #include "workloads/fixture.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 enum {
-    USUAL_MIB = 64, /* of addresses, with those of the command's libraries */
     LONG = 1 << 18
 };
-
-/* The command inherits the cap. A sanitizer's shadow memory would not fit under any. */
-static void assert_refused_within(unsigned mib, const char *const *words, const char *message)
-{
-    struct rlimit usual;
-    ck_assert_int_eq(getrlimit(RLIMIT_AS, &usual), 0);
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-    ck_assert_int_eq(setrlimit(RLIMIT_AS, &(struct rlimit){(rlim_t)mib << 20, usual.rlim_max}), 0);
-#endif
-    struct process process = start_rung((struct redirection){0}, words);
-    ck_assert_int_eq(setrlimit(RLIMIT_AS, &usual), 0);
-    process = process_complete(process);
-    ck_assert_msg(process.status == 2 && strstr(process.err, message),
-                  "expected '%s' within %u MiB, not status %d: %.1000s", message, mib,
-                  process.status, process.err);
-    process_finish(&process);
-}
 
 /* A file is `head`, `times` pieces and `tail`. In a piece '@' is its number, and '^' the next. */
 struct text {
@@ -205,40 +187,6 @@ START_TEST(limits_of_workloads_and_models)
 }
 END_TEST
 
-/* Each file unpacks to one line of 256 MiB. */
-START_TEST(unpacking_stops_at_the_limit_of_a_line)
-{
-    static const char *const filters[] = {"gzip", "bzip2", "xz", "zstd", "lz4"};
-    char *line = memset(malloc(LONG), '1', LONG);
-    write_packed("part", filters[_i], "raw", line, LONG);
-    FILE *part = fopen("part", "re"), *file = fopen("f", "we");
-    size_t size = fread(line, 1, LONG, part);
-    for (int i = 0; i < 1024; i++)
-        (void)fwrite(line, 1, size, file);
-    ck_assert(fclose(part) == 0 && fclose(file) == 0);
-    free(line);
-    assert_refused_within(USUAL_MIB, WORDS(REPLAY), "f:1:1: the line is longer than 262144 bytes");
-}
-END_TEST
-
-START_TEST(sizes_that_a_header_claims)
-{
-    static const struct netrace_packet packet = {.type = 1};
-    write_netrace("f", &packet, 1, UINT64_MAX);
-    assert_refused_within(USUAL_MIB, WORDS(REPLAY), "ends after 1 of the 18446744073709551615");
-    FILE *file = fopen("f", "r+e");
-    ck_assert(fseek(file, 56, SEEK_SET) == 0 &&
-              fputs("\xff\xff\xff\xff\xff\xff\xff\xff", file) > 0);
-    ck_assert_int_eq(fclose(file), 0);
-    assert_refused_within(USUAL_MIB, WORDS(REPLAY), "f: byte 120: the file ends too early");
-
-    /* A zstd frame that asks for a window of 2 GiB. */
-    write_bytes("f", BYTES("\x28\xb5\x2f\xfd\0\xa8\x09\0\0"
-                           "0"));
-    assert_refused_within(USUAL_MIB, WORDS(REPLAY), "too much memory");
-}
-END_TEST
-
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
@@ -246,6 +194,4 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, limits_of_a_topologys_files);
     tcase_add_test(tests, the_limit_of_yaml_values);
     tcase_add_loop_test(tests, limits_of_workloads_and_models, 0, LENGTH(uses));
-    tcase_add_loop_test(tests, unpacking_stops_at_the_limit_of_a_line, 0, 5);
-    tcase_add_test(tests, sizes_that_a_header_claims);
 }

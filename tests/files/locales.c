@@ -39,19 +39,31 @@ static void leave_locale(const struct locale *locale)
     ck_assert_ptr_nonnull(setlocale(LC_ALL, "C"));
 }
 
+struct remark {
+    double level;
+};
+RUNG_MESSAGE(remark, RUNG_FIELD(level));
+
 struct talker {
     double level;
+    RUNG_IN(remark) in;
+    RUNG_OUT(remark) out;
 };
 
 static rung_cycle talk(struct talker *talker, rung_cycle now)
 {
-    if (now == 0)
+    if (now == 0) {
         rung_log(talker, "level %.2f", talker->level);
+        rung_send(&talker->out, &(struct remark){talker->level});
+    }
+    if (rung_peek(&talker->in))
+        rung_take(&talker->in);
     return RUNG_IDLE;
 }
 
-RUNG_UNIT(talker, "test.talker", "Logs a real number", talk,
-          RUNG_PARAM(level, 0, "", "The number", .max = 7.5));
+RUNG_UNIT(talker, "test.talker", "Logs and sends a real number", talk,
+          RUNG_PARAM(level, 0, "", "The number", .max = 7.5),
+          RUNG_PORT(in, remark, "From itself"), RUNG_PORT(out, remark, "To itself"));
 
 static void tell_readings(FILE *file)
 {
@@ -73,6 +85,7 @@ static struct rung_topology *load(const struct rung_registry *registry, const ch
     rung_draft_set(draft, "clock", "%gGHz", 2.5);
     rung_draft_unit(draft, "test.talker", "talker");
     rung_draft_set(draft, "level", "%g + %s", 0.25, level);
+    rung_draft_link(draft, "talker.out -> talker.in");
     struct rung_topology *topology = rung_draft_load(
         draft, registry,
         WORDS("leaves=2", "spines=1", "hosts=2", "packets=5", "load=0.35", "link_log=links.csv"),
@@ -86,10 +99,10 @@ static void tell_result(FILE *file, struct rung_simulation *simulation)
 {
     struct rung_error error = {0};
     struct rung_result *result = rung_simulation_result(simulation, &error);
+    struct rung_json_options options = {.further = "{\"own\": 0.125}"};
     FILE *json = fopen("result.json", "we");
-    ck_assert_msg(result &&
-                      rung_result_write_json(result, (struct rung_json_options){0}, json, &error),
-                  "%s", error.text);
+    ck_assert_msg(result && rung_result_write_json(result, options, json, &error), "%s",
+                  error.text);
     ck_assert_int_eq(fclose(json), 0);
     rung_result_destroy(result);
     char *text = read_file("result.json"), *links = read_file("links.csv");
@@ -147,6 +160,8 @@ START_TEST(a_locale_changes_nothing)
     assert_contains(usual, "ends at 0.75");
     assert_contains(usual, "at most 7.5, not 9.75");
     assert_contains(usual, "level 1.75");
+    assert_contains(usual, "\"level\":1.75");
+    assert_contains(usual, "\"own\": 0.125");
     assert_contains(usual, "\"load\": 0.35");
     enter_locale(&locales[_i]);
     char *local = tell_everything();

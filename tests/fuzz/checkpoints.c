@@ -2,6 +2,7 @@
  * The target for checkpoints. An input is the origin as a sized piece and then the state, both
  * unpacked. The target adds the header, the frames and the checksum.
  */
+#include "base/error.h"
 #include "checkpoint/container.h"
 #include "sandbox.h"
 #include "target.h"
@@ -23,7 +24,9 @@ static struct rung_checkpoint *open_input(struct bytes input, struct rung_error 
     struct rung_buffer frame = {0}, file = {0};
     origin.has_failed = state.has_failed = false;
     rung_container_compress(&frame, origin);
-    rung_container_pack(&file, rung_slice_of(&frame), state);
+    rung_container_begin(&file, rung_slice_of(&frame));
+    rung_container_compress(&file, state);
+    rung_container_seal(&file);
     struct rung_checkpoint *checkpoint =
         rung_checkpoint_from_memory("checkpoint", file.bytes, file.size, error);
     free(frame.bytes);
@@ -50,10 +53,15 @@ static bool resume(struct rung_checkpoint *checkpoint, const struct rung_topolog
     struct rung_options options = {.threads = 1};
     struct rung_simulation *simulation =
         rung_checkpoint_restore(checkpoint, topology, &options, error);
-    if (!simulation || rung_checkpoint_replay_reason(checkpoint) || runs_on_any_state(topology))
-        return run_on(simulation, error);
-    rung_simulation_destroy(simulation);
-    return true;
+    const char *reason = rung_checkpoint_replay_reason(checkpoint);
+    if (simulation && !reason && !runs_on_any_state(topology)) {
+        rung_simulation_destroy(simulation);
+        return true;
+    }
+    if (!run_on(simulation, error))
+        return false;
+    /* A replay counts as a refusal of the state, so that no seed can pass by one. */
+    return !reason || rung_error_set(error, RUNG_ERROR_INPUT, "replayed: %s", reason);
 }
 
 static bool accepts_checkpoint(struct bytes input, struct rung_error *error)
@@ -78,7 +86,8 @@ static void take_saved(seed_taker *take, struct rung_simulation *simulation)
     require(bytes && rung_container_unpack(&sections, file, "seed", &error), error.text);
     struct rung_buffer seed = {0};
     rung_put_piece(&seed, sections.origin.bytes, sections.origin.size);
-    rung_put_bytes(&seed, sections.state.bytes, sections.state.size);
+    for (struct rung_slice frames = rung_slice_of(&sections.state); frames.size;)
+        require(rung_container_decompress(&seed, &frames, "seed", &error), error.text);
     take(&(struct bytes){(const char *)seed.bytes, seed.size});
     free(seed.bytes);
     free(sections.origin.bytes);

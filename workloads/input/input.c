@@ -18,9 +18,11 @@ enum {
 static bool fail_to_unpack(const struct rung_input *input, struct rung_error *error)
 {
     const char *cause = archive_error_string(input->archive);
-    return rung_input_fail_at_byte(input, input->position.offset + rung_input_buffered(input),
-                                   error, "the file is cut short or damaged (%s)",
-                                   cause ? cause : "it cannot be unpacked");
+    return rung_input_fail_at_byte(
+        input, input->position.offset + rung_input_buffered(input), error, "%s (%s)",
+        archive_errno(input->archive) == ENOMEM ? "unpacking the file takes too much memory"
+                                                : "the file is cut short or damaged",
+        cause ? cause : "it cannot be unpacked");
 }
 
 bool rung_input_fill(struct rung_input *input, size_t size, struct rung_error *error)

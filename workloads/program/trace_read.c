@@ -83,11 +83,16 @@ static bool read_at(const struct trace *trace, void *bytes, size_t size, uint64_
     return true;
 }
 
+static bool is_in_file(const struct trace *trace, struct rung_frame_place place)
+{
+    return place.size && place.size <= trace->size && place.offset <= trace->size - place.size;
+}
+
 /* `*size` is the room in `bytes`, and becomes what the frame held. `context` may be NULL. */
 static bool read_frame(const struct trace *trace, ZSTD_DCtx *context, struct rung_frame_place place,
                        void *bytes, size_t *size, struct rung_error *error)
 {
-    if (!place.size || place.size > trace->size || place.offset > trace->size - place.size)
+    if (!is_in_file(trace, place))
         return damaged(trace, place.offset, error);
     void *frame = malloc(place.size);
     if (!frame)
@@ -100,11 +105,30 @@ static bool read_frame(const struct trace *trace, ZSTD_DCtx *context, struct run
     return done && (!ZSTD_isError(*size) || damaged(trace, place.offset, error));
 }
 
+/* Before memory is taken for them: whether the frame says that it holds so many bytes, and can. */
+static bool check_claim(const struct trace *trace, struct rung_frame_place place, size_t size,
+                        struct rung_error *error)
+{
+    enum {
+        HEADER_BYTES_MAX = 18,
+        RATIO_MAX = 1 << 15 /* a block of 128 KiB takes at least 4 bytes */
+    };
+    char header[HEADER_BYTES_MAX];
+    size_t length = place.size < sizeof header ? place.size : sizeof header;
+    if (!is_in_file(trace, place) || size / RATIO_MAX > place.size)
+        return damaged(trace, place.offset, error);
+    return read_at(trace, header, length, place.offset, error) &&
+           (ZSTD_getFrameContentSize(header, length) == size ||
+            damaged(trace, place.offset, error));
+}
+
 static void *read_table(const struct trace *trace, struct rung_frame_place place, size_t count,
                         size_t item_size, struct rung_error *error)
 {
-    void *table = calloc(count + 1, item_size);
     size_t size = count * item_size;
+    if (!check_claim(trace, place, size, error))
+        return NULL;
+    void *table = calloc(count + 1, item_size);
     if (!table)
         rung_input_no_memory(error);
     else if (read_frame(trace, NULL, place, table, &size, error) &&
