@@ -208,7 +208,8 @@ bool rung_watchdog_look(struct rung_watchdog *watchdog, struct rung_simulation *
     if (now % interval)
         return true; /* the first cycle after a checkpoint, in which an unbroken run does not look
                       */
-    if (rung_ranks_any(plan->ranks, !allocate(watchdog, plan->topology)))
+    bool has_memory = allocate(watchdog, plan->topology);
+    if (rung_ranks_any(plan->ranks, !has_memory) || !has_memory)
         return rung_error_no_memory(&simulation->failure);
     uint32_t overdue = pool_waits(watchdog, plan, renew_marks(watchdog, plan, now), now);
     if (!overdue || rung_plan_active_until(plan) + interval <= now)

@@ -47,7 +47,8 @@ static void run_leg(struct rung_ranks *ranks, void *context)
 {
     struct leg *leg = context;
     struct run run = run_load(leg->yaml);
-    struct rung_observer_options watching = {.watchdog = {leg->watchdog, ignore}, .ranks = ranks};
+    struct rung_observer_options watching = {.watchdog = {.limit = leg->watchdog, .warn = ignore},
+                                             .ranks = ranks};
     struct rung_options options = leg->options;
     options.ranks = ranks;
     options.observer = rung_observer_create(run.topology, &watching, &run.error);
@@ -80,7 +81,9 @@ static struct leg compare_leg(struct leg leg, uint32_t ranks)
     serial.options.threads = 1;
     run_leg(NULL, &serial);
     play(ranks, run_leg, &leg);
-    ck_assert_msg(leg.reached.bytes ? are_equal(leg.reached, serial.reached) : !serial.reached.size,
+    ck_assert_msg(leg.reached.bytes && serial.reached.bytes
+                      ? are_equal(leg.reached, serial.reached)
+                      : leg.reached.bytes == serial.reached.bytes,
                   "they differ in cycle %d", (int)leg.until);
     ck_assert_str_eq(leg.outcome.digest, serial.outcome.digest);
     ck_assert_uint_eq(leg.outcome.cycles, serial.outcome.cycles);

@@ -211,6 +211,30 @@ START_TEST(verification_raises_no_false_alarm)
 }
 END_TEST
 
+static void watch_differently(struct rung_ranks *ranks, void *context)
+{
+    struct run run = run_load(context);
+    struct rung_observer_options options = {.watchdog.limit = 9 + ranks->self, .ranks = ranks};
+    ck_assert_ptr_null(rung_observer_create(run.topology, &options, &run.error));
+    ck_assert_str_eq(run.error.text, "ranks 0 and 1 have different options for their observers");
+
+    options.ranks = NULL;
+    struct rung_observer *lone = rung_observer_create(run.topology, &options, &run.error);
+    struct rung_error error =
+        run_to_failure(context, (struct rung_options){.observer = lone, .ranks = ranks});
+    ck_assert_str_eq(error.text, "a simulation and its observer must have the same ranks");
+    rung_observer_destroy(lone);
+    run_finish(&run);
+}
+
+START_TEST(observers_that_would_fall_out_of_step_are_refused)
+{
+    struct rung_error error;
+    ck_assert(rung_ranks_play(2, watch_differently,
+                              "units: {a: {type: basic.relay}}\nlinks: [a.out -> a.in]", &error));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     const char *wanted = getenv("RUNG_TEST_GRAPHS");
@@ -218,4 +242,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, every_way_to_run_gives_the_same_bytes, 0, graphs);
     tcase_add_loop_test(tests, a_trace_holds_each_send_and_each_take_of_what_was_sent, 0, 20);
     tcase_add_loop_test(tests, verification_raises_no_false_alarm, 0, 20);
+    tcase_add_test(tests, observers_that_would_fall_out_of_step_are_refused);
 }

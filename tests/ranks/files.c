@@ -55,8 +55,11 @@ START_TEST(every_file_is_the_serial_one_also_after_a_resume)
     assert_as_first(names);
 
     ck_assert(unlink("packets.csv") == 0 && unlink("flows.csv") == 0);
-    assert_same_digest(printed_result(RUNG_ON_RANKS(2, "resume", "saved", "--json", "-")), alone);
+#define RESUME "resume", "saved", "--json", "-", "--trace"
+    assert_same_digest(printed_result(RUNG_ON_RANKS(2, RESUME, "ranks.json")), alone);
     assert_as_first(WORDS("packets.csv", "flows.csv"));
+    assert_done(RUNG(RESUME, "serial.json"));
+    assert_same_file("ranks.json", "serial.json");
 }
 
 /* With no link between them, the ranks run on far past the failure. */
