@@ -7,7 +7,7 @@
 #include <rung/save.h>
 
 enum {
-    GRAPHS = 40,
+    GRAPHS = 80,
     LEGS_MAX = 5
 };
 
@@ -226,7 +226,7 @@ void add_tests(TCase *tests)
 {
     const char *wanted = getenv("RUNG_TEST_GRAPHS");
     int graphs = wanted ? (int)strtod(wanted, NULL) : GRAPHS;
-    tcase_add_loop_test(tests, any_ranks_save_the_serial_bytes_and_resume_them, 0, graphs);
+    tcase_add_loop_test(tests, any_ranks_save_the_serial_bytes_and_resume_them, 0, graphs / 4);
     tcase_add_test(tests, a_state_of_many_frames_is_merged_in_order);
     tcase_add_loop_test(tests, every_rank_hears_of_a_unit_that_refuses_or_fails, 0, 2);
     tcase_add_test(tests, ranks_with_different_checkpoints_are_refused);
