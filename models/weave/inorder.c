@@ -23,7 +23,7 @@ access_slowly(struct weave_inorder *core, const struct request *request, enum cy
     }
     if (arrival.is_own)
         record_entry(weaver, (struct entry){request->tick, arrival.miss, .kind = ENTRY_ISSUE});
-    record_entry(weaver, (struct entry){arrival.tick, arrival.miss, .stall = (uint32_t)stall,
+    record_entry(weaver, (struct entry){arrival.tick, arrival.miss, .stall = (uint16_t)stall,
                                         .kind = ENTRY_WAIT, .use = (uint8_t)use});
     miss_at(weaver, arrival.miss)->flags |= IS_PASSED;
     return arrival.tick;

@@ -5,11 +5,10 @@ model_sources += files(
   'inorder.c',
   'layout.c',
   'network.c',
-  'ooo.c',
-  'ooo_front.c',
-  'ooo_late.c',
   'player.c',
   'roads.c',
   'rule.c',
   'weaver.c',
 )
+
+subdir('ooo')

@@ -109,11 +109,12 @@ static rung_cycle retirement_of(const struct weaver *weaver, const struct entry 
 {
     rung_cycle tick = rung_later(entry->tick, weaver->retired_at + entry->gap);
     if (entry->kind == ENTRY_DRAIN)
-        return weaver->uncommitted ? RUNG_IDLE : rung_later(tick, weaver->committed_at + 1);
-    const struct miss *miss = entry->kind == ENTRY_RETIRE ? miss_at(weaver, entry->miss) : NULL;
+        tick = weaver->uncommitted ? RUNG_IDLE : rung_later(tick, weaver->committed_at + 1);
+    const struct miss *miss = miss_at(weaver, entry->after >> DISTANCE_BITS);
     if (!miss)
         return tick;
-    return miss->flags & IS_ANSWERED ? rung_later(tick, miss->due + entry->latency) : RUNG_IDLE;
+    return miss->flags & IS_ANSWERED ? rung_later(tick, miss->due + distance_of(entry->after))
+                                     : RUNG_IDLE;
 }
 
 /* Returns the tick of a signal that it waits for. */

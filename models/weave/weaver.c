@@ -4,9 +4,9 @@
 #include "../mem/hierarchy.h"
 #include "../mem/survey.h"
 
-/* An answer this old holds nothing up any more. */
 enum {
-    FORGET_TICKS = 256
+    FORGET_TICKS = 256, /* an answer this old holds nothing up any more */
+    LONG_GAP = 1 << 16,
 };
 
 bool rung_stand_in_inherit(void *unit, const char *type)
@@ -172,20 +172,6 @@ static void hold_thread(struct weaver *weaver, struct weaver_core core,
     weaver->complete_at = phase->give_back(core.unit);
 }
 
-static void run_bound_phase(struct weaver *weaver, struct weaver_core core,
-                            const struct bound_phase *phase, rung_cycle cycle)
-{
-    rung_cycle now = tick_at(cycle, weaver->period);
-    weaver->next_bound = (cycle / weaver->interval + 1) * weaver->interval;
-    rung_cycle horizon = tick_at(weaver->next_bound + weaver->period - 1, weaver->period);
-    forget(weaver, now);
-    if (weaver->is_in_gap)
-        phase->resume(core.unit, now - rung_earlier(now, weaver->skew));
-    weaver->is_in_gap = false;
-    phase->run_ahead(core.unit, horizon - rung_earlier(horizon, weaver->skew));
-    send_tallies(weaver);
-}
-
 /* When all that the core has begun is complete; RUNG_IDLE if that is not known yet. */
 static rung_cycle end_of_work(const struct weaver *weaver)
 {
@@ -194,6 +180,36 @@ static rung_cycle end_of_work(const struct weaver *weaver)
         return RUNG_IDLE;
     return rung_later(weaver->complete_at + weaver->skew,
                       rung_later(weaver->retired_at, weaver->committed_at));
+}
+
+/*
+ * A core that ran empty in the gap has met lateness which no wait has booked. Most of a long gap
+ * goes into the skew, so bound ticks stay small enough for fixed point.
+ */
+static void end_gap(struct weaver *weaver, struct weaver_core core, const struct bound_phase *phase,
+                    rung_cycle now)
+{
+    rung_cycle end = end_of_work(weaver), expected = weaver->complete_at + weaver->skew;
+    if (end <= now) {
+        weaver->lateness += end - expected;
+        book_cycles(core.statistics, weaver->last_use, end - expected);
+        weaver->skew += now - rung_earlier(now, expected + LONG_GAP);
+    }
+    weaver->is_in_gap = false;
+    phase->resume(core.unit, now - rung_earlier(now, weaver->skew));
+}
+
+static void run_bound_phase(struct weaver *weaver, struct weaver_core core,
+                            const struct bound_phase *phase, rung_cycle cycle)
+{
+    rung_cycle now = tick_at(cycle, weaver->period);
+    weaver->next_bound = (cycle / weaver->interval + 1) * weaver->interval;
+    rung_cycle horizon = tick_at(weaver->next_bound + weaver->period - 1, weaver->period);
+    forget(weaver, now);
+    if (weaver->is_in_gap)
+        end_gap(weaver, core, phase, now);
+    phase->run_ahead(core.unit, horizon - rung_earlier(horizon, weaver->skew));
+    send_tallies(weaver);
 }
 
 /* Returns the next tick at which something changes for the scheduler. */

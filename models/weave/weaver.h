@@ -80,13 +80,14 @@ enum entry_kind {
 struct entry {
     rung_cycle tick;
     uint64_t miss;
-    uint64_t slot;    /* of dispatch, for a core that puts entries before others */
-    uint32_t stall;   /* ticks that the bound phase has waited for the miss, but not booked */
-    uint16_t gap;     /* the least ticks from the last entry that follows retirement */
-    uint16_t latency; /* from the answer to retirement */
+    uint64_t after; /* a lateness that one which follows retirement waits for, or 0 */
+    uint64_t slot;  /* of dispatch, for a core that puts entries before others */
+    uint16_t stall; /* ticks that the bound phase has waited for the miss, but not booked */
+    uint16_t gap;   /* the least ticks from the last entry that follows retirement */
     uint8_t kind;
-    uint8_t use; /* what a wait counts as; USES leaves that to the answer */
-    uint8_t unused[6];
+    uint8_t use;      /* what a wait counts as; USES leaves that to the answer */
+    bool is_for_code; /* a wait for a line of it */
+    uint8_t unused;
 };
 
 struct first_line {
