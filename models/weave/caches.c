@@ -62,7 +62,7 @@ static void recall(struct weaver *weaver, uint64_t line, uint32_t sides)
         first->tags.tags[position] = 0;
         first->tags.ranks[position] =
             first->tags.policy == &rung_lru ? 0 : first->tags.ranks[position];
-        first->lines[position].is_dirty = false;
+        first->lines[position] = (struct first_line){0};
     }
 }
 
@@ -127,7 +127,7 @@ static uint32_t bring_into_first(struct weaver *weaver, struct descent *descent)
     *line = (struct first_line){
         .ready_at = descent->tick + weaver->layout.sides[miss->side].last_hit,
         .miss = last_cache(weaver, miss->side)->holdings[miss->position].miss,
-        .position = miss->position,
+        .position = miss->position & POSITION_MASK,
     };
     return position;
 }
@@ -176,12 +176,12 @@ static void count_hit(struct weaver *weaver, const struct miss *miss, bool is_me
 }
 
 static void grant_rights(const struct weaver *weaver, const struct private_cache *first,
-                         struct first_line *line, const struct holding *holding)
+                         struct first_line *line, const struct holding *holding, uint64_t number)
 {
     uint8_t rights = holding->claim < holding->trust ? holding->claim : holding->trust;
     rights = rights == MAY_WRITE && !line->is_dirty ? MAY_READ : rights;
     bool is_plain = !first->prefetcher && first->tags.policy == &rung_lru;
-    line->rights = is_plain && !open_miss(weaver, line->miss) ? rights : MAY_NOTHING;
+    line->key = key_of(number, is_plain && !open_miss(weaver, line->miss) ? rights : MAY_NOTHING);
 }
 
 /* For a line that the first cache now has. */
@@ -217,8 +217,8 @@ static struct arrival use_line(struct weaver *weaver, struct descent *descent,
     }
     line->is_dirty |= !loads;
     holding->is_dirty |= !loads;
-    line->used_at = descent->tick;
-    grant_rights(weaver, first, line, holding);
+    line->used_at = (uint32_t)descent->tick;
+    grant_rights(weaver, first, line, holding, miss->line);
     return arrival;
 }
 
@@ -242,7 +242,7 @@ static void prefetch_line(struct weaver *weaver, enum private_level level, struc
 
 /* Shows an access to a level's prefetcher, and brings what that asks for. */
 static void prefetch(struct weaver *weaver, enum private_level level, const struct descent *cause,
-                     bool is_present, bool *is_prefetched)
+                     bool is_present, bool is_prefetched)
 {
     struct private_cache *cache = &weaver->caches[level];
     struct rung_demand demand = {
@@ -251,10 +251,9 @@ static void prefetch(struct weaver *weaver, enum private_level level, const stru
         .line_size = 1U << weaver->line_shift,
         .writes = writes(&cause->access),
         .is_present = is_present,
-        .is_prefetched = *is_prefetched,
+        .is_prefetched = is_prefetched,
     };
-    cache->tally.useful_prefetches += *is_prefetched;
-    *is_prefetched = false;
+    cache->tally.useful_prefetches += is_prefetched;
     uint64_t addresses[RUNG_PREFETCH_DEGREE_MAX];
     uint32_t count = cache->prefetcher->propose(cache->prefetcher_state, &demand, addresses,
                                                 cache->prefetch_degree);
@@ -275,9 +274,12 @@ static void prefetch(struct weaver *weaver, enum private_level level, const stru
 static void prefetch_into_second(struct weaver *weaver, const struct descent *cause)
 {
     struct private_cache *second = &weaver->caches[SECOND];
-    if (RUNG_UNLIKELY(second->prefetcher) && cause->miss.flags & MISSED_FIRST)
-        prefetch(weaver, SECOND, cause, !(cause->miss.flags & IS_NEW),
-                 &second->holdings[cause->miss.position].is_prefetched);
+    if (!RUNG_UNLIKELY(second->prefetcher) || !(cause->miss.flags & MISSED_FIRST))
+        return;
+    struct holding *holding = &second->holdings[cause->miss.position];
+    bool is_prefetched = holding->is_prefetched;
+    holding->is_prefetched = false;
+    prefetch(weaver, SECOND, cause, !(cause->miss.flags & IS_NEW), is_prefetched);
 }
 
 static void prefetch_line(struct weaver *weaver, enum private_level level, struct descent descent)
@@ -314,11 +316,13 @@ struct arrival rung_weaver_access(struct weaver *weaver, const struct request *r
         tags_touch(&first->tags, position, &descent.access);
     else
         position = bring_into_first(weaver, &descent);
-    first->hints[descent.miss.line & first->hint_mask] = position;
+    first->hints[descent.miss.line & first->hint_mask] = (uint16_t)position;
     struct first_line *line = &first->lines[position];
     struct arrival arrival = use_line(weaver, &descent, line, request->may_forward);
+    bool is_prefetched = line->is_prefetched;
+    line->is_prefetched = false;
     prefetch_into_second(weaver, &descent);
     if (RUNG_UNLIKELY(first->prefetcher))
-        prefetch(weaver, side, &descent, is_present, &line->is_prefetched);
+        prefetch(weaver, side, &descent, is_present, is_prefetched);
     return arrival;
 }

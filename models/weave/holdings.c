@@ -182,14 +182,14 @@ static bool restrict_first(struct weaver *weaver, struct private_cache *first, u
     if (position == RUNG_NONE)
         return false;
     struct first_line *found = &first->lines[position];
-    bool is_relied_on = found->rights > left && found->used_at > present(weaver, now);
+    bool is_relied_on = found->key > key_of(line, left) && (int32_t)(found->used_at - (uint32_t)present(weaver, now)) > 0;
     if (weaver->has_second) {
         first->tally.invalidations += left == MAY_NOTHING;
         first->tally.downgrades += left == MAY_READ;
         first->tally.write_backs += found->is_dirty;
         weaver->caches[SECOND].tally.probes_sent++;
     }
-    found->rights = found->rights < left ? found->rights : (uint8_t)left;
+    found->key = rung_earlier(found->key, key_of(line, left));
     found->is_dirty = false;
     return is_relied_on;
 }

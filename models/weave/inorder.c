@@ -29,87 +29,94 @@ access_slowly(struct weave_inorder *core, const struct request *request, enum cy
     return arrival.tick;
 }
 
-static rung_cycle fetch(struct weave_inorder *core, const struct rung_block *block,
-                        rung_cycle clock)
+__attribute__((noinline)) static rung_cycle fetch_line(struct weave_inorder *core, uint64_t line, rung_cycle clock)
 {
     struct inorder *exact = &core->exact;
     struct private_cache *cache = &core->weaver.caches[CODE];
+    uint64_t address = line << exact->code_shift, placed = rung_stream_address(&exact->stream, address);
+    if (!plain_hit(cache, placed >> exact->code_shift, MAY_READ, clock))
+        return access_slowly(core, &(struct request){placed, address, clock, .kind = RUNG_FETCH}, USE_FETCH);
+    book_cycles(&exact->statistics, USE_FETCH, cache->latency);
+    return clock + cache->latency;
+}
+
+/* A stretch's time is kept in parts, which are added up only where something needs the tick. */
+struct stretch {
+    rung_cycle others;     /* the tick at its start, and all waits but those of plain hits */
+    uint64_t instructions; /* of whole blocks */
+    uint64_t hits, stores; /* the latter counts all that happened, hits or not */
+};
+
+/* When the block's instruction of this number starts. */
+RUNG_INLINE rung_cycle tick_at_instruction(const struct weave_inorder *core, const struct stretch *stretch, uint32_t number)
+{
+    const struct inorder *exact = &core->exact;
+    uint64_t busy = exact->fraction + (stretch->instructions + number) * exact->ticks_each;
+    return stretch->others + stretch->hits * core->weaver.caches[DATA].latency + (busy >> FRACTION_BITS);
+}
+
+RUNG_INLINE rung_cycle fetch(struct weave_inorder *core, struct stretch *stretch, const struct rung_block *block, rung_cycle clock)
+{
+    struct inorder *exact = &core->exact;
     uint64_t last = (block->address + block->bytes - 1) >> exact->code_shift;
     for (uint64_t line = block->address >> exact->code_shift; line <= last; line++) {
         if (lookaside_touch(&exact->held, line))
             continue;
-        struct request request = {
-            .address = rung_stream_address(&exact->stream, line << exact->code_shift),
-            .instruction = line << exact->code_shift,
-            .tick = clock,
-            .kind = RUNG_FETCH,
-        };
-        if (plain_hit(cache, request.address >> exact->code_shift, MAY_READ, clock)) {
-            clock += cache->latency;
-            book_cycles(&exact->statistics, USE_FETCH, cache->latency);
-        } else {
-            clock = access_slowly(core, &request, USE_FETCH);
-        }
-        core->woke_at = clock;
+        core->woke_at = fetch_line(core, line, clock);
+        stretch->others += core->woke_at - clock;
+        clock = core->woke_at;
     }
     return clock;
 }
 
-/* For an access that is no plain hit of one line. */
-__attribute__((noinline)) static rung_cycle access_lines(struct weave_inorder *core,
-                                                         const struct rung_block *block,
-                                                         const struct rung_block_access *access,
-                                                         uint64_t address, rung_cycle clock)
+/* For an access that is no plain hit of one line. Returns how long it takes. */
+__attribute__((noinline)) static uint64_t access_lines(struct weave_inorder *core, const struct rung_block_access *access, uint64_t address, rung_cycle tick)
 {
+    const struct rung_stream *stream = &core->exact.stream;
     struct request request = {
-        .instruction = block->address + access->offset,
-        .tick = clock,
+        .address = rung_stream_address(stream, address),
+        .instruction = stream->step.block->address + access->offset,
+        .tick = tick,
         .kind = (uint8_t)access_kind_of(access->kind),
     };
-    for (uint8_t size = access->size; size;) {
-        request.address = address;
+    for (uint8_t size = access->size; size; pass_line(&request.address, &size, core->exact.data_shift))
         request.tick = access_slowly(core, &request, USES);
-        pass_line(&address, &size, core->exact.data_shift);
-    }
-    return request.tick;
+    core->exact.statistics.loads++; /* the stretch takes its stores off */
+    return request.tick - tick;
 }
 
-/* Returns the clock after the block. Its own time is kept apart from that of its accesses. */
-static rung_cycle execute(struct weave_inorder *core, const struct rung_step *step,
-                          rung_cycle clock)
+RUNG_INLINE void execute(struct weave_inorder *core, struct stretch *stretch, const struct rung_step *step, rung_cycle clock)
+{
+    const struct rung_block_access *access = rung_block_accesses(step->block);
+    const struct rung_block_access *end = access + step->block->access_count;
+    const uint64_t space = rung_stream_address(&core->exact.stream, 0);
+    const uint32_t shift = core->exact.data_shift;
+    for (const uint64_t *address = step->addresses; access < end; access++, address++) {
+        uint64_t placed = *address + space, stores = access->kind != RUNG_UOP_LOAD;
+        if (RUNG_UNLIKELY(*address == 0))
+            continue;
+        stretch->stores += stores;
+        if (RUNG_UNLIKELY((placed ^ (placed + access->size - 1)) >> shift ||
+                          !plain_hit(&core->weaver.caches[DATA], placed >> shift, MAY_READ + stores, clock)))
+            stretch->others += access_lines(core, access, *address, tick_at_instruction(core, stretch, access->instruction));
+        else
+            stretch->hits++;
+    }
+    if (step->block->access_count)
+        core->woke_at = tick_at_instruction(core, stretch, end[-1].instruction);
+    stretch->instructions += step->block->instructions;
+}
+
+static void book_stretch(struct weave_inorder *core, const struct stretch *stretch)
 {
     struct inorder *exact = &core->exact;
-    struct private_cache *cache = &core->weaver.caches[DATA];
-    const struct rung_block *block = step->block;
-    const struct rung_block_access *accesses = rung_block_accesses(block);
-    const uint32_t shift = exact->data_shift;
-    uint64_t loads = 0, count = 0, hits = 0;
-    for (uint32_t i = 0; i < block->access_count; i++) {
-        if (RUNG_UNLIKELY(step->addresses[i] == 0))
-            continue;
-        uint64_t address = rung_stream_address(&exact->stream, step->addresses[i]);
-        uint64_t busy =
-            (exact->fraction + accesses[i].instruction * exact->ticks_each) >> FRACTION_BITS;
-        bool is_load = accesses[i].kind == RUNG_UOP_LOAD;
-        loads += is_load;
-        count++;
-        if (address >> shift == (address + accesses[i].size - 1) >> shift &&
-            plain_hit(cache, address >> shift, is_load ? MAY_READ : MAY_WRITE, clock + busy)) {
-            clock += cache->latency;
-            hits++;
-        } else {
-            clock = access_lines(core, block, &accesses[i], address, clock + busy) - busy;
-        }
-        core->woke_at = clock + busy;
-    }
-    uint64_t time = exact->fraction + block->instructions * exact->ticks_each;
-    exact->fraction = time & ((1U << FRACTION_BITS) - 1);
-    exact->statistics.instructions += block->instructions;
-    exact->statistics.loads += loads;
-    exact->statistics.stores += count - loads;
-    book_cycles(&exact->statistics, USE_L1, hits * cache->latency);
-    book_cycles(&exact->statistics, USE_BASE, time >> FRACTION_BITS);
-    return clock + (time >> FRACTION_BITS);
+    uint64_t busy = exact->fraction + stretch->instructions * exact->ticks_each;
+    exact->fraction = busy & ((1U << FRACTION_BITS) - 1);
+    exact->statistics.instructions += stretch->instructions;
+    exact->statistics.loads += stretch->hits - stretch->stores;
+    exact->statistics.stores += stretch->stores;
+    book_cycles(&exact->statistics, USE_L1, stretch->hits * core->weaver.caches[DATA].latency);
+    book_cycles(&exact->statistics, USE_BASE, busy >> FRACTION_BITS);
 }
 
 /* It looks beyond the horizon as far as the exact core would, so as to see a gap in time. */
@@ -118,17 +125,20 @@ static void run_ahead(void *unit, rung_cycle horizon)
     struct weave_inorder *core = unit;
     struct inorder *exact = &core->exact;
     const struct rung_step *step = &exact->stream.step;
+    struct stretch stretch = {.others = exact->clock};
     rung_cycle clock = exact->clock;
     while (core->woke_at < horizon && rung_stream_next(core, &exact->stream)) {
         if (exact->has_code_port)
-            clock = fetch(core, step->block, clock);
-        clock = execute(core, step, clock);
+            clock = fetch(core, &stretch, step->block, clock);
+        execute(core, &stretch, step, clock);
+        clock = tick_at_instruction(core, &stretch, 0);
         if (RUNG_UNLIKELY(step->block->signals))
-            record_entry(&core->weaver, (struct entry){clock, .kind = ENTRY_SIGNAL});
+            record_entry(&core->weaver, (struct entry){.tick = clock, .kind = ENTRY_SIGNAL});
         if (RUNG_UNLIKELY(step->block->signals || clock >= core->woke_at + RUN_AHEAD_MAX))
             core->woke_at = clock;
     }
     exact->clock = clock;
+    book_stretch(core, &stretch);
 }
 
 static void resume(void *unit, rung_cycle now)

@@ -4,9 +4,11 @@
  */
 #include "../mem/outbox.h"
 #include "../mem/survey.h"
-#include "../noc/routing.h"
+
 #include "roads.h"
 #include "stand_in.h"
+
+#include <stdlib.h>
 
 enum {
     WHEEL_TURNS = 256,
@@ -44,7 +46,7 @@ struct network {
     uint64_t packets, local, bytes, packet_cycles, queueing_cycles;
 };
 
-static rung_cycle book_at_end(struct bookings *link, rung_cycle start, uint64_t cycles)
+RUNG_INLINE rung_cycle book_at_end(struct bookings *link, rung_cycle start, uint64_t cycles)
 {
     uint64_t passed = start + cycles - link->free_from;
     link->busy = passed < HISTORY ? link->busy >> passed : 0;
@@ -76,9 +78,15 @@ static rung_cycle book_in_past(struct bookings *link, rung_cycle from, uint64_t 
     return link->free_from + first - HISTORY;
 }
 
+/* A packet on its route. */
+struct head {
+    rung_cycle at;   /* when it reaches the router */
+    uint64_t cycles; /* for which it keeps a link busy */
+    uint32_t router;
+};
+
 /* Returns when a packet that could leave at `from` does. */
-static inline rung_cycle book(struct network *network, struct bookings *link, rung_cycle from,
-                              uint64_t cycles)
+RUNG_INLINE rung_cycle book(struct network *network, struct bookings *link, rung_cycle from, uint64_t cycles)
 {
     if (!network->contention)
         return from;
@@ -89,42 +97,57 @@ static inline rung_cycle book(struct network *network, struct bookings *link, ru
     return start;
 }
 
-/* Adaptive routing takes its first choice. */
-static inline uint32_t choose_port(struct network *network, const struct noc_whereabouts *here,
-                                   uint32_t previous, struct noc_exit way_out)
+RUNG_INLINE void hop(struct network *network, struct head *head, uint32_t port)
 {
-    const struct noc_fabric *fabric = fabric_at(here);
-    if (fabric->routing != NOC_TABLE)
-        return port_in_order(closer_ports(here, way_out), way_out, &(struct noc_packet){0},
-                             &network->random);
-    size_t pair = (size_t)here->number * fabric->router_count + way_out.router;
-    return way_out.router == here->number ? way_out.port
-                                          : fabric->table[2 * pair + (previous < here->number)];
+    const struct road *road = &network->roads->roads[head->router + port];
+    struct bookings *link = &network->links[head->router + port];
+    head->at = book(network, link, head->at + road->delay, head->cycles) + road->latency;
+    head->router = road->next;
+}
+
+/* In dimension order, also for adaptive routing. A coin settles which way to go round half a ring. */
+static void cross_grid(struct network *network, const struct noc_fabric *fabric, struct head *head,
+                       struct noc_exit from, struct noc_exit to)
+{
+    for (uint32_t dimension = 0; dimension < 2; dimension++) {
+        int32_t ahead = to.position[dimension] - from.position[dimension];
+        int32_t ring = (int32_t)fabric->ring[dimension], hops = abs(ahead);
+        uint32_t port = 2 * dimension + (ahead < 0);
+        if (ring && (2 * hops > ring || (2 * hops == ring && rung_random_bits(&network->random) & 1))) {
+            hops = ring - hops;
+            port ^= 1;
+        }
+        while (hops--)
+            hop(network, head, port);
+    }
+}
+
+static void follow_table(struct network *network, const struct noc_fabric *fabric, struct head *head,
+                         uint32_t from, uint32_t to)
+{
+    for (uint32_t previous = RUNG_NONE; from != to;) {
+        uint32_t port = fabric->table[2 * ((size_t)from * fabric->router_count + to) + (previous < from)];
+        hop(network, head, port);
+        previous = from;
+        from = network->roads->map->routers[fabric->first_router + from].neighbours[port];
+    }
 }
 
 /* Returns when the gateway at the far end passes the packet on. */
 static rung_cycle travel(struct network *network, const struct ramp *from, const struct ramp *to,
                          uint32_t bytes, rung_cycle now)
 {
-    const struct roads *roads = network->roads;
-    struct noc_whereabouts here = {roads->map, network->fabric, from->place.router, {0}};
-    const struct noc_fabric *fabric = fabric_at(&here);
-    const uint32_t *first_roads = roads->first_roads + fabric->first_router;
-    uint64_t cycles = (uint64_t)((bytes - 1) / from->flit_bytes + 1) * fabric->period;
-    struct bookings *injection = &network->injections[first_roads[here.number] + from->place.port];
-    rung_cycle head = book(network, injection, now + from->to_interface, cycles) + from->to_router;
-    for (uint32_t previous = RUNG_NONE; here.number != RUNG_NONE;) {
-        const struct noc_node *node = &roads->map->routers[fabric->first_router + here.number];
-        here.position[0] = node->position[0];
-        here.position[1] = node->position[1];
-        uint32_t port = choose_port(network, &here, previous, to->place);
-        uint32_t number = first_roads[here.number] + port;
-        const struct road *road = &roads->roads[number];
-        head = book(network, &network->links[number], head + road->delay, cycles) + road->latency;
-        previous = here.number;
-        here.number = node->neighbours[port];
-    }
-    return head + cycles - fabric->period + to->to_gateway;
+    const struct noc_fabric *fabric = &network->roads->map->fabrics[network->fabric];
+    struct head head = {.cycles = (uint64_t)((bytes - 1) / from->flit_bytes + 1) * fabric->period,
+                        .router = from->router};
+    struct bookings *injection = &network->injections[from->router + from->place.port];
+    head.at = book(network, injection, now + from->to_interface, head.cycles) + from->to_router;
+    if (fabric->routing == NOC_TABLE)
+        follow_table(network, fabric, &head, from->place.router, to->place.router);
+    else
+        cross_grid(network, fabric, &head, from->place, to->place);
+    hop(network, &head, to->place.port);
+    return head.at + head.cycles - fabric->period + to->to_gateway;
 }
 
 static void deliver(struct network *network, bool falls, uint32_t port,

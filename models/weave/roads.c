@@ -36,6 +36,7 @@ static void note_ramp(struct roads *roads, const struct rung_topology *exact, ui
     roads->ramps[gateway] = (struct ramp){
         .fabric = address.fabric,
         .place = fabric->exits[address.address],
+ .router = roads->first_roads[fabric->first_router + fabric->exits[address.address].router],
         .header = (uint32_t)number_of(exact, gateway, "header"),
         .flit_bytes = (uint32_t)number_of(exact, interface.unit, "flit_bytes"),
         .to_interface = link_time(exact, gateway, "net", 0),
@@ -50,15 +51,17 @@ static void note_roads(struct roads *roads, const struct rung_topology *exact, u
 {
     const struct noc_node *node = &roads->map->routers[number];
     uint32_t unit = node->unit, period = rung_topology_period(exact, unit);
-    bool is_light = noc_fabric_of(roads->map, unit)->is_light;
+    const struct noc_fabric *fabric = noc_fabric_of(roads->map, unit);
     double delay = number_of(exact, unit, "delay") + number_of(exact, unit, "routing_delay") +
                    number_of(exact, unit, "vc_delay") + number_of(exact, unit, "crossbar_delay");
-    double exit_delay = is_light ? number_of(exact, unit, "exit_delay") : 1;
+    double exit_delay = fabric->is_light ? number_of(exact, unit, "exit_delay") : 1;
     for (uint32_t port = 0; port < node->port_count; port++) {
         uint32_t index = port < NOC_NAMED_PORTS ? 0 : port - NOC_NAMED_PORTS;
-        roads->roads[roads->first_roads[number] + port] = (struct road){
+        uint32_t next = node->neighbours[port];
+ roads->roads[roads->first_roads[number] + port] = (struct road){
             .delay = period * (uint32_t)(delay + (node->to_endpoints >> port & 1 ? exit_delay : 0)),
             .latency = link_time(exact, unit, rung_noc_port_name(port), index),
+ .next = next == RUNG_NONE ? RUNG_NONE : roads->first_roads[fabric->first_router + next],
         };
     }
 }

@@ -9,15 +9,17 @@
 struct ramp {
     uint32_t fabric;
     struct noc_exit place;
+ uint32_t router; /* by its first road */
     uint32_t header, flit_bytes;
     uint32_t to_interface, to_router; /* of a packet that the gateway takes */
     uint32_t to_gateway;              /* of a head that leaves the router, until it is passed on */
 };
 
-/* An output of a router. */
+/* An output of a router. A router's roads lie together, by port, and it goes by its first. */
 struct road {
     uint32_t delay;   /* from a head's arrival at the router to its leaving here */
     uint32_t latency; /* of the link */
+    uint32_t next;    /* the router that it leads to */
 };
 
 struct roads {

@@ -27,7 +27,8 @@
  * number, and those ticks in the low bits. The larger of two follows the younger miss.
  */
 enum {
-    DISTANCE_BITS = 24
+    DISTANCE_BITS = 24,
+ POSITION_MASK = (1 << 30) - 1,
 };
 
 static inline rung_cycle distance_of(uint64_t lateness)
@@ -90,14 +91,20 @@ struct entry {
     uint8_t unused;
 };
 
+/* A position of a first cache. A hit touches nothing else but its hint and its rank. */
 struct first_line {
-    rung_cycle ready_at, used_at;
-    uint64_t miss;     /* that a load must wait for, or 0 */
-    uint32_t position; /* in the last cache */
-    uint8_t rights;    /* enum permission: what an access may do with no second thought */
-    bool is_dirty, is_prefetched;
-    uint8_t unused;
+    uint64_t key; /* the line, and in two bits what an access may do with no second thought */
+    rung_cycle ready_at;
+    uint64_t miss;          /* that a load must wait for, or 0 */
+    uint32_t used_at;       /* the low half of a bound tick */
+    uint32_t position : 30; /* in the last cache */
+    uint32_t is_dirty : 1, is_prefetched : 1;
 };
+
+static inline uint64_t key_of(uint64_t line, enum permission rights)
+{
+    return line << 2 | rights;
+}
 
 /* A position of a last cache. */
 struct holding {
@@ -118,7 +125,7 @@ struct holding {
 
 struct private_cache {
     struct tags tags;
-    uint32_t *hints; /* of a first cache: by a line's low bits, where it last was */
+    uint16_t *hints; /* of a first cache: by a line's low bits, where it last was */
     uint32_t hint_mask, latency;
     struct first_line *lines;                 /* of a first cache */
     struct holding *holdings;                 /* of a last one */
@@ -297,11 +304,11 @@ RUNG_INLINE struct first_line *plain_hit(struct private_cache *cache, uint64_t l
 {
     uint32_t position = cache->hints[line & cache->hint_mask];
     struct first_line *found = &cache->lines[position];
-    if (RUNG_UNLIKELY((cache->tags.tags[position] != line + 1) | (found->rights < need)))
+    if (RUNG_UNLIKELY(found->key - key_of(line, need) > MAY_WRITE - need))
         return NULL;
     cache->tags.ranks[position] = ++*cache->tags.policy_state;
     cache->tally.requests++;
-    found->used_at = tick;
+    found->used_at = (uint32_t)tick;
     return found;
 }
 

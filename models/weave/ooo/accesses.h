@@ -89,7 +89,7 @@ RUNG_INLINE bool load(struct weave_ooo *core, struct flow *flow, const struct ru
         done_at = rung_later(sent_at + core->weaver.caches[DATA].latency, line->ready_at) + latency;
     }
     if (follows)
-        pass_lateness(core, uop, lateness + done_at - tick);
+        pass_lateness(core, flow, uop, (struct outcome){done_at, lateness + done_at - tick});
     core->waits[USE_L1] += wait_for(flow, done_at);
     retire_load(core, flow, uop, done_at);
     return true;

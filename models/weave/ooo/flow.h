@@ -95,17 +95,22 @@ RUNG_INLINE void follow(struct weave_ooo *core, const struct flow *flow, uint64_
     }
 }
 
-RUNG_INLINE void pass_lateness(struct weave_ooo *core, const struct rung_uop *uop, uint64_t lateness)
-{
-    set_targets(core->late.registers, uop, lateness);
-    core->late.retirement = rung_later(core->late.retirement, lateness);
-}
-
 /* When an operation is done, and by how much it may be later. */
 struct outcome {
     rung_cycle done_at;
     uint64_t lateness;
 };
+
+/* Before retire(). */
+RUNG_INLINE void pass_lateness(struct weave_ooo *core, const struct flow *flow,
+                               const struct rung_uop *uop, struct outcome outcome)
+{
+    struct following *late = &core->late;
+    set_targets(late->registers, uop, outcome.lateness);
+    late->youngest = rung_later(late->youngest, outcome.lateness);
+    bool is_slowest = (outcome.done_at > tick_of(flow->retirement)) & (outcome.lateness >> DISTANCE_BITS != 0);
+    late->slowest = is_slowest ? outcome.lateness : late->slowest;
+}
 
 /* Any operation that needs only its sources and a port. */
 RUNG_INLINE struct outcome compute(struct weave_ooo *core, struct flow *flow,
@@ -120,7 +125,8 @@ RUNG_INLINE struct outcome compute(struct weave_ooo *core, struct flow *flow,
     if (follows) {
         uint64_t lateness = latest_source(core->late.registers, uop);
         follow(core, flow, lateness, timing->entries);
-        pass_lateness(core, uop, outcome.lateness = lateness + timing->latency);
+        outcome.lateness = lateness + timing->latency;
+ pass_lateness(core, flow, uop, outcome);
     }
     retire(core, flow, slots, outcome.done_at);
     return outcome;

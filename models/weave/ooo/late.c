@@ -55,12 +55,25 @@ void rung_weave_await(struct weave_ooo *core, uint64_t miss)
     *rung_queue_push(&late->awaited) = awaited;
 }
 
+/* All that has depended on a miss must retire first. Returns the lateness that is still to record. */
+static uint64_t retire_followers(struct weave_ooo *core)
+{
+    struct following *late = &core->late;
+    if (late->slowest && late->slowest >> DISTANCE_BITS != late->youngest >> DISTANCE_BITS)
+        record_entry(&core->weaver, (struct entry){.miss = late->slowest >> DISTANCE_BITS,
+                                                   .after = late->slowest + 1,
+                                                   .slot = core->flow.slot,
+                                                   .kind = ENTRY_RETIRE,
+                                                   .use = USES});
+    late->slowest = 0;
+    return late->youngest;
+}
+
 void rung_weave_record_retiring(struct weave_ooo *core, struct entry entry)
 {
     struct following *late = &core->late;
-    /* All that has depended on a miss so far must retire first. */
     if (entry.kind != ENTRY_RETIRE)
-        entry.after = late->retirement + (entry.kind != ENTRY_SIGNAL);
+        entry.after = retire_followers(core) + (entry.kind != ENTRY_SIGNAL);
     uint64_t gap = (core->flow.slot - late->last_entry_slot) / core->exact.retire_width;
     entry.gap = (uint16_t)rung_earlier(gap, UINT16_MAX);
     entry.slot = late->last_entry_slot = core->flow.slot;

@@ -83,7 +83,8 @@ struct awaited {
 struct following {
     uint64_t until_slot; /* 0 while it follows nothing */
     uint64_t open_from;  /* dispatch has waited for all below */
-    uint64_t fence, retirement;
+    uint64_t fence;
+    uint64_t youngest, slowest; /* of what must retire: on the youngest miss; of the last to be done */
     uint64_t *window; /* a ring: the sources of the operations that wait for a miss */
     uint64_t window_count;
     uint64_t last_entry_slot; /* of one that follows retirement */

@@ -75,9 +75,10 @@ void rung_weave_finish_load(struct weave_ooo *core, const struct rung_uop *uop,
     rung_cycle done_at = arrival.tick + load->latency;
     uint64_t wait = wait_for(&core->flow, done_at);
     uint64_t lateness = (arrival.miss << DISTANCE_BITS) + load->latency;
-    retire_load(core, &core->flow, uop, done_at);
+    struct outcome outcome = {done_at, rung_later(lateness, load->lateness + done_at - load->tick)};
     if (is_following(core))
-        pass_lateness(core, uop, rung_later(lateness, load->lateness + done_at - load->tick));
+        pass_lateness(core, &core->flow, uop, outcome);
+    retire_load(core, &core->flow, uop, done_at);
     if (arrival.miss)
         retire_after(core, lateness, wait, USES);
     else
@@ -125,7 +126,7 @@ static void run_alone(struct weave_ooo *core, const struct rung_uop *uop)
     core->fence_done_at = arrival.tick + timing->latency;
     core->late.fence = (arrival.miss << DISTANCE_BITS) + timing->latency;
     set_targets(core->ready_at, uop, core->fence_done_at);
-    pass_lateness(core, uop, core->late.fence);
+    pass_lateness(core, flow, uop, (struct outcome){core->fence_done_at, core->late.fence});
     uint64_t wait = wait_for(flow, core->fence_done_at);
     retire(core, flow, slot_mask(core, uop), core->fence_done_at);
     retire_after(core, core->late.fence, wait, USE_FENCE);
