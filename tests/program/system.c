@@ -131,6 +131,13 @@ START_TEST(processes_that_tell_nothing_run_side_by_side)
 }
 END_TEST
 
+START_TEST(a_stopped_process_holds_nobody_up)
+{
+    assert_status(play(_i, "2", WHOLE, "signals"), 0);
+    assert_near(OF_CORES("finished_at"), SECOND * HOUR, SECOND);
+}
+END_TEST
+
 START_TEST(a_daemon_ends_with_rung)
 {
     ck_assert_int_eq(prctl(PR_SET_CHILD_SUBREAPER, 1), 0);
@@ -237,6 +244,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_script_runs_a_pipeline);
     tcase_add_loop_test(tests, nothing_is_heard_before_it_is_said, 0, MODES);
     tcase_add_test(tests, processes_that_tell_nothing_run_side_by_side);
+    tcase_add_loop_test(tests, a_stopped_process_holds_nobody_up, 0, MODES);
     tcase_add_loop_test(tests, a_daemon_ends_with_rung, 0, 2);
     tcase_add_loop_test(tests, every_kind_of_time_out_takes_simulated_time, 0, MODES);
     tcase_add_loop_test(tests, a_wait_that_is_cut_short_takes_no_longer, 0, MODES);

@@ -8,7 +8,8 @@
 #include <string.h>
 
 enum {
-    FIELDS_TO_THREADS = 17 /* in /proc's `stat`, from the state */
+    FIELDS_TO_THREADS = 17, /* in /proc's `stat`, from the state */
+    DOUBTS_MAX = 5000,
 };
 
 struct host_thread {
@@ -90,21 +91,41 @@ static bool is_waiting(const struct rung_ring *ring)
            (state == RUNG_WRITER_TIMED && ring->rung_at != ring->head);
 }
 
+/* Any other sleep is a short one on a lock, unless the thread that holds it has been stopped. */
+static bool is_stuck(struct rung_census *census, const struct rung_channel *channel,
+                     uint32_t thread)
+{
+    const struct rung_ring *ring = &channel->rings[thread];
+    char state = state_of(channel, ring);
+    if (state == 'T' || state == 't')
+        return true;
+    bool has_moved = thread == census->doubted && ring->head != census->doubted_at;
+    if (state != 'S' || has_moved || !census->doubts) {
+        census->doubted = thread;
+        census->doubted_at = ring->head;
+        census->doubts = 0;
+    }
+    census->doubts += state == 'S';
+    return census->doubts > DOUBTS_MAX;
+}
+
 bool rung_census_is_still(struct rung_census *census, struct rung_channel *channel)
 {
+    uint64_t stirs = channel->stirs;
+    if (!census->survey || census->stirs != stirs)
+        *census = (struct rung_census){.survey = census->survey + 1, .stirs = stirs};
     uint32_t count = rung_channel_count(&channel->thread_count);
     for (uint32_t thread = 0; thread < count; thread++) {
-        if (!has_left(channel, &channel->rings[thread]) && !is_waiting(&channel->rings[thread]))
+        struct rung_ring *ring = &channel->rings[thread];
+        if (!has_left(channel, ring) && !is_waiting(ring) && !is_stuck(census, channel, thread))
             return false;
     }
-    uint64_t stirs = channel->stirs;
-    census->survey += !census->survey || census->stirs != stirs;
-    census->stirs = stirs;
     for (uint32_t thread = 0; thread < count; thread++) {
         struct rung_ring *ring = &channel->rings[thread];
         if (ring->seen_in == census->survey || has_left(channel, ring))
             continue;
-        if (!rung_census_is_asleep(channel, thread) || !is_waiting(ring)) {
+        if (!rung_census_is_asleep(channel, thread) ||
+            !(is_waiting(ring) || is_stuck(census, channel, thread))) {
             census->survey++;
             return false;
         }

@@ -105,7 +105,7 @@ static void spend(struct rung_walk *walk, struct rung_walked_thread *thread, uin
 {
     walk->instructions += instructions;
     thread->busy += instructions;
-    thread->time += instructions;
+    thread->time = rung_later(thread->time, walk->jumped_to) + instructions;
     walk->time = rung_later(walk->time, thread->time);
 }
 
@@ -330,7 +330,7 @@ static enum rung_walk_end stand_by(struct leg *leg)
         return RUNG_WALK_GOES_ON;
     uint64_t alarm = look_at_parked(leg);
     if (!leg->ready.count) {
-        leg->walk->time = rung_walk_instructions(alarm);
+        leg->walk->time = leg->walk->jumped_to = rung_walk_instructions(alarm);
         look_at_parked(leg);
     }
     return RUNG_WALK_GOES_ON;

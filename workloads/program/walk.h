@@ -44,6 +44,7 @@ struct rung_walk {
     uint64_t generic;       /* of those that were visited */
     uint32_t forks, execs;  /* the same */
     uint64_t time;          /* in instructions */
+    uint64_t jumped_to;     /* when all last slept; no thread is behind that */
     uint64_t before_region; /* instructions */
     bool is_in_region;
     uint32_t thread_count;

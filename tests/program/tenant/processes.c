@@ -6,6 +6,7 @@
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 void run_leaf(char **words)
@@ -59,6 +60,32 @@ void run_tree(char **words)
     require(!pthread_create(&thread, NULL, become_leaf, NULL));
     pthread_join(thread, NULL);
     require(false);
+}
+
+static void *spin(void *unused)
+{
+    for (_Atomic int count = 0;; count++)
+        continue;
+    return unused;
+}
+
+/* An hour goes by while a child is stopped. Its threads are then killed in their stride. */
+void run_signals(char **words)
+{
+    (void)words;
+    int ends[2], status = 0;
+    require(!pipe(ends));
+    pid_t child = fork();
+    if (!child) {
+        pthread_t thread;
+        require(!pthread_create(&thread, NULL, spin, NULL) && write(ends[1], "x", 1) == 1);
+        spin(NULL);
+    }
+    require(read(ends[0], &status, 1) == 1 && !kill(child, SIGSTOP));
+    require(waitpid(child, &status, WUNTRACED) == child && WIFSTOPPED(status));
+    sleep(HOUR);
+    require(!kill(child, SIGCONT) && !usleep(10) && !kill(child, SIGKILL));
+    require(waitpid(child, &status, 0) == child && WTERMSIG(status) == SIGKILL);
 }
 
 /* An orphan in a session of its own, which ignores what signals it can, leaves its number. */
