@@ -1,6 +1,7 @@
 /*
  * The parts of a program that go by without timing: the fast-forward, and what a live program does
- * after its region. Each takes one cycle, unless the run pauses in it.
+ * after its region. Each takes one cycle, unless the run pauses in it, or the program sleeps
+ * and may be waiting for another.
  */
 #include "scheduler.h"
 
@@ -56,6 +57,14 @@ static void hand_back(struct scheduler *scheduler, struct rung_walk *walk)
     }
 }
 
+static bool begin_walk(struct scheduler *scheduler, struct rung_error *error)
+{
+    scheduler->walk = rung_walk_create(scheduler->source, error);
+    if (scheduler->walk)
+        scheduler->walk->gives_way = scheduler->source->is_live && shares_the_simulation(scheduler);
+    return scheduler->walk != NULL;
+}
+
 static void end_walk(struct scheduler *scheduler, enum phase next)
 {
     rung_walk_destroy(scheduler->walk);
@@ -76,7 +85,7 @@ void rung_passage_enter(struct scheduler *scheduler)
     struct rung_setting setting = {rung_count(&scheduler->cores.in),
                                    shares_the_simulation(scheduler)};
     if (!scheduler->walk && rung_source_start(scheduler->source, setting, &error))
-        scheduler->walk = rung_walk_create(scheduler->source, &error);
+        begin_walk(scheduler, &error);
     enum rung_walk_end end = scheduler->walk
                                  ? rung_walk_skip(scheduler->walk, scheduler->region,
                                                   scheduler->fast_forward, &visitor, &error)
@@ -98,8 +107,7 @@ void rung_passage_leave(struct scheduler *scheduler)
     struct rung_error error;
     bool runs_on = scheduler->alive && scheduler->has_left_region && scheduler->source->is_live;
     enum rung_walk_end end = scheduler->alive ? RUNG_WALK_COUNTED : RUNG_WALK_FINISHED;
-    if (runs_on && !scheduler->walk &&
-        (scheduler->walk = rung_walk_create(scheduler->source, &error)))
+    if (runs_on && !scheduler->walk && begin_walk(scheduler, &error))
         hand_back(scheduler, scheduler->walk);
     if (runs_on)
         end = scheduler->walk ? rung_walk_finish(scheduler->walk, &visitor, &error)

@@ -5,6 +5,10 @@
 
 #include <inttypes.h>
 
+enum {
+    GIVE_WAY_CYCLES = 10000 /* before a fast-forward, or the part after a region, goes on */
+};
+
 static bool has_reached(const struct thread *thread, uint64_t signals)
 {
     return thread->signals >= signals || thread->state == RUNG_THREAD_EXITED;
@@ -187,7 +191,7 @@ static rung_cycle work(struct scheduler *scheduler, rung_cycle now)
     }
     if (scheduler->phase == PHASE_LEAVING)
         rung_passage_leave(scheduler);
-    return scheduler->phase == PHASE_OVER ? RUNG_IDLE : now + 1;
+    return scheduler->phase == PHASE_OVER ? RUNG_IDLE : now + GIVE_WAY_CYCLES;
 }
 
 static void init(struct scheduler *scheduler)

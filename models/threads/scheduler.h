@@ -46,7 +46,7 @@ struct scheduler {
     RUNG_DUPLEXES(rung_turn, rung_turn) cores;
     const void *shared;
     struct rung_source *source;
-    struct rung_walk *walk; /* while a live program is paused outside the timed phase */
+    struct rung_walk *walk; /* while a live program gives way outside the timed phase */
     RUNG_QUEUE(struct thread) table;
     RUNG_QUEUE(uint32_t) ready, parked;
     RUNG_POOL(struct rung_affinity) affinities;
@@ -104,7 +104,7 @@ static inline bool shares_the_simulation(const struct scheduler *scheduler)
     return rung_topology_type_count(rung_topology_of(scheduler), rung_self(scheduler)) > 1;
 }
 
-/* passage.c: each moves on to the next phase, unless the run pauses first. */
+/* passage.c: each moves on to the next phase, unless it gives way first. */
 void rung_passage_enter(struct scheduler *scheduler);
 void rung_passage_leave(struct scheduler *scheduler);
 

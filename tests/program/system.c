@@ -216,6 +216,7 @@ START_TEST(threads_stay_on_the_cores_that_they_chose)
 }
 END_TEST
 
+/* The second time, the first waits before its region. */
 START_TEST(two_programs_on_one_chip_talk_to_each_other)
 {
     ck_assert_int_eq(mkfifo("fifo", 0600), 0);
@@ -229,11 +230,14 @@ START_TEST(two_programs_on_one_chip_talk_to_each_other)
                    "  - {link: 'core[c].threads <-> program[c].cores[0]', latency: 10}\n",
                    built("tests/program/plain-core.so").text);
     write_file("chip.yaml", text);
-    struct process run = RUN_CHIP("--set", "program[0].command=sh -c 'read a < fifo; echo $a'",
-                                  "--set", "program[1].command=sh -c 'sleep 5; echo news > fifo'");
+    ck_assert_int_eq(symlink(TENANT, "tenant"), 0);
+    struct process run = RUN_CHIP(
+        "--set", "program[0].command=sh -c 'read a < fifo; echo $a; exec ./tenant relay silent'",
+        "--set", "program[1].command=sh -c 'sleep 0.05; echo news > fifo'", "--set",
+        _i ? "program[0].region=true" : "program[0].region=false");
     assert_contains(run.out, "news\n");
     assert_status(run, 0);
-    assert_near(figure("units/core[0]/finished_at"), 5 * SECOND, SECOND / 10);
+    assert_near(figure("units/core[0]/finished_at"), SECOND / 20, SECOND / 100);
 }
 END_TEST
 
@@ -252,5 +256,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_program_times_itself, 0, MODES);
     tcase_add_loop_test(tests, a_program_counts_the_simulated_cores, 0, MODES);
     tcase_add_loop_test(tests, threads_stay_on_the_cores_that_they_chose, 0, MODES);
-    tcase_add_test(tests, two_programs_on_one_chip_talk_to_each_other);
+    tcase_add_loop_test(tests, two_programs_on_one_chip_talk_to_each_other, 0, 2);
 }

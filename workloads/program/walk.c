@@ -325,15 +325,18 @@ static enum rung_walk_end stand_by(struct leg *leg)
     }
     if (source->is_live && leg->walk->instructions - leg->looked_at < TRICKLE_INSTRUCTIONS)
         source->calls->doze(source);
-    if (look_at_parked(leg) == UINT64_MAX || leg->ready.count ||
+    bool has_alarm = look_at_parked(leg) != UINT64_MAX;
+    if (leg->ready.count || !(has_alarm || leg->walk->gives_way) ||
         (source->is_live && !source->calls->is_still(source)))
         return RUNG_WALK_GOES_ON;
     uint64_t alarm = look_at_parked(leg);
-    if (!leg->ready.count) {
+    if (leg->ready.count)
+        return RUNG_WALK_GOES_ON;
+    if (has_alarm) {
         leg->walk->time = leg->walk->jumped_to = rung_walk_instructions(alarm);
         look_at_parked(leg);
     }
-    return RUNG_WALK_GOES_ON;
+    return leg->walk->gives_way ? RUNG_WALK_INTERRUPTED : RUNG_WALK_GOES_ON;
 }
 
 static enum rung_walk_end go_on(struct leg *leg)

@@ -47,6 +47,7 @@ struct rung_walk {
     uint64_t jumped_to;     /* when all last slept; no thread is behind that */
     uint64_t before_region; /* instructions */
     bool is_in_region;
+    bool gives_way; /* it is interrupted whenever all threads of a live program sleep */
     uint32_t thread_count;
     struct rung_walked_thread threads[RUNG_PROGRAM_THREADS_MAX];
 };
