@@ -79,6 +79,8 @@ static const struct limit {
               "j < 1"}},
     {"a path is longer than the limit of 500 bytes",
      .text = {"units: {", "a", 501, ": " RELAY "}"}},
+    {"the text is longer than the limit of 4096 bytes",
+     .text = {"params:\n  a0: x\n", "  a^: ${a@}${a@}\n", 60, NULL}},
     {"YAML is nested deeper than the limit of 32", .text = {"", "[", LONG, NULL}},
     {"modules are nested deeper than the limit of 32",
      .text = {"units: {a: {type: m0}}\nmodules:\n", "  m@: {units: {a: {type: m^}}}\n", 32, NULL}},

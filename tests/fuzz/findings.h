@@ -1,4 +1,4 @@
-/* Inputs on which a fuzzer once made Rung crash, leak or hang, and what each gives now. */
+/* Inputs that have shown a fault in a reader, and what each gives now. */
 #ifndef TESTS_FUZZ_FINDINGS_H
 #define TESTS_FUZZ_FINDINGS_H
 

@@ -50,7 +50,7 @@ static void take_for_chips(seed_taker *take, const void *bytes, size_t size, siz
     free(seed);
 }
 
-/* Every kind of branch and access, and with more than one thread every kind of event. */
+/* Every kind of branch and access, and with more than one thread the events between threads. */
 static void write_sketch(uint32_t threads)
 {
     static const struct rung_uop uops[] = {
@@ -66,6 +66,8 @@ static void write_sketch(uint32_t threads)
     rung_sketch_mark(sketch, 0, true);
     for (uint32_t thread = 1; thread < threads; thread++)
         rung_sketch_wait(sketch, rung_sketch_spawn(sketch, 0), 0, thread);
+    rung_sketch_pin(sketch, 0, threads - 1, 1, threads > 1);
+    rung_sketch_sleep(sketch, threads - 1, 10);
     for (uint32_t branch = RUNG_BRANCH_CONDITIONAL; branch < RUNG_BRANCH_KINDS; branch++) {
         uint64_t address = UINT64_C(0x1000) * branch;
         const uint64_t addresses[] = {0x40, address << 30, 0x7ffc, address + 0x1000};

@@ -19,6 +19,7 @@ struct bytes {
     {                          \
         text, sizeof(text) - 1 \
     }
+#define EIGHT_ZEROS "\0\0\0\0\0\0\0\0"
 
 /* Takes a seed: an input that its target accepts. */
 typedef void seed_taker(const struct bytes *seed);

@@ -45,8 +45,6 @@ static bool accepts_flows(struct bytes input, struct rung_error *error)
            run_on_input(&topology, FOUR_HOSTS "replay: " INPUT_FILE "}", error);
 }
 
-#define EIGHT_ZEROS "\0\0\0\0\0\0\0\0"
-
 static void make_flows(seed_taker *take)
 {
     static const struct bytes seeds[] = {
