@@ -196,11 +196,10 @@ struct rung_report rung_exchange_catch_up(struct rung_exchange *exchange, uint32
 /* An outlet names its receiver's inlet and seat, which only the receiver's rank has laid out. */
 static void introduce_receivers(struct rung_exchange *exchange, struct rung_plan *plan)
 {
-    const struct rung_netlist_link *links = plan->topology->links;
-    const struct rung_netlist_link *end = links + plan->topology->link_count;
     struct rung_post *post = &exchange->post;
-    for (const struct rung_netlist_link *link = links; link < end; link++) {
-        rung_netlist_pass(plan->topology, (uint32_t)(link - links));
+    for (uint32_t i = 0; i < plan->topology->link_count; i++) {
+        rung_netlist_pass(plan->topology, i);
+        const struct rung_netlist_link *link = &plan->topology->links[i];
         if (rung_plan_holds(plan, link->from.unit) || !rung_plan_holds(plan, link->to.unit))
             continue;
         uint64_t anchor = *rung_plan_anchor(plan, link->to.unit, link->to.row);
@@ -209,8 +208,9 @@ static void introduce_receivers(struct rung_exchange *exchange, struct rung_plan
     }
     rung_post_send(post);
     rung_post_collect(post);
-    for (const struct rung_netlist_link *link = end; link-- > links;) {
-        rung_netlist_pass(plan->topology, (uint32_t)(link - links));
+    for (uint32_t i = plan->topology->link_count; i-- > 0;) {
+        rung_netlist_pass(plan->topology, i);
+        const struct rung_netlist_link *link = &plan->topology->links[i];
         if (!rung_plan_holds(plan, link->from.unit) || rung_plan_holds(plan, link->to.unit))
             continue;
         struct rung_postbag *bag = &neighbour_at(exchange, plan->seats[link->to.unit].cluster)->in;
