@@ -1,33 +1,37 @@
 /* The private caches in the bound phase: all but the plain hit. */
 #include "weaver.h"
 
-static bool writes(const struct rung_access *access)
+/* One access on its way through the caches. All is inlined, so it stays in the host's registers. */
+struct descent {
+    const struct request *request;
+    uint64_t line;
+    uint32_t position; /* in the last cache */
+    uint32_t flags;    /* enum miss_flag */
+    enum private_level side;
+    enum permission need;
+};
+
+RUNG_INLINE struct descent begin_descent(const struct weaver *weaver, const struct request *request)
 {
-    return access->kind >= RUNG_STORE;
+    return (struct descent){
+        .request = request,
+        .line = request->address >> weaver->line_shift,
+        .flags = request->prefetch,
+        .side = request->kind == RUNG_FETCH ? CODE : DATA,
+        .need = request->kind >= RUNG_STORE ? MAY_WRITE : MAY_READ,
+    };
 }
 
-uint64_t rung_weaver_add_miss(struct weaver *weaver, const struct miss *miss)
+static struct rung_access cause_of(const struct request *request)
 {
-    *rung_queue_push(&weaver->misses) = *miss;
-    weaver->unanswered++;
-    weaver->recorded++;
-    return weaver->first_miss + rung_queue_count(&weaver->misses) - 1;
+    return (struct rung_access){
+        .address = request->address, .instruction = request->instruction, .kind = request->kind};
 }
 
-/* An empty position if there is one. A policy that errs loses the first way. */
-static uint32_t choose_position(struct tags *tags, uint64_t line)
+/* For any policy. It takes an empty way if there is one, and the first if the policy errs. */
+static uint32_t ask_for_victim(struct tags *tags, uint32_t set)
 {
-    uint32_t set = tags_set(tags, line), first = set * tags->ways;
-    if (tags->policy == &rung_lru) {
-        uint32_t oldest = first;
-        uint64_t least = UINT64_MAX;
-        for (uint32_t position = first; position < first + tags->ways; position++) {
-            uint64_t rank = tags->ranks[position];
-            oldest = rank < least ? position : oldest;
-            least = rank < least ? rank : least;
-        }
-        return oldest;
-    }
+    uint32_t first = set * tags->ways;
     for (uint32_t way = 0; way < tags->ways; way++) {
         if (!tags->tags[first + way])
             return first + way;
@@ -37,136 +41,166 @@ static uint32_t choose_position(struct tags *tags, uint64_t line)
     return victim == RUNG_NONE ? first : victim;
 }
 
-static void insert(struct tags *tags, uint32_t position, uint64_t line,
-                   const struct rung_access *cause)
+/* Under LRU an empty way has rank 0. */
+RUNG_INLINE uint32_t choose_victim(struct tags *tags, uint64_t line)
 {
-    if (tags->policy != &rung_lru) {
-        rung_tags_insert(tags, position, line, cause);
+    uint32_t set = tags_set(tags, line), first = set * tags->ways, oldest = first;
+    if (RUNG_UNLIKELY(tags->policy != &rung_lru))
+        return ask_for_victim(tags, set);
+    uint64_t least = UINT64_MAX;
+    for (uint32_t position = first; position < first + tags->ways; position++) {
+        uint64_t rank = tags->ranks[position];
+        oldest = rank < least ? position : oldest;
+        least = rank < least ? rank : least;
+    }
+    return oldest;
+}
+
+static void tell_policy(struct tags *tags, uint32_t position, uint64_t line,
+                        const struct request *request)
+{
+    struct rung_access cause = cause_of(request);
+    if (tags->tags[position] == line + 1)
+        rung_tags_touch(tags, position, &cause);
+    else
+        rung_tags_insert(tags, position, line, &cause);
+}
+
+/* Touches the line, or inserts it. */
+RUNG_INLINE void place(struct tags *tags, uint32_t position, const struct descent *descent)
+{
+    if (RUNG_UNLIKELY(tags->policy != &rung_lru)) {
+        tell_policy(tags, position, descent->line, descent->request);
         return;
     }
-    tags->tags[position] = line + 1;
-    tags_touch(tags, position, cause);
+    tags->tags[position] = descent->line + 1;
+    tags_touch(tags, position, NULL);
 }
 
 /* The second cache is inclusive. */
-static void recall(struct weaver *weaver, uint64_t line, uint32_t sides)
+static void recall(struct weaver *weaver, uint64_t line, enum private_level side)
 {
-    for (uint32_t side = 0; side < SIDES; side++) {
-        struct private_cache *first = &weaver->caches[side];
-        uint32_t position = sides >> side & 1 ? tags_find(&first->tags, line) : RUNG_NONE;
-        weaver->caches[SECOND].tally.probes_sent += sides >> side & 1;
-        if (position == RUNG_NONE)
-            continue;
-        first->tally.invalidations++;
-        first->tally.write_backs += first->lines[position].is_dirty;
-        first->tags.tags[position] = 0;
-        first->tags.ranks[position] =
-            first->tags.policy == &rung_lru ? 0 : first->tags.ranks[position];
-        first->lines[position] = (struct first_line){0};
-    }
+    struct private_cache *first = &weaver->caches[side];
+    uint32_t position = tags_find(&first->tags, line);
+    weaver->caches[SECOND].tally.probes_sent++;
+    if (position == RUNG_NONE)
+        return;
+    first->tally.invalidations++;
+    first->tally.write_backs += first->lines[position].is_dirty;
+    first->lines[position] = (struct first_line){0};
+    first->tags.tags[position] = 0;
+    if (first->tags.policy == &rung_lru)
+        first->tags.ranks[position] = 0;
 }
-
-/* One access on its way through the caches. */
-struct descent {
-    struct rung_access access;
-    struct miss miss; /* as it will be, if it comes to one */
-    rung_cycle tick;
-};
 
 /* Gives the position of the last cache to the line. */
-static void replace_holding(struct weaver *weaver, struct descent *descent)
+RUNG_INLINE void renew_claim(struct private_cache *last, struct descent *descent)
 {
-    struct miss *miss = &descent->miss;
-    struct holding *holding = &last_cache(weaver, miss->side)->holdings[miss->position];
-    miss->flags |= IS_NEW | (holding->is_dirty ? HAS_DIRTY_VICTIM : 0);
-    holding->claim = MAY_NOTHING;
-    holding->trust = MAY_WRITE;
-    holding->above = 0;
-    holding->is_dirty = holding->is_prefetched = false;
+    struct claim *claim = &last->claims[descent->position];
+    descent->flags |= IS_NEW | (claim->flags & LINE_IS_DIRTY ? HAS_DIRTY_VICTIM : 0);
+    *claim = (struct claim){.trust = MAY_WRITE};
+    /* The weave phase will want it soon. */
+    __builtin_prefetch(&last->holdings[descent->position]);
 }
 
-static void bring_into_second(struct weaver *weaver, struct descent *descent)
+RUNG_INLINE void bring_into_second(struct weaver *weaver, struct descent *descent)
 {
     struct private_cache *second = &weaver->caches[SECOND];
-    uint32_t position = choose_position(&second->tags, descent->miss.line);
-    if (second->tags.tags[position]) {
-        second->tally.evictions++;
-        recall(weaver, second->tags.tags[position] - 1, second->holdings[position].above);
+    descent->position = choose_victim(&second->tags, descent->line);
+    uint64_t victim = second->tags.tags[descent->position];
+    second->tally.evictions += victim != 0;
+    for (uint32_t side = 0; side < SIDES; side++) {
+        if (second->claims[descent->position].flags & LINE_IS_ABOVE << side)
+            recall(weaver, victim - 1, side);
     }
-    insert(&second->tags, position, descent->miss.line, &descent->access);
-    descent->miss.position = position;
-    replace_holding(weaver, descent);
+    renew_claim(second, descent);
 }
 
-static void look_in_second(struct weaver *weaver, struct descent *descent)
+RUNG_INLINE void look_in_second(struct weaver *weaver, struct descent *descent)
 {
     struct private_cache *second = &weaver->caches[SECOND];
-    descent->miss.position = tags_find(&second->tags, descent->miss.line);
-    if (descent->miss.position == RUNG_NONE)
+    uint32_t first = tags_set(&second->tags, descent->line) * second->tags.ways;
+    __builtin_prefetch(&second->claims[first]);
+    __builtin_prefetch(&second->tags.ranks[first]);
+    descent->position = tags_search(&second->tags, first, second->tags.ways, descent->line + 1);
+    if (RUNG_UNLIKELY(descent->position == RUNG_NONE))
         bring_into_second(weaver, descent);
-    else
-        tags_touch(&second->tags, descent->miss.position, &descent->access);
-    second->holdings[descent->miss.position].above |= (uint8_t)(1U << descent->miss.side);
+    place(&second->tags, descent->position, descent);
+    second->claims[descent->position].flags |= (uint8_t)(LINE_IS_ABOVE << descent->side);
 }
 
-static uint32_t bring_into_first(struct weaver *weaver, struct descent *descent)
+RUNG_INLINE uint32_t bring_into_first(struct weaver *weaver, struct descent *descent)
 {
-    struct miss *miss = &descent->miss;
-    struct private_cache *first = &weaver->caches[miss->side];
-    uint32_t position = choose_position(&first->tags, miss->line);
+    struct private_cache *first = &weaver->caches[descent->side];
+    uint32_t position = descent->position = choose_victim(&first->tags, descent->line);
     struct first_line *line = &first->lines[position];
     first->tally.evictions += first->tags.tags[position] != 0;
     first->tally.write_backs += line->is_dirty & weaver->has_second;
-    insert(&first->tags, position, miss->line, &descent->access);
-    miss->flags |= MISSED_FIRST;
-    miss->position = position;
+    place(&first->tags, position, descent);
+    descent->flags |= MISSED_FIRST;
     if (weaver->has_second)
         look_in_second(weaver, descent);
     else
-        replace_holding(weaver, descent);
+        renew_claim(first, descent);
     *line = (struct first_line){
-        .ready_at = descent->tick + weaver->layout.sides[miss->side].last_hit,
-        .miss = last_cache(weaver, miss->side)->holdings[miss->position].miss,
-        .position = miss->position & POSITION_MASK,
+        .ready_at = descent->request->tick + weaver->layout.sides[descent->side].last_hit,
+        .miss = last_cache(weaver, descent->side)->claims[descent->position].miss,
+        .position = descent->position,
+        .is_prefetched = descent->flags & FIRST_PREFETCH,
     };
     return position;
 }
 
-/* Leaves the access to the weave phase. */
-static uint64_t make_miss(struct weaver *weaver, struct descent *descent, rung_cycle hit_at)
+/* The line's miss with these low bits, or 0 if the bound phase need not mind it any more. */
+RUNG_INLINE uint64_t open_miss(const struct weaver *weaver, uint32_t low_bits, uint64_t line)
 {
-    struct miss *miss = &descent->miss;
-    struct holding *holding = &last_cache(weaver, miss->side)->holdings[miss->position];
-    miss->expected =
-        miss->flags & IS_NEW ? descent->tick + weaver->layout.sides[miss->side].round_trip : hit_at;
-    if (!(miss->flags & IS_NEW) &&
-        (miss->need <= holding->claim || open_miss(weaver, holding->miss)))
-        miss->flags |= IS_HOPEFUL;
-    holding->claim = holding->claim > miss->need ? holding->claim : miss->need;
-    uint64_t number = rung_weaver_add_miss(weaver, miss);
-    holding->miss = miss->flags & IS_NEW ? number : holding->miss;
-    return number;
+    uint64_t number = weaver->first_miss + (uint32_t)(low_bits - weaver->first_miss);
+    const struct miss *miss = miss_at(weaver, number);
+    return miss && !(miss->flags & (IS_PASSED | IS_ANSWERED)) && miss->line == line ? number : 0;
 }
 
-/* A store's miss starts only after retirement, so a later load of its line may well go first. */
-static bool follows_store(const struct weaver *weaver, const struct first_line *line)
+uint64_t rung_weaver_add_miss(struct weaver *weaver, struct miss **miss)
 {
-    const struct miss *miss = weaver->is_out_of_order ? open_miss(weaver, line->miss) : NULL;
-    return miss && miss->need == MAY_WRITE;
+    *miss = rung_queue_push(&weaver->misses);
+    weaver->unanswered++;
+    weaver->recorded++;
+    return weaver->first_miss + rung_queue_count(&weaver->misses) - 1;
 }
 
-static bool needs_miss(const struct weaver *weaver, const struct descent *descent,
-                       const struct holding *holding)
+/* Leaves the access to the weave phase. `hit_at` is when it ends if it is no more than a check. */
+RUNG_INLINE struct arrival make_miss(struct weaver *weaver, struct descent *descent, rung_cycle hit_at)
 {
-    return descent->miss.need > holding->claim || descent->miss.need > holding->trust ||
-           (descent->access.kind == RUNG_ATOMIC && weaver->is_out_of_order);
+    struct claim *claim = &last_cache(weaver, descent->side)->claims[descent->position];
+    rung_cycle latest = descent->request->tick + weaver->layout.sides[descent->side].round_trip;
+    bool is_new = descent->flags & IS_NEW;
+    if (!is_new && (descent->need <= claim->permission || open_miss(weaver, claim->miss, descent->line)))
+        descent->flags |= IS_HOPEFUL;
+    struct miss *miss;
+    struct arrival arrival = {
+        .tick = is_new ? latest : rung_earlier(hit_at, latest),
+        .miss = rung_weaver_add_miss(weaver, &miss),
+        .is_own = true,
+    };
+    *miss = (struct miss){
+        .line = descent->line,
+        .instruction = descent->request->instruction,
+        .after = descent->request->after,
+        .expected = arrival.tick,
+        .position = descent->position,
+        .flags = (uint16_t)descent->flags,
+        .need = (uint8_t)descent->need,
+        .side = (uint8_t)descent->side,
+    };
+    claim->permission = (uint8_t)rung_later(claim->permission, descent->need);
+    claim->miss = is_new ? (uint32_t)arrival.miss : claim->miss;
+    return arrival;
 }
 
-static void count_hit(struct weaver *weaver, const struct miss *miss, bool is_merged)
+RUNG_INLINE void count_hit(struct weaver *weaver, const struct descent *descent, bool is_merged)
 {
-    struct weave_tally *first = &weaver->caches[miss->side].tally;
-    bool has_missed = miss->flags & MISSED_FIRST;
-    if (!(miss->flags & FIRST_PREFETCH)) {
+    struct weave_tally *first = &weaver->caches[descent->side].tally;
+    bool has_missed = descent->flags & MISSED_FIRST;
+    if (!RUNG_UNLIKELY(descent->flags & FIRST_PREFETCH)) {
         first->requests++;
         first->misses += has_missed;
         first->merged += is_merged & !has_missed;
@@ -175,154 +209,79 @@ static void count_hit(struct weaver *weaver, const struct miss *miss, bool is_me
     weaver->caches[SECOND].tally.merged += has_missed & is_merged;
 }
 
-static void grant_rights(const struct weaver *weaver, const struct private_cache *first,
-                         struct first_line *line, const struct holding *holding, uint64_t number)
+/* For a line that the first cache now has. It settles what later accesses may do on their own. */
+RUNG_INLINE struct arrival use_line(struct weaver *weaver, struct descent *descent, struct first_line *line)
 {
-    uint8_t rights = holding->claim < holding->trust ? holding->claim : holding->trust;
-    rights = rights == MAY_WRITE && !line->is_dirty ? MAY_READ : rights;
-    bool is_plain = !first->prefetcher && first->tags.policy == &rung_lru;
-    line->key = key_of(number, is_plain && !open_miss(weaver, line->miss) ? rights : MAY_NOTHING);
-}
-
-/* For a line that the first cache now has. */
-static struct arrival use_line(struct weaver *weaver, struct descent *descent,
-                               struct first_line *line, bool may_forward)
-{
-    struct miss *miss = &descent->miss;
-    struct private_cache *first = &weaver->caches[miss->side];
-    struct holding *holding = &last_cache(weaver, miss->side)->holdings[line->position];
-    struct arrival arrival = {
-        .tick = rung_later(descent->tick + first->latency, line->ready_at),
-        .use = miss->flags & MISSED_FIRST ? USE_CACHE : USE_L1,
-    };
-    bool loads = miss->need == MAY_READ;
-    bool passes_store = loads && !(miss->flags & IS_NEW) && follows_store(weaver, line);
-    if (passes_store && may_forward)
-        return (struct arrival){.tick = descent->tick + first->latency, .use = USE_L1};
-    miss->position = line->position;
-    if (passes_store || needs_miss(weaver, descent, holding)) {
-        rung_cycle latest = descent->tick + weaver->layout.sides[miss->side].round_trip;
-        arrival.miss = make_miss(weaver, descent, rung_earlier(arrival.tick, latest));
-        arrival.tick = miss->expected;
-        arrival.is_own = true;
-        if (loads || miss->flags & IS_NEW) {
-            line->miss = arrival.miss;
+    const struct request *request = descent->request;
+    struct private_cache *first = &weaver->caches[descent->side];
+    struct claim *claim = &last_cache(weaver, descent->side)->claims[descent->position = line->position];
+    uint64_t open = open_miss(weaver, line->miss, descent->line);
+    struct arrival arrival = {rung_later(request->tick + first->latency, line->ready_at), .miss = open};
+    bool loads = descent->need == MAY_READ, is_checked = false;
+    if (RUNG_UNLIKELY(weaver->is_out_of_order && (open || request->kind == RUNG_ATOMIC))) {
+        /* A store's miss starts only after retirement, so a later load may well go first. */
+        is_checked = loads ? miss_at(weaver, open)->need == MAY_WRITE : request->kind == RUNG_ATOMIC;
+        if (is_checked && request->may_forward)
+            return (struct arrival){.tick = request->tick + first->latency, .use = USE_L1};
+    }
+    if (RUNG_UNLIKELY(is_checked || descent->need > rung_earlier(claim->permission, claim->trust))) {
+        arrival = make_miss(weaver, descent, arrival.tick);
+        if (loads || descent->flags & IS_NEW) {
+            line->miss = (uint32_t)(open = arrival.miss);
             line->ready_at = arrival.tick;
         }
     } else {
-        const struct miss *earlier = open_miss(weaver, line->miss);
-        arrival.miss = earlier ? line->miss : 0;
-        arrival.tick = earlier ? rung_later(arrival.tick, earlier->expected) : arrival.tick;
-        count_hit(weaver, miss, earlier != NULL);
+        arrival.tick = open ? rung_later(arrival.tick, miss_at(weaver, open)->expected) : arrival.tick;
+        count_hit(weaver, descent, open != 0);
     }
     line->is_dirty |= !loads;
-    holding->is_dirty |= !loads;
-    line->used_at = (uint32_t)descent->tick;
-    grant_rights(weaver, first, line, holding, miss->line);
+    line->used_at = (uint32_t)request->tick;
+    claim->flags |= loads ? 0 : LINE_IS_DIRTY;
+    uint64_t rights = rung_earlier(rung_earlier(claim->permission, claim->trust), MAY_READ + line->is_dirty);
+    line->key = key_of(descent->line, first->has_plain_hits && !open ? rights : MAY_NOTHING);
+    arrival.use = descent->flags & MISSED_FIRST ? USE_CACHE : USE_L1;
     return arrival;
 }
 
-static struct descent begin_descent(const struct weaver *weaver, const struct request *request)
+/* Shows the access to the prefetchers of the levels that it has reached. */
+static void show_prefetchers(struct weaver *weaver, const struct request *request, uint32_t flags,
+                             struct first_line *line)
 {
-    struct descent descent = {
-        .access = {.address = request->address,
-                   .instruction = request->instruction,
-                   .kind = request->kind},
-        .miss = {.line = request->address >> weaver->line_shift,
-                 .instruction = request->instruction,
-                 .after = request->after,
-                 .side = request->kind != RUNG_FETCH},
-        .tick = request->tick,
-    };
-    descent.miss.need = writes(&descent.access) ? MAY_WRITE : MAY_READ;
-    return descent;
-}
-
-static void prefetch_line(struct weaver *weaver, enum private_level level, struct descent descent);
-
-/* Shows an access to a level's prefetcher, and brings what that asks for. */
-static void prefetch(struct weaver *weaver, enum private_level level, const struct descent *cause,
-                     bool is_present, bool is_prefetched)
-{
-    struct private_cache *cache = &weaver->caches[level];
-    struct rung_demand demand = {
-        .address = cause->access.address,
-        .instruction = cause->access.instruction,
-        .line_size = 1U << weaver->line_shift,
-        .writes = writes(&cause->access),
-        .is_present = is_present,
-        .is_prefetched = is_prefetched,
-    };
-    cache->tally.useful_prefetches += is_prefetched;
-    uint64_t addresses[RUNG_PREFETCH_DEGREE_MAX];
-    uint32_t count = cache->prefetcher->propose(cache->prefetcher_state, &demand, addresses,
-                                                cache->prefetch_degree);
-    for (uint32_t i = 0; i < count && i < cache->prefetch_degree; i++) {
-        struct request request = {
-            .address = addresses[i],
-            .instruction = cause->access.instruction,
-            .tick = cause->tick,
-            .after = cause->miss.after,
-            .kind = cause->miss.side == CODE ? RUNG_FETCH : RUNG_LOAD,
-        };
-        if (addresses[i] <= cache->last_address &&
-            tags_find(&cache->tags, addresses[i] >> weaver->line_shift) == RUNG_NONE)
-            prefetch_line(weaver, level, begin_descent(weaver, &request));
+    enum private_level side = request->kind == RUNG_FETCH ? CODE : DATA;
+    bool is_first_use = line->is_prefetched && !request->prefetch;
+    line->is_prefetched &= !is_first_use;
+    if (weaver->caches[SECOND].prefetcher && flags & MISSED_FIRST) {
+        struct claim *claim = &weaver->caches[SECOND].claims[line->position];
+        bool is_prefetched = claim->flags & LINE_IS_PREFETCHED;
+        claim->flags &= (uint8_t)~LINE_IS_PREFETCHED;
+        rung_weaver_prefetch(weaver, SECOND, request, !(flags & IS_NEW), is_prefetched);
     }
-}
-
-static void prefetch_into_second(struct weaver *weaver, const struct descent *cause)
-{
-    struct private_cache *second = &weaver->caches[SECOND];
-    if (!RUNG_UNLIKELY(second->prefetcher) || !(cause->miss.flags & MISSED_FIRST))
-        return;
-    struct holding *holding = &second->holdings[cause->miss.position];
-    bool is_prefetched = holding->is_prefetched;
-    holding->is_prefetched = false;
-    prefetch(weaver, SECOND, cause, !(cause->miss.flags & IS_NEW), is_prefetched);
-}
-
-static void prefetch_line(struct weaver *weaver, enum private_level level, struct descent descent)
-{
-    struct private_cache *cache = &weaver->caches[level];
-    struct arrival arrival;
-    cache->tally.prefetches++;
-    descent.miss.flags = cache == last_cache(weaver, descent.miss.side) ? LAST_PREFETCH : 0;
-    if (level == SECOND) {
-        bring_into_second(weaver, &descent);
-        cache->holdings[descent.miss.position].is_prefetched = true;
-        arrival = (struct arrival){.miss = make_miss(weaver, &descent, 0), .is_own = true};
-    } else {
-        descent.miss.flags |= FIRST_PREFETCH;
-        struct first_line *line = &cache->lines[bring_into_first(weaver, &descent)];
-        arrival = use_line(weaver, &descent, line, false);
-        line->is_prefetched = true;
-    }
-    if (arrival.is_own)
-        record_entry(
-            weaver,
-            (struct entry){.kind = ENTRY_ISSUE, .tick = descent.tick + 1, .miss = arrival.miss});
-    prefetch_into_second(weaver, &descent);
+    if (weaver->caches[side].prefetcher && !request->prefetch)
+        rung_weaver_prefetch(weaver, side, request, !(flags & MISSED_FIRST), is_first_use);
 }
 
 struct arrival rung_weaver_access(struct weaver *weaver, const struct request *request)
 {
     struct descent descent = begin_descent(weaver, request);
-    enum private_level side = descent.miss.side;
-    struct private_cache *first = &weaver->caches[side];
-    uint32_t position = tags_find(&first->tags, descent.miss.line);
-    bool is_present = position != RUNG_NONE;
-    if (is_present)
-        tags_touch(&first->tags, position, &descent.access);
-    else
+    struct private_cache *first = &weaver->caches[descent.side];
+    uint32_t position = tags_find(&first->tags, descent.line);
+    if (position == RUNG_NONE)
         position = bring_into_first(weaver, &descent);
-    first->hints[descent.miss.line & first->hint_mask] = (uint16_t)position;
-    struct first_line *line = &first->lines[position];
-    struct arrival arrival = use_line(weaver, &descent, line, request->may_forward);
-    bool is_prefetched = line->is_prefetched;
-    line->is_prefetched = false;
-    prefetch_into_second(weaver, &descent);
-    if (RUNG_UNLIKELY(first->prefetcher))
-        prefetch(weaver, side, &descent, is_present, is_prefetched);
+    else
+        place(&first->tags, position, &descent);
+    first->hints[descent.line & first->hint_mask] = (uint16_t)position;
+    struct arrival arrival = use_line(weaver, &descent, &first->lines[position]);
+    if (RUNG_UNLIKELY(weaver->has_prefetcher))
+        show_prefetchers(weaver, request, descent.flags, &first->lines[position]);
     return arrival;
+}
+
+struct arrival rung_weaver_fill_second(struct weaver *weaver, const struct request *request)
+{
+    struct descent descent = begin_descent(weaver, request);
+    struct private_cache *second = &weaver->caches[SECOND];
+    bring_into_second(weaver, &descent);
+    place(&second->tags, descent.position, &descent);
+    second->claims[descent.position].flags = LINE_IS_PREFETCHED;
+    return make_miss(weaver, &descent, 0);
 }

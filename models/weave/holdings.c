@@ -67,8 +67,8 @@ static rung_cycle settle(struct weaver *weaver, struct miss *miss, struct holdin
 {
     const struct side_timing *timing = &weaver->layout.sides[miss->side];
     holding->is_written |= miss->need == MAY_WRITE;
-    if (miss->need > holding->trust && ++holding->calm == CALM_CHECKS)
-        holding->trust = MAY_WRITE;
+    struct claim *claim = &last_cache(weaver, miss->side)->claims[miss->position];
+ if (miss->need > claim->trust && ++claim->calm == CALM_CHECKS) claim->trust = MAY_WRITE;
     count(weaver, miss, miss->flags & HAS_MERGED ? MERGED : FOUND);
     if (miss->flags & HAS_MERGED)
         return miss->due + timing->lead + timing->tail;
@@ -118,8 +118,10 @@ static void send_request(struct weaver *weaver, uint64_t number, struct holding 
     count(weaver, miss, holding->permission == MAY_READ ? UPGRADED : MISSED);
     weaver->interference += (miss->flags & IS_HOPEFUL) != 0;
     weaver->mshrs_used[miss->side] += takes_first_mshr(miss);
-    outlet->misses[message.access.id] = holding->out = number;
-    holding->calm = 0;
+    outlet->misses[message.access.id] = number;
+ holding->mshr = message.access.id + 1;
+ if (!(miss->flags & IS_NEW))
+    last_cache(weaver, miss->side)->claims[miss->position].calm = 0;
     rung_send(&outlet->port.out, &message);
 }
 
@@ -129,11 +131,9 @@ rung_cycle rung_weaver_start(struct weaver *weaver, uint64_t number)
     struct private_cache *last = last_cache(weaver, miss->side);
     struct holding *holding = &last->holdings[miss->position];
     uint32_t position = holding->tag == miss->line + 1 ? RUNG_NONE : find_holding(last, miss->line);
-    uint64_t leader = position == RUNG_NONE || !last->holdings[position].out
-                          ? holding->out
-                          : last->holdings[position].out;
-    if (leader) {
-        follow(weaver, number, leader);
+    uint32_t mshr = position == RUNG_NONE || holding->mshr ? holding->mshr : last->holdings[position].mshr;
+    if (mshr) {
+        follow(weaver, number, outlet_of(weaver, miss->side)->misses[mshr - 1]);
         return START_PENDING;
     }
     if (RUNG_UNLIKELY(position != RUNG_NONE))
@@ -151,13 +151,13 @@ static void take_grant(struct weaver *weaver, struct outlet *outlet,
 {
     struct private_cache *last = last_cache(weaver, miss->side);
     struct holding *holding = &last->holdings[miss->position];
-    outlet->misses[grant->id] = holding->out = 0;
+    outlet->misses[grant->id] = holding->mshr = 0;
     outlet->free_mshrs[outlet->free_count++] = grant->id;
     weaver->mshrs_used[miss->side] -= takes_first_mshr(miss);
     holding->permission = grant->kind == GRANT_E ? MAY_WRITE : MAY_READ;
     holding->is_written |= miss->need == MAY_WRITE;
-    if (last->tags.tags[miss->position] == holding->tag && holding->claim < holding->permission)
-        holding->claim = holding->permission;
+    if (holding->permission > miss->need && last->tags.tags[miss->position] == holding->tag)
+ last->claims[miss->position].permission = holding->permission;
     struct rung_access answer = {.origin = grant->origin, .level = (uint8_t)(grant->level + 1)};
     miss->use = (uint8_t)use_of_answer(&answer);
     rung_weaver_answer(weaver, miss, now + weaver->layout.sides[miss->side].tail);
@@ -207,12 +207,12 @@ static bool restrict_bound(struct weaver *weaver, enum private_level side, uint6
         is_relied_on |= restrict_first(weaver, &weaver->caches[CODE], line, left, now);
     weaver->interference += is_relied_on;
     weaver->unrepaired += is_relied_on;
-    struct holding *holding = &last->holdings[position];
-    bool is_dirty = holding->is_dirty;
-    holding->claim = holding->claim < left ? holding->claim : (uint8_t)left;
-    holding->trust = holding->trust < left ? holding->trust : (uint8_t)left;
-    holding->calm = 0;
-    holding->is_dirty = false;
+    struct claim *claim = &last->claims[position];
+    bool is_dirty = claim->flags & LINE_IS_DIRTY;
+    claim->permission = (uint8_t)rung_earlier(claim->permission, left);
+    claim->trust = (uint8_t)rung_earlier(claim->trust, left);
+    claim->calm = 0;
+    claim->flags &= (uint8_t)~LINE_IS_DIRTY;
     return is_dirty;
 }
 

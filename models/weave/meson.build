@@ -6,6 +6,7 @@ model_sources += files(
   'layout.c',
   'network.c',
   'player.c',
+  'prefetch.c',
   'roads.c',
   'rule.c',
   'weaver.c',

@@ -57,11 +57,16 @@ RUNG_INLINE rung_cycle book_at_end(struct bookings *link, rung_cycle start, uint
 
 /* The first gap that is long enough, or else the end. Beyond its history, a link is as that began.
  */
-static rung_cycle book_in_past(struct bookings *link, rung_cycle from, uint64_t cycles)
+RUNG_INLINE rung_cycle book_in_past(struct bookings *link, rung_cycle from, uint64_t cycles)
 {
     uint64_t back = link->free_from - from;
     if (cycles >= HISTORY)
         return book_at_end(link, link->free_from, cycles);
+    uint64_t wanted = ((UINT64_C(1) << cycles) - 1) << (-back % HISTORY);
+    if (back <= HISTORY && back >= cycles && !(link->busy & wanted)) {
+        link->busy |= wanted;
+        return from;
+    }
     uint64_t fits = ~link->busy;
     for (uint64_t length = 1; length < cycles;) {
         uint64_t step = rung_earlier(length, cycles - length);

@@ -27,8 +27,7 @@
  * number, and those ticks in the low bits. The larger of two follows the younger miss.
  */
 enum {
-    DISTANCE_BITS = 24,
- POSITION_MASK = (1 << 30) - 1,
+    DISTANCE_BITS = 24
 };
 
 static inline rung_cycle distance_of(uint64_t lateness)
@@ -95,10 +94,11 @@ struct entry {
 struct first_line {
     uint64_t key; /* the line, and in two bits what an access may do with no second thought */
     rung_cycle ready_at;
-    uint64_t miss;          /* that a load must wait for, or 0 */
-    uint32_t used_at;       /* the low half of a bound tick */
-    uint32_t position : 30; /* in the last cache */
-    uint32_t is_dirty : 1, is_prefetched : 1;
+    uint32_t miss;     /* the low half of one that a load may have to wait for */
+    uint32_t used_at;  /* the low half of a bound tick */
+    uint32_t position; /* in the last cache */
+    bool is_dirty, is_prefetched;
+    uint8_t unused[2];
 };
 
 static inline uint64_t key_of(uint64_t line, enum permission rights)
@@ -106,21 +106,28 @@ static inline uint64_t key_of(uint64_t line, enum permission rights)
     return line << 2 | rights;
 }
 
-/* A position of a last cache. */
-struct holding {
-    /* As the bound phase sees it: */
-    uint64_t miss; /* the latest for the line that brought it */
-    uint8_t claim; /* enum permission: what the core will have when its record is played */
-    uint8_t trust; /* enum permission: what needs no check, as no probe has lately taken it */
-    uint8_t calm;  /* checks in a row that were not needed */
-    uint8_t above; /* a bit for each side whose first cache may have it */
-    bool is_dirty, is_prefetched;
+enum line_flag {
+    LINE_IS_DIRTY = 1,
+    LINE_IS_PREFETCHED = 2,
+    LINE_IS_ABOVE = 4, /* the code cache may have it; the next bit is for the data cache */
+};
 
-    /* In truth: */
+/* A position of a last cache, as the bound phase sees it. Permissions are `enum permission`. */
+struct claim {
+    uint32_t miss;      /* the low half of the one that brought the line */
+    uint8_t permission; /* that the core will have when its record is played */
+    uint8_t trust;      /* the permission that needs no check, as no probe has lately taken it */
+    uint8_t calm;       /* checks in a row that were not needed */
+    uint8_t flags;      /* enum line_flag */
+};
+
+/* The same in truth. */
+struct holding {
+    uint64_t tag;  /* the line plus one */
+    uint32_t mshr; /* of the request that is out for it, plus one */
     uint8_t permission;
     bool is_written;
-    uint64_t tag; /* the line plus one */
-    uint64_t out; /* the miss that has been sent for it, or 0 */
+    uint8_t unused[2];
 };
 
 struct private_cache {
@@ -128,11 +135,13 @@ struct private_cache {
     uint16_t *hints; /* of a first cache: by a line's low bits, where it last was */
     uint32_t hint_mask, latency;
     struct first_line *lines;                 /* of a first cache */
-    struct holding *holdings;                 /* of a last one */
+    struct claim *claims; /* of a last one */
+struct holding *holdings; /* of a last one */
     const struct rung_prefetcher *prefetcher; /* or NULL */
     uint64_t *prefetcher_state;
     uint64_t last_address;
-    uint32_t prefetch_degree, unused;
+    uint32_t prefetch_degree;
+bool has_plain_hits; /* no prefetcher or policy must hear of them */
     struct weave_tally tally;
 };
 
@@ -160,7 +169,7 @@ struct weaver {
     uint32_t line_shift, period;
     struct layout layout;
     const struct hierarchy *hierarchy;
-    bool has_second, is_out_of_order;
+    bool has_second, has_prefetcher, is_out_of_order;
 
     RUNG_QUEUE(struct miss) misses;
     uint64_t first_miss; /* the number of the oldest that is not forgotten */
@@ -242,7 +251,9 @@ struct request {
     uint64_t address, instruction;
     rung_cycle tick;
     uint64_t after;   /* a lateness */
-    uint8_t kind;     /* enum rung_access_kind */
+    uint64_t slot; /* for the entries of prefetches */
+ uint8_t kind; /* enum rung_access_kind */
+ uint8_t prefetch; /* FIRST_PREFETCH and LAST_PREFETCH */
     bool may_forward; /* a load whose data is in a store that has not long been written */
 };
 
@@ -254,7 +265,14 @@ struct arrival {
 };
 
 struct arrival rung_weaver_access(struct weaver *weaver, const struct request *request);
-uint64_t rung_weaver_add_miss(struct weaver *weaver, const struct miss *miss);
+/* For a prefetch of a line that the second cache lacks. */
+struct arrival rung_weaver_fill_second(struct weaver *weaver, const struct request *request);
+/* Returns the number of `*miss`, which the caller fills. */
+uint64_t rung_weaver_add_miss(struct weaver *weaver, struct miss **miss);
+
+/* prefetch.c. Shows an access to a level's prefetcher, and brings what that asks for. */
+void rung_weaver_prefetch(struct weaver *weaver, enum private_level level, const struct request *cause,
+                          bool is_present, bool is_prefetched);
 
 /* player.c. Plays what is due, and returns the tick of the next. */
 rung_cycle rung_weaver_play(struct weaver *weaver, struct weaver_core core, rung_cycle now);
@@ -273,13 +291,6 @@ RUNG_INLINE struct miss *miss_at(const struct weaver *weaver, uint64_t number)
     return place < rung_queue_count(&weaver->misses)
                ? rung_queue_at(&weaver->misses, (uint32_t)place)
                : NULL;
-}
-
-/* The miss, if the bound phase must still mind it. */
-RUNG_INLINE struct miss *open_miss(const struct weaver *weaver, uint64_t number)
-{
-    struct miss *miss = miss_at(weaver, number);
-    return miss && !(miss->flags & (IS_PASSED | IS_ANSWERED)) ? miss : NULL;
 }
 
 RUNG_INLINE struct private_cache *last_cache(struct weaver *weaver, enum private_level side)

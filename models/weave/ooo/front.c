@@ -60,7 +60,7 @@ rung_cycle rung_weave_fetch(struct weave_ooo *core, uint64_t line)
     const struct first_line *found = plain_hit(cache, placed >> exact->front.line_shift, MAY_READ, tick);
     rung_cycle answered_at =
         found ? rung_later(tick + cache->latency, found->ready_at)
-              : fetch_slowly(core, &(struct request){placed, address, tick, .kind = RUNG_FETCH});
+              : fetch_slowly(core, &(struct request){placed, address, tick, .slot = core->flow.slot + 1, .kind = RUNG_FETCH});
     note_line(core, answered_at);
     return answered_at + exact->front_depth;
 }

@@ -10,7 +10,8 @@ static struct request request_for(const struct weave_ooo *core, const struct run
         .instruction = stream->step.block->address + uop->offset,
         .tick = tick,
         .after = lateness,
-        .kind = (uint8_t)access_kind_of(uop->kind),
+.slot = core->flow.slot,
+ .kind = (uint8_t)access_kind_of(uop->kind),
     };
 }
 
@@ -98,7 +99,9 @@ rung_cycle rung_weave_write(struct weave_ooo *core, const struct rung_uop *uop,
 /* A fence has a miss too, with no line: later loads then wait for it as for any other. */
 static struct arrival pass_fence(struct weave_ooo *core, rung_cycle tick)
 {
-    uint64_t miss = rung_weaver_add_miss(&core->weaver, &(struct miss){.expected = tick});
+    struct miss *blank;
+uint64_t miss = rung_weaver_add_miss(&core->weaver, &blank);
+*blank = (struct miss){.expected = tick};
     rung_weave_record_retiring(core, (struct entry){.tick = tick, .miss = miss, .kind = ENTRY_COMMIT});
     rung_weave_await(core, miss);
     return (struct arrival){.tick = tick, .miss = miss};
