@@ -106,7 +106,7 @@ bool rung_divide(const struct rung_plan *plan, const struct rung_options *option
         .clusters = plan->cluster_count,
         .method = options->partition,
         .seed = options->seed,
-        .weights = options->weights,
+        .weights = options->weights ? options->weights : plan->topology->weights,
     };
     if (!plan->ranks)
         return rung_partition(plan->topology, &request, cluster_of, error);

@@ -148,6 +148,12 @@ void rung_rewrite_set(struct rung_rewrite *rewrite, uint32_t unit, const char *p
     edited->values[row] = rung_row_value(&rewrite->load, &type->rows[row], datum, HERE);
 }
 
+void rung_rewrite_weigh(struct rung_rewrite *rewrite, uint32_t unit, uint32_t weight)
+{
+    RETURN_AT_FAULT(rewrite, );
+    unit_at(rewrite, unit)->weight = weight;
+}
+
 /* The link at an input or output of the exact topology, or NULL. */
 static struct rung_edited_link *link_at(struct rung_rewrite *rewrite, struct rung_end end,
                                         enum rung_row_kind kind)

@@ -102,6 +102,7 @@ struct rung_topology {
     /* Only if a mode has rewritten it: */
     struct rung_topology *exact; /* which it owns */
     const uint32_t *exact_units; /* by unit */
+    const double *weights;       /* by unit, for the partition */
     const char *mode;
     uint32_t interval;
     uint32_t namesake_count; /* the last types; their units' groups are of the type they extend */

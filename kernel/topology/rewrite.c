@@ -102,11 +102,16 @@ static void add_unit(struct rung_rewrite *rewrite, struct rung_edited_unit *unit
     unit->number = rung_builder_add_unit(builder, unit->path, &entry, positions);
 }
 
+static void *keep_by_unit(struct rung_rewrite *rewrite, size_t size)
+{
+    return rung_load_need(&rewrite->load,
+                          rung_arena_allocate(rewrite->load.kept, rewrite->units.count * size));
+}
+
 static void add_units(struct rung_rewrite *rewrite, struct rung_topology *topology)
 {
-    size_t bytes = (rewrite->units.count + 1) * sizeof *topology->exact_units;
-    uint32_t *formers =
-        rung_load_need(&rewrite->load, rung_arena_allocate(rewrite->load.kept, bytes));
+    uint32_t *formers = keep_by_unit(rewrite, sizeof *formers);
+    double *weights = keep_by_unit(rewrite, sizeof *weights);
     const bool *stays = find_staying_types(rewrite);
     struct rung_edited_unit *units = rewrite->units.items;
     for (uint32_t i = 0; i < rewrite->units.count; i++) {
@@ -119,7 +124,9 @@ static void add_units(struct rung_rewrite *rewrite, struct rung_topology *topolo
             continue;
         add_unit(rewrite, &units[i], stays);
         formers[units[i].number] = units[i].former;
+        weights[units[i].number] = units[i].weight ? units[i].weight : 1;
     }
+    topology->weights = weights;
     topology->exact_units = formers;
     topology->namesake_count = rewrite->builder.types.count - reported;
 }

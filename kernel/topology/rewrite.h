@@ -11,6 +11,7 @@ struct rung_edited_unit {
     const struct rung_type *type; /* NULL once it is removed */
     uint32_t former;              /* itself in the exact topology, or the unit that it is near */
     bool is_new;
+    uint32_t weight;          /* 0 counts as 1 */
     union rung_value *values; /* by row of `type`; NULL while the unit is unchanged */
     uint32_t number;          /* in the new netlist */
 };

@@ -5,7 +5,8 @@
 struct descent {
     const struct request *request;
     uint64_t line;
-    uint32_t position; /* in the last cache */
+ rung_cycle tick; /* the request's, and then any wait for the second cache */
+ uint32_t position; /* in the last cache */
     uint32_t flags;    /* enum miss_flag */
     enum private_level side;
     enum permission need;
@@ -16,7 +17,8 @@ RUNG_INLINE struct descent begin_descent(const struct weaver *weaver, const stru
     return (struct descent){
         .request = request,
         .line = request->address >> weaver->line_shift,
-        .flags = request->prefetch,
+        .tick = request->tick,
+.flags = request->prefetch,
         .side = request->kind == RUNG_FETCH ? CODE : DATA,
         .need = request->kind >= RUNG_STORE ? MAY_WRITE : MAY_READ,
     };
@@ -129,21 +131,33 @@ RUNG_INLINE void look_in_second(struct weaver *weaver, struct descent *descent)
     second->claims[descent->position].flags |= (uint8_t)(LINE_IS_ABOVE << descent->side);
 }
 
+/* A first cache sends one message a tick. Returns the first tick from `tick` on that is free. */
+RUNG_INLINE rung_cycle take_turn(struct private_cache *first, rung_cycle tick)
+{
+    while (RUNG_UNLIKELY(first->turns[tick % TURNS_KEPT] == (uint16_t)(tick / TURNS_KEPT + 1)))
+        tick++;
+    first->turns[tick % TURNS_KEPT] = (uint16_t)(tick / TURNS_KEPT + 1);
+    return tick;
+}
+
 RUNG_INLINE uint32_t bring_into_first(struct weaver *weaver, struct descent *descent)
 {
     struct private_cache *first = &weaver->caches[descent->side];
     uint32_t position = descent->position = choose_victim(&first->tags, descent->line);
     struct first_line *line = &first->lines[position];
     first->tally.evictions += first->tags.tags[position] != 0;
-    first->tally.write_backs += line->is_dirty & weaver->has_second;
+    if (weaver->has_second && line->is_dirty) {
+        first->tally.write_backs++;
+        descent->tick = take_turn(first, descent->tick);
+    }
     place(&first->tags, position, descent);
     descent->flags |= MISSED_FIRST;
-    if (weaver->has_second)
-        look_in_second(weaver, descent);
-    else
-        renew_claim(first, descent);
+    if (weaver->has_second) {
+ descent->tick = take_turn(first, descent->tick);
+ look_in_second(weaver, descent);
+ } else { renew_claim(first, descent); }
     *line = (struct first_line){
-        .ready_at = descent->request->tick + weaver->layout.sides[descent->side].last_hit,
+        .ready_at = descent->tick + weaver->layout.sides[descent->side].last_hit,
         .miss = last_cache(weaver, descent->side)->claims[descent->position].miss,
         .position = descent->position,
         .is_prefetched = descent->flags & FIRST_PREFETCH,
@@ -168,12 +182,14 @@ uint64_t rung_weaver_add_miss(struct weaver *weaver, struct miss **miss)
 }
 
 /* Leaves the access to the weave phase. `hit_at` is when it ends if it is no more than a check. */
-RUNG_INLINE struct arrival make_miss(struct weaver *weaver, struct descent *descent, rung_cycle hit_at)
+RUNG_INLINE struct arrival make_miss(struct weaver *weaver, struct descent *descent,
+                                     rung_cycle hit_at)
 {
     struct claim *claim = &last_cache(weaver, descent->side)->claims[descent->position];
-    rung_cycle latest = descent->request->tick + weaver->layout.sides[descent->side].round_trip;
+    rung_cycle latest = descent->tick + weaver->layout.sides[descent->side].round_trip;
     bool is_new = descent->flags & IS_NEW;
-    if (!is_new && (descent->need <= claim->permission || open_miss(weaver, claim->miss, descent->line)))
+    if (!is_new &&
+        (descent->need <= claim->permission || open_miss(weaver, claim->miss, descent->line)))
         descent->flags |= IS_HOPEFUL;
     struct miss *miss;
     struct arrival arrival = {
@@ -185,7 +201,8 @@ RUNG_INLINE struct arrival make_miss(struct weaver *weaver, struct descent *desc
         .line = descent->line,
         .instruction = descent->request->instruction,
         .after = descent->request->after,
-        .expected = arrival.tick,
+        .due = descent->tick - descent->request->tick,
+.expected = arrival.tick,
         .position = descent->position,
         .flags = (uint16_t)descent->flags,
         .need = (uint8_t)descent->need,
@@ -210,34 +227,41 @@ RUNG_INLINE void count_hit(struct weaver *weaver, const struct descent *descent,
 }
 
 /* For a line that the first cache now has. It settles what later accesses may do on their own. */
-RUNG_INLINE struct arrival use_line(struct weaver *weaver, struct descent *descent, struct first_line *line)
+RUNG_INLINE struct arrival use_line(struct weaver *weaver, struct descent *descent,
+                                    struct first_line *line)
 {
     const struct request *request = descent->request;
     struct private_cache *first = &weaver->caches[descent->side];
-    struct claim *claim = &last_cache(weaver, descent->side)->claims[descent->position = line->position];
+    struct claim *claim =
+        &last_cache(weaver, descent->side)->claims[descent->position = line->position];
     uint64_t open = open_miss(weaver, line->miss, descent->line);
-    struct arrival arrival = {rung_later(request->tick + first->latency, line->ready_at), .miss = open};
+    struct arrival arrival = {rung_later(request->tick + first->latency, line->ready_at),
+                              .miss = open};
     bool loads = descent->need == MAY_READ, is_checked = false;
     if (RUNG_UNLIKELY(weaver->is_out_of_order && (open || request->kind == RUNG_ATOMIC))) {
         /* A store's miss starts only after retirement, so a later load may well go first. */
-        is_checked = loads ? miss_at(weaver, open)->need == MAY_WRITE : request->kind == RUNG_ATOMIC;
+        is_checked =
+            loads ? miss_at(weaver, open)->need == MAY_WRITE : request->kind == RUNG_ATOMIC;
         if (is_checked && request->may_forward)
             return (struct arrival){.tick = request->tick + first->latency, .use = USE_L1};
     }
-    if (RUNG_UNLIKELY(is_checked || descent->need > rung_earlier(claim->permission, claim->trust))) {
+    if (RUNG_UNLIKELY(is_checked ||
+                      descent->need > rung_earlier(claim->permission, claim->trust))) {
         arrival = make_miss(weaver, descent, arrival.tick);
         if (loads || descent->flags & IS_NEW) {
             line->miss = (uint32_t)(open = arrival.miss);
             line->ready_at = arrival.tick;
         }
     } else {
-        arrival.tick = open ? rung_later(arrival.tick, miss_at(weaver, open)->expected) : arrival.tick;
+        arrival.tick =
+            open ? rung_later(arrival.tick, miss_at(weaver, open)->expected) : arrival.tick;
         count_hit(weaver, descent, open != 0);
     }
     line->is_dirty |= !loads;
     line->used_at = (uint32_t)request->tick;
     claim->flags |= loads ? 0 : LINE_IS_DIRTY;
-    uint64_t rights = rung_earlier(rung_earlier(claim->permission, claim->trust), MAY_READ + line->is_dirty);
+    uint64_t rights =
+        rung_earlier(rung_earlier(claim->permission, claim->trust), MAY_READ + line->is_dirty);
     line->key = key_of(descent->line, first->has_plain_hits && !open ? rights : MAY_NOTHING);
     arrival.use = descent->flags & MISSED_FIRST ? USE_CACHE : USE_L1;
     return arrival;

@@ -68,7 +68,8 @@ static rung_cycle settle(struct weaver *weaver, struct miss *miss, struct holdin
     const struct side_timing *timing = &weaver->layout.sides[miss->side];
     holding->is_written |= miss->need == MAY_WRITE;
     struct claim *claim = &last_cache(weaver, miss->side)->claims[miss->position];
- if (miss->need > claim->trust && ++claim->calm == CALM_CHECKS) claim->trust = MAY_WRITE;
+    if (miss->need > claim->trust && ++claim->calm == CALM_CHECKS)
+        claim->trust = MAY_WRITE;
     count(weaver, miss, miss->flags & HAS_MERGED ? MERGED : FOUND);
     if (miss->flags & HAS_MERGED)
         return miss->due + timing->lead + timing->tail;
@@ -119,9 +120,9 @@ static void send_request(struct weaver *weaver, uint64_t number, struct holding 
     weaver->interference += (miss->flags & IS_HOPEFUL) != 0;
     weaver->mshrs_used[miss->side] += takes_first_mshr(miss);
     outlet->misses[message.access.id] = number;
- holding->mshr = message.access.id + 1;
- if (!(miss->flags & IS_NEW))
-    last_cache(weaver, miss->side)->claims[miss->position].calm = 0;
+    holding->mshr = message.access.id + 1;
+    if (!(miss->flags & IS_NEW))
+        last_cache(weaver, miss->side)->claims[miss->position].calm = 0;
     rung_send(&outlet->port.out, &message);
 }
 
@@ -131,7 +132,8 @@ rung_cycle rung_weaver_start(struct weaver *weaver, uint64_t number)
     struct private_cache *last = last_cache(weaver, miss->side);
     struct holding *holding = &last->holdings[miss->position];
     uint32_t position = holding->tag == miss->line + 1 ? RUNG_NONE : find_holding(last, miss->line);
-    uint32_t mshr = position == RUNG_NONE || holding->mshr ? holding->mshr : last->holdings[position].mshr;
+    uint32_t mshr =
+        position == RUNG_NONE || holding->mshr ? holding->mshr : last->holdings[position].mshr;
     if (mshr) {
         follow(weaver, number, outlet_of(weaver, miss->side)->misses[mshr - 1]);
         return START_PENDING;
@@ -157,7 +159,7 @@ static void take_grant(struct weaver *weaver, struct outlet *outlet,
     holding->permission = grant->kind == GRANT_E ? MAY_WRITE : MAY_READ;
     holding->is_written |= miss->need == MAY_WRITE;
     if (holding->permission > miss->need && last->tags.tags[miss->position] == holding->tag)
- last->claims[miss->position].permission = holding->permission;
+        last->claims[miss->position].permission = holding->permission;
     struct rung_access answer = {.origin = grant->origin, .level = (uint8_t)(grant->level + 1)};
     miss->use = (uint8_t)use_of_answer(&answer);
     rung_weaver_answer(weaver, miss, now + weaver->layout.sides[miss->side].tail);
@@ -182,7 +184,8 @@ static bool restrict_first(struct weaver *weaver, struct private_cache *first, u
     if (position == RUNG_NONE)
         return false;
     struct first_line *found = &first->lines[position];
-    bool is_relied_on = found->key > key_of(line, left) && (int32_t)(found->used_at - (uint32_t)present(weaver, now)) > 0;
+    bool is_relied_on = found->key > key_of(line, left) &&
+                        (int32_t)(found->used_at - (uint32_t)present(weaver, now)) > 0;
     if (weaver->has_second) {
         first->tally.invalidations += left == MAY_NOTHING;
         first->tally.downgrades += left == MAY_READ;

@@ -91,7 +91,8 @@ struct head {
 };
 
 /* Returns when a packet that could leave at `from` does. */
-RUNG_INLINE rung_cycle book(struct network *network, struct bookings *link, rung_cycle from, uint64_t cycles)
+RUNG_INLINE rung_cycle book(struct network *network, struct bookings *link, rung_cycle from,
+                            uint64_t cycles)
 {
     if (!network->contention)
         return from;
@@ -110,7 +111,8 @@ RUNG_INLINE void hop(struct network *network, struct head *head, uint32_t port)
     head->router = road->next;
 }
 
-/* In dimension order, also for adaptive routing. A coin settles which way to go round half a ring. */
+/* In dimension order, also for adaptive routing. A coin settles which way to go round half a ring.
+ */
 static void cross_grid(struct network *network, const struct noc_fabric *fabric, struct head *head,
                        struct noc_exit from, struct noc_exit to)
 {
@@ -118,7 +120,8 @@ static void cross_grid(struct network *network, const struct noc_fabric *fabric,
         int32_t ahead = to.position[dimension] - from.position[dimension];
         int32_t ring = (int32_t)fabric->ring[dimension], hops = abs(ahead);
         uint32_t port = 2 * dimension + (ahead < 0);
-        if (ring && (2 * hops > ring || (2 * hops == ring && rung_random_bits(&network->random) & 1))) {
+        if (ring &&
+            (2 * hops > ring || (2 * hops == ring && rung_random_bits(&network->random) & 1))) {
             hops = ring - hops;
             port ^= 1;
         }
@@ -127,11 +130,12 @@ static void cross_grid(struct network *network, const struct noc_fabric *fabric,
     }
 }
 
-static void follow_table(struct network *network, const struct noc_fabric *fabric, struct head *head,
-                         uint32_t from, uint32_t to)
+static void follow_table(struct network *network, const struct noc_fabric *fabric,
+                         struct head *head, uint32_t from, uint32_t to)
 {
     for (uint32_t previous = RUNG_NONE; from != to;) {
-        uint32_t port = fabric->table[2 * ((size_t)from * fabric->router_count + to) + (previous < from)];
+        uint32_t port =
+            fabric->table[2 * ((size_t)from * fabric->router_count + to) + (previous < from)];
         hop(network, head, port);
         previous = from;
         from = network->roads->map->routers[fabric->first_router + from].neighbours[port];

@@ -51,7 +51,7 @@ static void admit(struct weaver *weaver, uint64_t number, rung_cycle due)
 {
     struct miss *miss = miss_at(weaver, number);
     struct miss *leader = miss_at(weaver, miss->after >> DISTANCE_BITS);
-    miss->due = due;
+    miss->due += due;
     if (miss->need == MAY_NOTHING) {
         miss->use = USE_FENCE;
         rung_weaver_answer(weaver, miss, due);

@@ -7,9 +7,11 @@
 #include <rung/mode.h>
 #include <stdlib.h>
 
-/* What a unit has of anything, where that is not to limit it. */
 enum {
-    PLENTY = 1 << 10
+    PLENTY = 1 << 10, /* what a unit has of anything, where that is not to limit it */
+    /* The bound phase is what workers can share without meeting in every cycle. */
+    CORE_WEIGHT = 200,
+    CLIENT_WEIGHT = 8, /* of a shared cache, for each cache that is wired straight to it */
 };
 
 struct rule {
@@ -67,6 +69,7 @@ static bool rewrite_core(const struct rule *rule, uint32_t core)
     if (!rung_layout_find(&layout, exact, core, rule->error))
         return false;
     rung_rewrite_extend(rule->rewrite, core, is_in_order ? "weave.inorder" : "weave.ooo");
+    rung_rewrite_weigh(rule->rewrite, core, CORE_WEIGHT);
     take_over_caches(rule, core, &layout);
     return true;
 }
@@ -173,18 +176,27 @@ static void replace_dram(const struct rule *rule, uint32_t dram)
     rung_rewrite_remove(rule->rewrite, dram);
 }
 
-static void remove_contention(const struct rule *rule)
+static void remove_contention(const struct rule *rule, uint32_t unit, bool is_cache)
 {
     static const char *const limits[] = {"ports", "mshrs"};
+    for (size_t i = 0; is_cache && i < sizeof limits / sizeof *limits; i++)
+        rung_rewrite_set(rule->rewrite, unit, limits[i],
+                         (uint64_t)fmax(PLENTY, number_of(rule->exact, unit, limits[i])));
+    if (unit_is(rule->exact, unit, "mem.fixed"))
+        rung_rewrite_set(rule->rewrite, unit, "gap", 0);
+    if (unit_is(rule->exact, unit, "mem.dram"))
+        replace_dram(rule, unit);
+}
+
+static void rewrite_shared_side(const struct rule *rule)
+{
     for (uint32_t unit = 0; unit < rung_topology_unit_count(rule->exact); unit++) {
-        bool is_shared_cache = unit_is(rule->exact, unit, "mem.cache") && !rule->is_private[unit];
-        for (size_t i = 0; is_shared_cache && i < sizeof limits / sizeof *limits; i++)
-            rung_rewrite_set(rule->rewrite, unit, limits[i],
-                             (uint64_t)fmax(PLENTY, number_of(rule->exact, unit, limits[i])));
-        if (unit_is(rule->exact, unit, "mem.fixed"))
-            rung_rewrite_set(rule->rewrite, unit, "gap", 0);
-        if (unit_is(rule->exact, unit, "mem.dram"))
-            replace_dram(rule, unit);
+        bool is_cache = unit_is(rule->exact, unit, "mem.cache") && !rule->is_private[unit];
+        uint32_t clients = rung_topology_port_count(rule->exact, unit, "up");
+        if (is_cache && clients > 1)
+            rung_rewrite_weigh(rule->rewrite, unit, clients * CLIENT_WEIGHT);
+        if (!rule->has_contention)
+            remove_contention(rule, unit, is_cache);
     }
 }
 
@@ -192,8 +204,8 @@ static bool apply(struct rule rule)
 {
     rule.is_private = calloc(rung_topology_unit_count(rule.exact), sizeof *rule.is_private);
     bool done = rule.is_private && rewrite_cores(&rule) && merge_networks(&rule);
-    if (done && !rule.has_contention)
-        remove_contention(&rule);
+    if (done)
+        rewrite_shared_side(&rule);
     free(rule.is_private);
     return done;
 }

@@ -85,7 +85,7 @@ static void init_cache(void *unit, struct weaver *weaver, enum private_level lev
     }
     if (level == SECOND || !weaver->has_second) {
         rung_array_init(unit, &cache->claims, (size_t)lines);
-rung_array_init(unit, &cache->holdings, (size_t)lines);
+        rung_array_init(unit, &cache->holdings, (size_t)lines);
         init_outlet(unit, outlet_of(weaver, level), (uint32_t)number_of(topology, exact, "mshrs"));
     }
 }
@@ -122,9 +122,9 @@ void rung_weaver_init(void *unit, struct weaver *weaver, bool is_out_of_order)
             continue;
         init_cache(unit, weaver, level, cache);
         struct private_cache *own = &weaver->caches[level];
- init_prefetcher(unit, own, cache, weaver->hierarchy);
- own->has_plain_hits = !own->prefetcher && own->tags.policy == &rung_lru;
- weaver->has_prefetcher |= own->prefetcher != NULL;
+        init_prefetcher(unit, own, cache, weaver->hierarchy);
+        own->has_plain_hits = !own->prefetcher && own->tags.policy == &rung_lru;
+        weaver->has_prefetcher |= own->prefetcher != NULL;
     }
 }
 

@@ -54,7 +54,7 @@ enum miss_flag {
 struct miss {
     uint64_t line, instruction;
     uint64_t after;      /* a lateness that it must also wait for, or 0 */
-    rung_cycle due;      /* a true tick: to start; once it is answered, when the data is there */
+    rung_cycle due;      /* a delay; from its entry on, the true tick to start; once answered, of the data */
     rung_cycle expected; /* the bound tick at which the data is there */
     uint64_t first_follower, next_follower; /* lists of misses that wait for another's answer */
     uint32_t position;                      /* in the last cache */
@@ -130,19 +130,24 @@ struct holding {
     uint8_t unused[2];
 };
 
+enum {
+ TURNS_KEPT = 32
+};
+
 struct private_cache {
     struct tags tags;
     uint16_t *hints; /* of a first cache: by a line's low bits, where it last was */
     uint32_t hint_mask, latency;
     struct first_line *lines;                 /* of a first cache */
-    struct claim *claims; /* of a last one */
-struct holding *holdings; /* of a last one */
+    struct claim *claims;                     /* of a last one */
+    struct holding *holdings;                 /* of a last one */
     const struct rung_prefetcher *prefetcher; /* or NULL */
     uint64_t *prefetcher_state;
     uint64_t last_address;
     uint32_t prefetch_degree;
-bool has_plain_hits; /* no prefetcher or policy must hear of them */
+    bool has_plain_hits; /* no prefetcher or policy must hear of them */
     struct weave_tally tally;
+ uint16_t turns[TURNS_KEPT]; /* of a first cache, by tick: in which lap its link was taken */
 };
 
 struct timed_miss {
@@ -251,9 +256,9 @@ struct request {
     uint64_t address, instruction;
     rung_cycle tick;
     uint64_t after;   /* a lateness */
-    uint64_t slot; /* for the entries of prefetches */
- uint8_t kind; /* enum rung_access_kind */
- uint8_t prefetch; /* FIRST_PREFETCH and LAST_PREFETCH */
+    uint64_t slot;    /* for the entries of prefetches */
+    uint8_t kind;     /* enum rung_access_kind */
+    uint8_t prefetch; /* FIRST_PREFETCH and LAST_PREFETCH */
     bool may_forward; /* a load whose data is in a store that has not long been written */
 };
 
@@ -271,8 +276,8 @@ struct arrival rung_weaver_fill_second(struct weaver *weaver, const struct reque
 uint64_t rung_weaver_add_miss(struct weaver *weaver, struct miss **miss);
 
 /* prefetch.c. Shows an access to a level's prefetcher, and brings what that asks for. */
-void rung_weaver_prefetch(struct weaver *weaver, enum private_level level, const struct request *cause,
-                          bool is_present, bool is_prefetched);
+void rung_weaver_prefetch(struct weaver *weaver, enum private_level level,
+                          const struct request *cause, bool is_present, bool is_prefetched);
 
 /* player.c. Plays what is due, and returns the tick of the next. */
 rung_cycle rung_weaver_play(struct weaver *weaver, struct weaver_core core, rung_cycle now);

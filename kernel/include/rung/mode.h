@@ -65,6 +65,9 @@ RUNG_API uint32_t rung_rewrite_add(struct rung_rewrite *rewrite, const char *pat
 RUNG_API void rung_rewrite_set(struct rung_rewrite *rewrite, uint32_t unit, const char *param,
                                uint64_t value);
 
+/* Says what the unit costs the host, for sharing units among workers. Any other counts as 1. */
+RUNG_API void rung_rewrite_weigh(struct rung_rewrite *rewrite, uint32_t unit, uint32_t weight);
+
 /* Moves the links of a port of the exact topology, in both directions. */
 RUNG_API void rung_rewrite_move(struct rung_rewrite *rewrite, struct rung_end from,
                                 struct rung_end to);

@@ -24,18 +24,20 @@ static rung_cycle fetch_slowly(struct weave_ooo *core, const struct request *req
     struct weaver *weaver = &core->weaver;
     struct arrival arrival = rung_weaver_access(weaver, request);
     if (arrival.is_own)
-        rung_weave_record_early(core, (struct entry){.tick = request->tick, .miss = arrival.miss, .kind = ENTRY_ISSUE});
+        rung_weave_record_early(
+            core, (struct entry){.tick = request->tick, .miss = arrival.miss, .kind = ENTRY_ISSUE});
     if (!arrival.miss)
         return arrival.tick;
     uint32_t depth = core->exact.front_depth;
-    record_entry(weaver, (struct entry){
-                             .tick = rung_later(arrival.tick + depth, tick_of(core->flow.dispatch)) - depth,
-                             .miss = arrival.miss,
-                             .slot = core->flow.slot + 1,
-                             .kind = ENTRY_WAIT,
-                             .use = core->exact.front.next_use,
-                             .is_for_code = true,
-                         });
+    record_entry(weaver,
+                 (struct entry){
+                     .tick = rung_later(arrival.tick + depth, tick_of(core->flow.dispatch)) - depth,
+                     .miss = arrival.miss,
+                     .slot = core->flow.slot + 1,
+                     .kind = ENTRY_WAIT,
+                     .use = core->exact.front.next_use,
+                     .is_for_code = true,
+                 });
     miss_at(weaver, arrival.miss)->flags |= IS_PASSED;
     return arrival.tick;
 }
@@ -57,10 +59,13 @@ rung_cycle rung_weave_fetch(struct weave_ooo *core, uint64_t line)
     uint64_t placed = rung_stream_address(&exact->stream, address);
     rung_cycle due = translate(&exact->tlbs, &exact->tlbs.code, address, exact->front.clock);
     rung_cycle tick = core->line_sent_at = rung_later(due, core->line_sent_at + 1);
-    const struct first_line *found = plain_hit(cache, placed >> exact->front.line_shift, MAY_READ, tick);
-    rung_cycle answered_at =
-        found ? rung_later(tick + cache->latency, found->ready_at)
-              : fetch_slowly(core, &(struct request){placed, address, tick, .slot = core->flow.slot + 1, .kind = RUNG_FETCH});
+    const struct first_line *found =
+        plain_hit(cache, placed >> exact->front.line_shift, MAY_READ, tick);
+    rung_cycle answered_at = found
+                                 ? rung_later(tick + cache->latency, found->ready_at)
+                                 : fetch_slowly(core, &(struct request){placed, address, tick,
+                                                                        .slot = core->flow.slot + 1,
+                                                                        .kind = RUNG_FETCH});
     note_line(core, answered_at);
     return answered_at + exact->front_depth;
 }

@@ -10,8 +10,8 @@ static struct request request_for(const struct weave_ooo *core, const struct run
         .instruction = stream->step.block->address + uop->offset,
         .tick = tick,
         .after = lateness,
-.slot = core->flow.slot,
- .kind = (uint8_t)access_kind_of(uop->kind),
+        .slot = core->flow.slot,
+        .kind = (uint8_t)access_kind_of(uop->kind),
     };
 }
 
@@ -50,15 +50,17 @@ static struct arrival access_lines(struct weave_ooo *core, struct request *reque
     }
 }
 
-/* For the operation that has just retired. Only a miss's first needs an entry, or one that waited. */
-static void retire_after(struct weave_ooo *core, uint64_t lateness, uint64_t wait, enum cycle_use use)
+/* For the operation that has just retired. Only a miss's first needs an entry, or one that waited.
+ */
+static void retire_after(struct weave_ooo *core, uint64_t lateness, uint64_t wait,
+                         enum cycle_use use)
 {
     struct miss *miss = miss_at(&core->weaver, lateness >> DISTANCE_BITS);
     if (miss->flags & IS_RETIRED && wait == 0)
         return;
     miss->flags |= IS_RETIRED;
     wait = rung_earlier(wait, UINT16_MAX);
- core->deferred += wait;
+    core->deferred += wait;
     rung_weave_record_retiring(core, (struct entry){.tick = tick_of(core->flow.retirement),
                                                     .miss = lateness >> DISTANCE_BITS,
                                                     .after = lateness,
@@ -70,7 +72,8 @@ static void retire_after(struct weave_ooo *core, uint64_t lateness, uint64_t wai
 void rung_weave_finish_load(struct weave_ooo *core, const struct rung_uop *uop,
                             const struct issued_load *load)
 {
-    struct request request = request_for(core, uop, load->sent_at, load->lateness + load->sent_at - load->tick);
+    struct request request =
+        request_for(core, uop, load->sent_at, load->lateness + load->sent_at - load->tick);
     request.may_forward = load->is_covered;
     struct arrival arrival = access_lines(core, &request, uop->size);
     rung_cycle done_at = arrival.tick + load->latency;
@@ -100,18 +103,21 @@ rung_cycle rung_weave_write(struct weave_ooo *core, const struct rung_uop *uop,
 static struct arrival pass_fence(struct weave_ooo *core, rung_cycle tick)
 {
     struct miss *blank;
-uint64_t miss = rung_weaver_add_miss(&core->weaver, &blank);
-*blank = (struct miss){.expected = tick};
-    rung_weave_record_retiring(core, (struct entry){.tick = tick, .miss = miss, .kind = ENTRY_COMMIT});
+    uint64_t miss = rung_weaver_add_miss(&core->weaver, &blank);
+    *blank = (struct miss){.expected = tick};
+    rung_weave_record_retiring(core,
+                               (struct entry){.tick = tick, .miss = miss, .kind = ENTRY_COMMIT});
     rung_weave_await(core, miss);
     return (struct arrival){.tick = tick, .miss = miss};
 }
 
-static struct arrival run_atomic(struct weave_ooo *core, const struct rung_uop *uop, rung_cycle tick)
+static struct arrival run_atomic(struct weave_ooo *core, const struct rung_uop *uop,
+                                 rung_cycle tick)
 {
     struct ooo *exact = &core->exact;
     uint64_t address = exact->stream.step.addresses[uop->access];
-    struct request request = request_for(core, uop, translate(&exact->tlbs, &exact->tlbs.data, address, tick), 0);
+    struct request request =
+        request_for(core, uop, translate(&exact->tlbs, &exact->tlbs.data, address, tick), 0);
     exact->statistics.stores++;
     return access_lines(core, &request, uop->size);
 }
@@ -122,10 +128,13 @@ static void run_alone(struct weave_ooo *core, const struct rung_uop *uop)
     struct flow *flow = &core->flow;
     const struct uop_timing *timing = &core->timings[uop->kind];
     dispatch(core, flow, slot_mask(core, uop), 0, 1);
-    rung_cycle drained_at = rung_later(tick_of(flow->retirement), store_numbered(core, core->store)->written_at);
-    rung_cycle tick = issue(core, flow, timing, rung_later(drained_at + 1, latest_source(core->ready_at, uop)));
+    rung_cycle drained_at =
+        rung_later(tick_of(flow->retirement), store_numbered(core, core->store)->written_at);
+    rung_cycle tick =
+        issue(core, flow, timing, rung_later(drained_at + 1, latest_source(core->ready_at, uop)));
     rung_weave_record_retiring(core, (struct entry){.tick = tick, .kind = ENTRY_DRAIN});
-    struct arrival arrival = uop->kind == RUNG_UOP_ATOMIC ? run_atomic(core, uop, tick) : pass_fence(core, tick);
+    struct arrival arrival =
+        uop->kind == RUNG_UOP_ATOMIC ? run_atomic(core, uop, tick) : pass_fence(core, tick);
     core->fence_done_at = arrival.tick + timing->latency;
     core->late.fence = (arrival.miss << DISTANCE_BITS) + timing->latency;
     set_targets(core->ready_at, uop, core->fence_done_at);
