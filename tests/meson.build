@@ -17,6 +17,7 @@ subdir('fuzz')
 subdir('observe')
 subdir('report')
 subdir('ranks')
+subdir('weave')
 
 test_headers = [kernel_headers, workload_headers, include_directories('.')]
 test_support = static_library(

@@ -5,8 +5,8 @@
 struct descent {
     const struct request *request;
     uint64_t line;
- rung_cycle tick; /* the request's, and then any wait for the second cache */
- uint32_t position; /* in the last cache */
+    rung_cycle tick;   /* the request's, and then any wait for the second cache */
+    uint32_t position; /* in the last cache */
     uint32_t flags;    /* enum miss_flag */
     enum private_level side;
     enum permission need;
@@ -18,7 +18,7 @@ RUNG_INLINE struct descent begin_descent(const struct weaver *weaver, const stru
         .request = request,
         .line = request->address >> weaver->line_shift,
         .tick = request->tick,
-.flags = request->prefetch,
+        .flags = request->prefetch,
         .side = request->kind == RUNG_FETCH ? CODE : DATA,
         .need = request->kind >= RUNG_STORE ? MAY_WRITE : MAY_READ,
     };
@@ -153,9 +153,11 @@ RUNG_INLINE uint32_t bring_into_first(struct weaver *weaver, struct descent *des
     place(&first->tags, position, descent);
     descent->flags |= MISSED_FIRST;
     if (weaver->has_second) {
- descent->tick = take_turn(first, descent->tick);
- look_in_second(weaver, descent);
- } else { renew_claim(first, descent); }
+        descent->tick = take_turn(first, descent->tick);
+        look_in_second(weaver, descent);
+    } else {
+        renew_claim(first, descent);
+    }
     *line = (struct first_line){
         .ready_at = descent->tick + weaver->layout.sides[descent->side].last_hit,
         .miss = last_cache(weaver, descent->side)->claims[descent->position].miss,
@@ -202,7 +204,7 @@ RUNG_INLINE struct arrival make_miss(struct weaver *weaver, struct descent *desc
         .instruction = descent->request->instruction,
         .after = descent->request->after,
         .due = descent->tick - descent->request->tick,
-.expected = arrival.tick,
+        .expected = arrival.tick,
         .position = descent->position,
         .flags = (uint16_t)descent->flags,
         .need = (uint8_t)descent->need,

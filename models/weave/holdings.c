@@ -66,7 +66,7 @@ static void follow(struct weaver *weaver, uint64_t number, uint64_t leader_numbe
 static rung_cycle settle(struct weaver *weaver, struct miss *miss, struct holding *holding)
 {
     const struct side_timing *timing = &weaver->layout.sides[miss->side];
-    holding->is_written |= miss->need == MAY_WRITE;
+    holding->is_written |= miss->need == MAY_WRITE && holding->permission == MAY_WRITE;
     struct claim *claim = &last_cache(weaver, miss->side)->claims[miss->position];
     if (miss->need > claim->trust && ++claim->calm == CALM_CHECKS)
         claim->trust = MAY_WRITE;
@@ -126,6 +126,15 @@ static void send_request(struct weaver *weaver, uint64_t number, struct holding 
     rung_send(&outlet->port.out, &message);
 }
 
+/* A miss is looked at only when it would leave the last cache, but a hit is safe much sooner. */
+static bool beats_probe(struct weaver *weaver, const struct miss *miss)
+{
+    const struct revocation *revoked = &outlet_of(weaver, miss->side)->revoked;
+    return revoked->line == miss->line && revoked->permission >= miss->need &&
+           !(miss->flags & MISSED_FIRST) &&
+           (int64_t)(miss->due - revoked->tick) < weaver->layout.sides[miss->side].grace;
+}
+
 rung_cycle rung_weaver_start(struct weaver *weaver, uint64_t number)
 {
     struct miss *miss = miss_at(weaver, number);
@@ -140,7 +149,8 @@ rung_cycle rung_weaver_start(struct weaver *weaver, uint64_t number)
     }
     if (RUNG_UNLIKELY(position != RUNG_NONE))
         exchange(holding, &last->holdings[position]);
-    if (holding->tag == miss->line + 1 && holding->permission >= miss->need)
+    if (holding->tag == miss->line + 1 &&
+        (holding->permission >= miss->need || beats_probe(weaver, miss)))
         return settle(weaver, miss, holding);
     if (!has_mshr(weaver, miss) || !rung_has_room(&outlet_of(weaver, miss->side)->port.out))
         return START_BLOCKED;
@@ -239,6 +249,7 @@ static uint8_t obey_probe(struct weaver *weaver, enum private_level side,
     last->tally.invalidations += left == MAY_NOTHING;
     last->tally.downgrades += left == MAY_READ;
     last->tally.write_backs += (flags & DIRTY) != 0;
+    weaver->outlets[side].revoked = (struct revocation){line, now, holding->permission};
     holding->permission = (uint8_t)left;
     holding->is_written = false;
     weaver->has_tally = true;

@@ -93,12 +93,14 @@ static bool time_side(struct layout *layout, const struct rung_topology *topolog
     struct rung_peer to_first = rung_topology_receiver(topology, core, core_ports[side], 0);
     struct way near = {pass(topology, to_first, 0), latency_back(topology, to_first)}, far = near;
     uint64_t probe = in_step(topology, last, (uint64_t)number_of(topology, last, "latency"));
+    uint64_t reach = probe;
     if (last != first) {
         struct rung_peer to_last = rung_topology_receiver(topology, first, "down", 0);
         far.down = pass(topology, to_last, near.down);
         far.up += in_step(topology, first, latency_back(topology, to_last));
         struct rung_peer to_above = rung_topology_receiver(topology, last, "up", to_last.index);
-        probe = in_step(topology, last, pass(topology, to_above, probe) + to_last.latency);
+        reach = pass(topology, to_above, probe);
+        probe = in_step(topology, last, reach + to_last.latency);
     }
     uint64_t round_trip = far.down + least_time_below(topology, last) + far.up;
     if (round_trip > UINT16_MAX)
@@ -112,6 +114,7 @@ static bool time_side(struct layout *layout, const struct rung_topology *topolog
         .lead = (uint32_t)divide_up(far.down, period),
         .tail = (uint32_t)divide_up(far.up, period),
         .probe_delay = (uint32_t)divide_up(probe, period),
+        .grace = (int32_t)divide_up(reach, period) - (int32_t)divide_up(near.down, period),
         .mshrs = (uint32_t)number_of(topology, first, "mshrs"),
     };
     return true;
@@ -139,6 +142,7 @@ static void lay_wires(struct layout *layout)
         timing->wire = wires[side];
         timing->lead -= timing->wire;
         timing->tail -= timing->wire;
+        timing->grace -= (int32_t)timing->wire;
         timing->probe_delay -=
             (uint32_t)rung_earlier(timing->probe_delay, 2 * (uint64_t)timing->wire);
     }

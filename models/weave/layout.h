@@ -20,6 +20,7 @@ struct side_timing {
     uint32_t wire;        /* each way between the core and that cache's stand-in */
     uint32_t lead, tail;  /* the rest of the way to that cache's port, and back */
     uint32_t probe_delay; /* the same for a probe */
+    int32_t grace;        /* how long after a probe has come an access still gets there first */
     uint32_t mshrs;       /* of the first cache */
 };
 

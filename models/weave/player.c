@@ -141,7 +141,8 @@ static rung_cycle follow_retirement(struct weaver *weaver, struct weaver_core co
 }
 
 /* A miss that finds no MSHR holds up all behind it. Returns the tick of the next. */
-static rung_cycle start_misses(struct weaver *weaver, enum private_level side, rung_cycle now)
+static rung_cycle start_misses(struct weaver *weaver, enum private_level side, rung_cycle now,
+                               bool *has_started)
 {
     __typeof__(weaver->ready[0]) *ready = &weaver->ready[side];
     for (const struct timed_miss *first; (first = rung_queue_front(ready));) {
@@ -152,6 +153,7 @@ static rung_cycle start_misses(struct weaver *weaver, enum private_level side, r
         if (done == START_BLOCKED)
             break;
         rung_queue_pop(ready);
+        *has_started = true;
         if (done != START_PENDING)
             rung_weaver_answer(weaver, miss, done);
     }
@@ -175,13 +177,17 @@ rung_cycle rung_weaver_play(struct weaver *weaver, struct weaver_core core, rung
     rung_cycle probes = rung_earlier(answer_probes(&weaver->outlets[CODE], now),
                                      answer_probes(&weaver->outlets[DATA], now));
     rung_cycle next;
-    uint32_t unanswered;
+    bool has_more;
+    /* An answer lets the walks go on, and a start can give a blocked line of code one to follow. */
     do {
-        unanswered = weaver->unanswered;
+        uint32_t unanswered = weaver->unanswered;
         follow_dispatch(weaver, core.statistics);
         next = follow_retirement(weaver, core, now);
-        next = rung_earlier(next, start_misses(weaver, CODE, now));
-        next = rung_earlier(next, start_misses(weaver, DATA, now));
-    } while (weaver->unanswered != unanswered);
+        bool has_started = false;
+        next = rung_earlier(next, start_misses(weaver, CODE, now, &has_started));
+        next = rung_earlier(next, start_misses(weaver, DATA, now, &has_started));
+        has_more = weaver->unanswered != unanswered ||
+                   (has_started && rung_queue_count(&weaver->ready[CODE]));
+    } while (has_more);
     return rung_earlier(next, probes);
 }

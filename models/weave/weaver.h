@@ -53,9 +53,10 @@ enum miss_flag {
 
 struct miss {
     uint64_t line, instruction;
-    uint64_t after;      /* a lateness that it must also wait for, or 0 */
-    rung_cycle due;      /* a delay; from its entry on, the true tick to start; once answered, of the data */
-    rung_cycle expected; /* the bound tick at which the data is there */
+    uint64_t after; /* a lateness that it must also wait for, or 0 */
+    rung_cycle
+        due; /* a delay; from its entry on, the true tick to start; once answered, of the data */
+    rung_cycle expected;                    /* the bound tick at which the data is there */
     uint64_t first_follower, next_follower; /* lists of misses that wait for another's answer */
     uint32_t position;                      /* in the last cache */
     uint16_t flags;
@@ -131,7 +132,7 @@ struct holding {
 };
 
 enum {
- TURNS_KEPT = 32
+    TURNS_KEPT = 32
 };
 
 struct private_cache {
@@ -147,7 +148,7 @@ struct private_cache {
     uint32_t prefetch_degree;
     bool has_plain_hits; /* no prefetcher or policy must hear of them */
     struct weave_tally tally;
- uint16_t turns[TURNS_KEPT]; /* of a first cache, by tick: in which lap its link was taken */
+    uint16_t turns[TURNS_KEPT]; /* of a first cache, by tick: in which lap its link was taken */
 };
 
 struct timed_miss {
@@ -160,6 +161,13 @@ struct timed_answer {
     struct rung_access message;
 };
 
+/* What the latest probe has taken away. */
+struct revocation {
+    uint64_t line;
+    rung_cycle tick;
+    uint64_t permission;
+};
+
 /* The way to one last cache's stand-in. */
 struct outlet {
     RUNG_DUPLEX(rung_access, weave_message) port;
@@ -167,6 +175,7 @@ struct outlet {
     uint32_t *free_mshrs;
     uint32_t free_count, unused;
     RUNG_QUEUE(struct timed_answer) answers; /* to probes */
+    struct revocation revoked;
 };
 
 struct weaver {

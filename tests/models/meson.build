@@ -16,6 +16,6 @@ parallel_suites += [['noc-interface', files('noc_interface.c')]]
 suites += [
   ['chips', files('chips.c', 'cpu_program.c')],
   ['cpu-branches', files('cpu_branches.c', 'cpu_program.c')],
-  ['cpu-random', files('cpu_random.c', 'cpu_program.c')],
+  ['cpu-random', files('cpu_random.c', 'cpu_draw.c', 'cpu_program.c')],
   ['cpu-timing', files('cpu_timing.c', 'cpu_program.c')],
 ]
