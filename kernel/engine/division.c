@@ -4,6 +4,7 @@
  */
 #include "engine/division.h"
 
+#include "placement/border.h"
 #include "placement/partition.h"
 
 #include <rung/ranks.h>
@@ -15,49 +16,29 @@ struct division {
     uint32_t *cluster_of; /* by unit */
 };
 
-/* Marks the clusters that hear from another rank. Units elsewhere have RUNG_NONE. */
-static void find_borders(const struct rung_topology *topology, const uint32_t *cluster_of,
-                         bool *is_border)
+/* Each worker starts with its inland clusters, while the other ranks' mail is under way. */
+static uint32_t with_borders_last(const struct rung_plan *plan, uint32_t cluster)
 {
-    for (uint32_t link = 0; link < topology->link_count; link++) {
-        rung_netlist_pass(topology, link);
-        uint32_t from = cluster_of[topology->links[link].from.unit];
-        uint32_t to = cluster_of[topology->links[link].to.unit];
-        if ((from == RUNG_NONE) != (to == RUNG_NONE))
-            is_border[from == RUNG_NONE ? to : from] = true;
-    }
+    uint32_t each = plan->clusters_per_worker;
+    uint32_t place = cluster % each;
+    return cluster - place + place / 2 + place % 2 * (each / 2);
 }
 
-/* Each worker starts with the clusters that need no other rank's mail, while that is under way. */
-static void number_borders_last(const struct rung_plan *plan, const bool *is_border,
-                                uint32_t *numbers)
+/* Packs the clusters of this rank's units at the start of `own`. */
+static bool divide_share(const struct rung_plan *plan, struct rung_partition_request request,
+                         uint32_t *own, uint32_t *count, struct rung_error *error)
 {
-    for (uint32_t worker = 0; worker < plan->workers; worker++) {
-        uint32_t first = worker * plan->clusters_per_worker;
-        uint32_t end = first + plan->clusters_per_worker;
-        for (uint32_t i = first, front = first, back = end; i < end; i++)
-            numbers[i] = is_border[i] ? --back : front++;
-    }
-}
-
-/* Packs the clusters of this rank's units, in their final numbers, at the start of `own`. */
-static bool pack_share(const struct rung_plan *plan, uint32_t *own, uint32_t *count,
-                       struct rung_error *error)
-{
-    bool *is_border = calloc(plan->cluster_count, sizeof *is_border);
-    uint32_t *numbers = calloc(plan->cluster_count, sizeof *numbers);
-    bool done = is_border && numbers;
-    if (done) {
-        find_borders(plan->topology, own, is_border);
-        number_borders_last(plan, is_border, numbers);
-    }
-    for (uint32_t unit = 0; done && unit < plan->topology->unit_count; unit++) {
+    if (plan->splits_borders)
+        request.clusters /= 2;
+    if (!rung_partition(plan->topology, &request, own, error))
+        return false;
+    if (plan->splits_borders && !rung_split_borders(plan->topology, own))
+        return rung_error_no_memory(error);
+    for (uint32_t unit = 0; unit < plan->topology->unit_count; unit++) {
         if (own[unit] != RUNG_NONE)
-            own[(*count)++] = numbers[own[unit]];
+            own[(*count)++] = plan->splits_borders ? with_borders_last(plan, own[unit]) : own[unit];
     }
-    free(is_border);
-    free(numbers);
-    return done || rung_error_no_memory(error);
+    return true;
 }
 
 static void take_share(void *context, uint32_t rank, const void *bytes, size_t size)
@@ -91,9 +72,7 @@ static bool divide_twice(struct division *division, struct rung_partition_reques
     request.rank_of = division->rank_of;
     request.rank = ranks->self;
     uint32_t count = 0;
-    done = rung_partition(plan->topology, &request, own, error) &&
-           pack_share(plan, own, &count, error);
-    if (!rung_ranks_agree(ranks, done, error))
+    if (!rung_ranks_agree(ranks, divide_share(plan, request, own, &count, error), error))
         return false;
     rung_ranks_gather_everywhere(ranks, own, count * sizeof *own, take_share, division);
     return true;

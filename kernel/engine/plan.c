@@ -16,7 +16,9 @@ enum {
 };
 
 enum {
-    CLUSTER_LINKS_MAX = 40000
+    CLUSTER_LINKS_MAX = 40000,
+    /* With fewer for each worker, there is too little work to hide a message behind. */
+    INLAND_LINKS_MIN = 500
 };
 
 /* Longer windows gain nothing, while signals and a trace's records wait for a window's end. */
@@ -190,6 +192,13 @@ static uint32_t clusters_per_worker(const struct rung_topology *topology,
     return each;
 }
 
+static bool splits_borders(const struct rung_topology *topology, const struct rung_options *options)
+{
+    return options->ranks && !options->lockstep && options->partition != RUNG_PARTITION_RANDOM &&
+           topology->stop_delay > 1 &&
+           topology->link_count / options->ranks->count / options->threads >= INLAND_LINKS_MIN;
+}
+
 /* Units run in the order of `members`, as far as their groups allow. */
 static void reorder(uint32_t *members, uint32_t count, enum rung_unit_order order, uint64_t seed)
 {
@@ -214,7 +223,9 @@ static void heed_observer(struct rung_plan *plan, uint64_t seed)
 bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology,
                     const struct rung_options *options, struct rung_error *error)
 {
-    uint32_t clusters = options->threads * clusters_per_worker(topology, options);
+    bool splits = splits_borders(topology, options);
+    uint32_t each = clusters_per_worker(topology, options);
+    uint32_t clusters = options->threads * (splits && each == 1 ? 2 : each);
     /* One more of each, since calloc may answer an empty request with NULL. */
     size_t units = (size_t)topology->unit_count + 1;
     rung_cycle longest = options->lockstep ? 1 : rung_earlier(topology->stop_delay, WINDOW_MAX);
@@ -226,6 +237,7 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         .clusters_per_worker = clusters / options->threads,
         .cluster_count = clusters,
         .is_lockstep = options->lockstep,
+        .splits_borders = splits,
         .step = longest,
         .window = longest,
         .members = calloc(units, sizeof *plan->members),

@@ -45,8 +45,9 @@ struct rung_plan {
     struct rung_ranks *ranks;                             /* or NULL */
     uint32_t workers, clusters_per_worker, cluster_count; /* of each rank */
     bool is_lockstep;
-    rung_cycle step;   /* the most cycles that this rank's clusters may run without meeting */
-    rung_cycle window; /* the same for ranks; or the step, if there is only one */
+    bool splits_borders; /* half of each worker's clusters have no link to another rank */
+    rung_cycle step;     /* the most cycles that this rank's clusters may run without meeting */
+    rung_cycle window;   /* the same for ranks; or the step, if there is only one */
 
     uint32_t *members;      /* this rank's units, cluster after cluster */
     uint32_t *first_member; /* by cluster, and one more */

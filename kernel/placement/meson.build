@@ -1,5 +1,6 @@
 kernel_sources += files(
   'bisect.c',
+  'border.c',
   'coarsen.c',
   'guarded_metis.c',
   'pack.c',

@@ -191,11 +191,22 @@ START_TEST(requests_reach_distant_ranks_in_time)
     check_over(12, 1, rings[_i]);
 }
 
-/* Only the links that leave every eighth unit are long, so two threads meet more often than ranks.
- */
-START_TEST(clusters_inland_run_ahead_of_the_mail)
+/* Only the links that leave every eighth unit are long, so threads meet more often than ranks. */
+START_TEST(threads_take_several_steps_in_a_window)
 {
     check_over(2, 4, RING(16, 100, "1 + 9 * ((i + 1) % 8 == 0)", "'a[5].deed': 1, 'a[5].at': 333"));
+}
+
+/* These are large enough to have clusters inland. A delay of 5 leaves no time for late news. */
+START_TEST(clusters_inland_run_ahead_of_the_mail)
+{
+#define LATE_DEEDS "'a[9].deed': 2, 'a[9].at': 12, 'a[1500].deed': 1, 'a[1500].at': 30"
+    static const char *const rings[] = {
+        RING(2400, 6, "3", LATE_DEEDS),
+        RING(2400, 5, "3", LATE_DEEDS),
+        RING(2400, 20, "1 + 4 * (i % 50 == 0)", LATE_DEEDS),
+    };
+    check_over(2, 1 + (uint32_t)_i % 2, rings[_i / 2]);
 }
 
 START_TEST(a_long_silence_is_skipped)
@@ -311,7 +322,8 @@ void add_tests(TCase *tests)
     int graphs = wanted ? (int)strtod(wanted, NULL) : GRAPHS;
     tcase_add_loop_test(tests, any_graph_gives_one_result_over_ranks, 0, graphs / 2);
     tcase_add_loop_test(tests, requests_reach_distant_ranks_in_time, 0, 5);
-    tcase_add_test(tests, clusters_inland_run_ahead_of_the_mail);
+    tcase_add_test(tests, threads_take_several_steps_in_a_window);
+    tcase_add_loop_test(tests, clusters_inland_run_ahead_of_the_mail, 0, 6);
     tcase_add_test(tests, a_long_silence_is_skipped);
     tcase_add_test(tests, a_deadlock_lists_the_first_units_of_all_ranks);
     tcase_add_test(tests, every_rank_has_the_first_failure);
