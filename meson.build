@@ -90,7 +90,13 @@ subdir('workloads/qemu')
 subdir('workloads/guests')
 
 subdir('cli')
-rung_command = executable('rung', cli_sources, dependencies: rung_dep, install: true)
+rung_command = executable(
+  'rung',
+  cli_sources,
+  dependencies: rung_dep,
+  link_depends: mpi_module, # only so that `ninja rung` gives a command that mpirun can start
+  install: true,
+)
 
 subdir('packaging')
 if not meson.is_subproject()

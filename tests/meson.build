@@ -42,7 +42,7 @@ foreach label, group : {'serial': suites, 'parallel': parallel_suites}
         dependencies: [check, rung_dep, suite.get(2, [])],
       ),
       suite: label,
-      depends: [rung_command, mpi_module, test_plugins],
+      depends: [rung_command, test_plugins],
       env: {
         'RUNG_SOURCE': meson.project_source_root(),
         'RUNG_BUILD': meson.project_build_root(),

@@ -67,6 +67,14 @@ def shipped_topologies(user: User) -> None:
             user.expect(f"rung graph {words[0]} {settings} | dot -Tsvg -o graph.svg", "")
 
 
+def over_ranks(user: User) -> None:
+    """The command finds its MPI module, and does not itself link to MPI."""
+    local = "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+    launch = f"mpirun --allow-run-as-root --oversubscribe {local} -n 2"
+    user.expect(f"{launch} rung run three-units --json - | grep '\"ranks\"'", '"ranks": 2,')
+    user.expect('ldd "$prefix/bin/rung" "$libraries/librung.so" | sed -n /libmpi/p', "")
+
+
 def graph_of_awkward_names(user: User) -> None:
     names = ["node", "digraph", "a-b", "größe"]
     units = "".join(f"  {name}: {{type: basic.relay}}\n" for name in names)
@@ -194,6 +202,7 @@ CHECKS: list[Callable[[User], None]] = [
     units_page,
     embedding_page,
     shipped_topologies,
+    over_ranks,
     graph_of_awkward_names,
     reports_page,
     both_libraries,

@@ -38,10 +38,13 @@ def execute(*words: object) -> Outcome:
         raise BenchmarkError(f"{shlex.join(command)}: {error}") from error
 
 
-def run_rung(build: Path, topology: str, *options: object, **settings: object) -> Outcome:
+def run_rung(
+    build: Path, topology: str, *options: object, launcher: Any = (), **settings: object
+) -> Outcome:
     """`topology` is relative to the source tree, and each of `settings` becomes a --set."""
     sets = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
-    return execute(build / "rung", "run", SOURCE / topology, "--json", "-", *options, *sets)
+    words = ("run", SOURCE / topology, "--json", "-", *options, *sets)
+    return execute(*launcher, build / "rung", *words)
 
 
 def expect(what: str, found: float, theory: float, tolerance: float = 0) -> None:
