@@ -55,12 +55,19 @@ static bool keep_neighbours_together(struct rung_pieces *pieces, uint32_t cluste
             rung_error_no_memory(error));
 }
 
+static void swap_with_first(uint32_t *cluster_of, uint32_t pieces, uint32_t cluster)
+{
+    for (uint32_t piece = 0; piece < pieces; piece++) {
+        if (cluster_of[piece] == cluster || cluster_of[piece] == 0)
+            cluster_of[piece] = cluster - cluster_of[piece];
+    }
+}
+
 /* Turns each unit's piece into its cluster. */
 static bool place_pieces(struct rung_pieces *pieces, const struct rung_topology *topology,
                          const struct rung_partition_request *request, struct rung_error *error)
 {
-    if (request->divides_ranks)
-        rung_merge_tied(pieces, topology);
+    uint32_t tied = request->divides_ranks ? rung_merge_tied(pieces, topology) : RUNG_NONE;
     uint32_t clusters = request->clusters;
     uint32_t *cluster_of = calloc((size_t)pieces->count + 1, sizeof *cluster_of);
     if (!cluster_of)
@@ -75,6 +82,9 @@ static bool place_pieces(struct rung_pieces *pieces, const struct rung_topology 
         placed =
             keep_neighbours_together(pieces, clusters, topology->stop_delay, cluster_of, error);
     }
+    /* What is tied may be a live program, and a launcher gives standard input to rank 0 alone. */
+    if (tied != RUNG_NONE)
+        swap_with_first(cluster_of, pieces->count, cluster_of[pieces->piece_of[tied]]);
     for (uint32_t unit = 0; placed && unit < pieces->unit_count; unit++) {
         if (pieces->piece_of[unit] != RUNG_NONE)
             pieces->piece_of[unit] = cluster_of[pieces->piece_of[unit]];

@@ -31,16 +31,20 @@ static bool has_ties(const struct rung_topology *topology)
     return false;
 }
 
-void rung_merge_tied(struct rung_pieces *pieces, const struct rung_topology *topology)
+uint32_t rung_merge_tied(struct rung_pieces *pieces, const struct rung_topology *topology)
 {
+    uint32_t first = RUNG_NONE;
     if (!has_ties(topology))
-        return;
+        return first;
     rung_pieces_begin(pieces);
     for (uint32_t i = 0; i < topology->link_count; i++) {
         const struct rung_netlist_link *link = &topology->links[i];
-        if (is_tied(topology, link->from) || is_tied(topology, link->to))
-            rung_pieces_join(pieces, pieces->piece_of[link->from.unit],
-                             pieces->piece_of[link->to.unit], INFINITY);
+        if (!is_tied(topology, link->from) && !is_tied(topology, link->to))
+            continue;
+        rung_pieces_join(pieces, pieces->piece_of[link->from.unit], pieces->piece_of[link->to.unit],
+                         INFINITY);
+        first = link->from.unit < first ? link->from.unit : first;
     }
     rung_pieces_commit(pieces);
+    return first;
 }

@@ -306,12 +306,13 @@ static void count_spokes(struct rung_ranks *ranks, void *context)
     uint32_t here[2] = {0};
     for (uint32_t unit = 2; unit < 26; unit++)
         here[(unit - 2) / 12] += rung_simulation_unit(run.simulation, unit) != NULL;
-    ck_assert_uint_eq(here[1], rung_simulation_unit(run.simulation, 1) ? 12 : 0);
+    ck_assert_uint_eq(here[1], ranks->self == 0 ? 12 : 0);
+    ck_assert_int_eq(rung_simulation_unit(run.simulation, 1) != NULL, ranks->self == 0);
     ck_assert(here[0] < 12 || *partition == RUNG_PARTITION_LOCALITY);
     run_finish(&run);
 }
 
-START_TEST(tied_units_share_a_rank)
+START_TEST(tied_units_share_the_first_rank)
 {
     play(6, count_spokes, &(enum rung_partition){(enum rung_partition)_i});
 }
@@ -329,5 +330,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, every_rank_has_the_first_failure);
     tcase_add_test(tests, one_rank_can_pause_all);
     tcase_add_test(tests, ranks_with_different_inputs_are_refused);
-    tcase_add_loop_test(tests, tied_units_share_a_rank, 0, 2);
+    tcase_add_loop_test(tests, tied_units_share_the_first_rank, 0, 2);
 }
