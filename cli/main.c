@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -64,6 +65,39 @@ static enum status obey(struct rung_ranks *ranks, const char *const *words)
     return status;
 }
 
+static bool is_launchers(const char *variable)
+{
+    static const char *const starts[] = {"OMPI_", "PMIX_", "PMI_",
+                                         "HFI_NO_BACKTRACE=", "IPATH_NO_BACKTRACE="};
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        if (strncmp(variable, starts[i], strlen(starts[i])) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* A live program would run differently with the launcher's variables, or take itself for a rank. */
+static enum status obey_as_rank(struct rung_ranks *ranks, const char *const *words)
+{
+    char **whole = environ;
+    size_t count = 0;
+    while (whole[count])
+        count++;
+    char **own = calloc(count + 1, sizeof *own);
+    if (!own)
+        rung_ranks_abort(ranks, "out of memory");
+    for (size_t i = 0, kept = 0; i < count; i++) {
+        if (!is_launchers(whole[i]))
+            own[kept++] = whole[i];
+    }
+    environ = own;
+    enum status status = obey(ranks, words);
+    environ = whole;
+    free((void *)own);
+    /* A launcher passes on the first status that is not 0, so only one rank may have one. */
+    return ranks->self == 0 ? status : STATUS_DONE;
+}
+
 int main(int argc, char **argv)
 {
     occupy_closed_streams();
@@ -74,10 +108,8 @@ int main(int argc, char **argv)
     struct rung_error error = {0};
     if (!rung_ranks_join(&ranks, &error))
         return (int)report_error(&error);
-    enum status status = obey(ranks, (const char *const *)argv + (argc > 0));
-    /* A launcher passes on the first status that is not 0, so only one rank may have one. */
-    if (rung_ranks_self(ranks) != 0)
-        status = STATUS_DONE;
+    const char *const *words = (const char *const *)argv + (argc > 0);
+    enum status status = ranks ? obey_as_rank(ranks, words) : obey(NULL, words);
     rung_ranks_leave(ranks);
     return (int)status;
 }

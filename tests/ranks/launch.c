@@ -113,14 +113,14 @@ START_TEST(a_dead_rank_ends_the_job)
     process_finish(&launch);
 }
 
-START_TEST(a_live_program_starts_once)
+START_TEST(a_live_program_starts_once_and_sees_no_launcher)
 {
     struct process launched =
         RUNG_ON_RANKS(3, "run", "oltp-light", "--set", "cores=4", "--fast-forward", "2e5", "--",
-                      "/bin/sh", "-c", "echo >> starts");
+                      "/bin/sh", "-c", "echo $OMPI_COMM_WORLD_RANK. >> starts");
     ck_assert_msg(launched.status == 0, "%s", launched.err);
     char *starts = read_file("starts");
-    ck_assert_str_eq(starts, "\n");
+    ck_assert_str_eq(starts, ".\n");
     free(starts);
     process_finish(&launched);
 }
@@ -144,5 +144,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_signal_to_one_rank_interrupts_all);
     tcase_add_test(tests, a_dead_rank_ends_the_job);
     if (can_run_programs())
-        tcase_add_test(tests, a_live_program_starts_once);
+        tcase_add_test(tests, a_live_program_starts_once_and_sees_no_launcher);
 }
