@@ -35,8 +35,10 @@ static const char *start_module(struct rung_ranks *ranks)
         return "this Rung was built without it, or has lost its " MODULE;
     void *module = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     void *symbol = module ? dlsym(module, RUNG_MPI_ENTRY) : NULL;
-    if (!symbol)
-        return dlerror();
+    if (!symbol) {
+        const char *cause = dlerror();
+        return cause ? cause : MODULE " has no entry";
+    }
     rung_mpi_entry *join = NULL;
     memcpy((void *)&join, (void *)&symbol, sizeof join);
     return join(RUNG_VERSION, ranks);

@@ -54,7 +54,7 @@ static union rung_ticket start_send(struct rung_ranks *ranks, struct rung_envelo
     MPI_Isend(bytes, extent.count, extent.type, (int)to.rank, (int)to.tag, MPI_COMM_WORLD,
               request_of(&ticket));
     release(extent);
-    return ticket;
+    return ticket; /* NOLINT(*MPI-Checker): is_done() completes it */
 }
 
 static bool probe(struct rung_ranks *ranks, struct rung_envelope *from)
@@ -82,7 +82,7 @@ static union rung_ticket start_receive(struct rung_ranks *ranks, struct rung_env
     MPI_Irecv(bytes, extent.count, extent.type, (int)from.rank, (int)from.tag, MPI_COMM_WORLD,
               request_of(&ticket));
     release(extent);
-    return ticket;
+    return ticket; /* NOLINT(*MPI-Checker): is_done() completes it */
 }
 
 static bool is_done(struct rung_ranks *ranks, union rung_ticket *ticket)

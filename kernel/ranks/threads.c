@@ -119,7 +119,8 @@ static int run_troupe(struct troupe *troupe, uint32_t count)
     while (started < count && !cause) {
         struct player *player = &troupe->players[started];
         *player = (struct player){
-            .ranks = {started, count, count, start_send, probe, receive, is_done, abort_process},
+            .ranks = {started, count, count, start_send, probe, receive, is_done, abort_process,
+                      NULL},
             .troupe = troupe,
             .lock = PTHREAD_MUTEX_INITIALIZER,
         };
