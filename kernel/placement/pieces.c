@@ -70,12 +70,12 @@ bool rung_pieces_init(struct rung_pieces *pieces, const struct rung_topology *to
     *pieces = (struct rung_pieces){
         .unit_count = topology->unit_count,
         .count = count,
-        .piece_of = piece_of,
         .weights = calloc(count + (size_t)1, sizeof *pieces->weights),
         .edges = malloc((topology->link_count + (size_t)1) * sizeof *pieces->edges),
         .parents = calloc(count + (size_t)1, sizeof *pieces->parents),
         .merged_weights = calloc(count + (size_t)1, sizeof *pieces->merged_weights),
     };
+    pieces->piece_of = piece_of;
     if (!pieces->weights || !pieces->edges || !pieces->parents || !pieces->merged_weights)
         return false;
 
