@@ -175,6 +175,7 @@ static bool start(struct rung_crew *crew, const struct rung_options *options,
         .scheduler = options->scheduler,
         .phase = run_step,
         .context = crew,
+        .rivals = options->ranks ? options->ranks->on_host - 1 : 0,
     };
     crew->ladder = rung_ladder_create(&config, error);
     if (!crew->ladder)

@@ -109,7 +109,9 @@ static bool run_window(struct rung_simulation *simulation, struct rung_order ord
     simulation->owes_transfer = true;
     simulation->now = order.to;
     atomic_store_explicit(&simulation->shown_now, order.to, memory_order_relaxed);
-    return rung_simulation_step(simulation, order) && (!lockstep || finish_transfer(simulation));
+    /* The paper's second barrier would cost ranks a collective call in every cycle. */
+    return rung_simulation_step(simulation, order) &&
+           (!lockstep || simulation->options.ranks || finish_transfer(simulation));
 }
 
 /*

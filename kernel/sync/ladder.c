@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* One thread of the ladder. Member 0 is the scheduler: whoever calls rung_ladder_step(). */
 struct member {
@@ -109,11 +110,18 @@ void rung_ladder_leave(struct rung_ladder *ladder)
         rung_seating_give_back(ladder->seating);
 }
 
+static bool is_crowded(const struct rung_ladder *ladder)
+{
+    long on_host = (long)ladder->count * (ladder->config.rivals + 1);
+    return ladder->count > rung_allowed_cpus() ||
+           (ladder->config.rivals && on_host > sysconf(_SC_NPROCESSORS_ONLN));
+}
+
 static void init_members(struct rung_ladder *ladder)
 {
     enum rung_sync sync = ladder->config.sync;
     uint32_t first_worker = ladder->count - ladder->config.workers;
-    bool crowded = ladder->count > 1 && ladder->count > rung_allowed_cpus();
+    bool crowded = ladder->count > 1 && is_crowded(ladder);
     for (uint32_t i = 0; i < ladder->count; i++) {
         struct member *member = &ladder->members[i];
         *member = (struct member){.ladder = ladder,

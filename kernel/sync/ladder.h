@@ -27,6 +27,7 @@ struct rung_ladder_config {
     enum rung_scheduler scheduler; /* inline: the caller of rung_ladder_step() is worker 0 */
     rung_phase *phase;
     void *context;
+    uint32_t rivals; /* other processes on this host that have as many threads */
 };
 
 struct rung_ladder;
