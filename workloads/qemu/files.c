@@ -19,7 +19,7 @@ enum {
     ENTRY_BYTES = 32, /* of a struct dirent64 with any of our names */
 };
 
-static bool name_folder(int descriptor, char path[PATH_ROOM])
+static bool name_folder(int descriptor, char name[PATH_ROOM])
 {
     struct statfs system;
     if (fstatfs(descriptor, &system) != 0 ||
@@ -27,8 +27,8 @@ static bool name_folder(int descriptor, char path[PATH_ROOM])
         return false;
     char entry[32];
     (void)snprintf(entry, sizeof entry, "/proc/self/fd/%d", descriptor);
-    ssize_t length = readlink(entry, path, PATH_ROOM - 1);
-    path[length > 0 ? length : 0] = '\0';
+    ssize_t length = readlink(entry, name, PATH_ROOM - 1);
+    name[length > 0 ? length : 0] = '\0';
     return length > 0;
 }
 

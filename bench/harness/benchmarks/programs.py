@@ -9,6 +9,7 @@ import shlex
 import shutil
 import socket
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -156,11 +157,12 @@ def run(bench: Bench) -> None:
         return
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for program, make in (
+        scenes: list[tuple[str, Callable[[], Scene]]] = [
             ("sh", lambda: pipeline(bench)),
             ("javac", lambda: java(folder)),
             ("memcached", lambda: memcached(bench)),
-        )[: 1 if bench.quick else None]:
+        ]
+        for program, make in scenes[:1] if bench.quick else scenes:
             if all(shutil.which(needed, path=os.defpath) for needed in (program, "strace")):
                 run_scene(bench, folder, make())
             else:
