@@ -2,7 +2,6 @@
 
 #include "batch.h"
 #include "chunks_summary.h"
-#include "clashes.h"
 #include "destination.h"
 #include "number.h"
 #include "program.h"
@@ -18,7 +17,8 @@
 
 struct chunked_run {
     const struct arguments *arguments;
-    const char *json_path; /* or NULL */
+    const struct option_value *program; /* of PROGRAM_OPTIONS */
+    const char *json_path;              /* or NULL */
     uint64_t seed;
     struct model model;
     struct rung_chunks *chunks;
@@ -26,14 +26,6 @@ struct chunked_run {
     struct destination json;
     double load_seconds;
 };
-
-static const struct option_value *option(const struct arguments *arguments, const char *name)
-{
-    size_t position = 0;
-    while (strcmp(arguments->command->options[position].name, name) != 0)
-        position++;
-    return &arguments->values[position];
-}
 
 static bool suits_chunks(const char *name)
 {
@@ -62,7 +54,7 @@ static const char *substitute_for(const char *name)
 static bool check_options(const struct chunked_run *run, struct rung_error *error)
 {
     const struct arguments *arguments = run->arguments;
-    if (!option(arguments, "--chunks")->given)
+    if (!option_named(arguments, "--chunks").given)
         return usage_error(arguments, error, "--chunk-warmup needs --chunks");
     for (size_t i = 0; i < arguments->command->option_count; i++) {
         const char *name = arguments->command->options[i].name;
@@ -70,7 +62,7 @@ static bool check_options(const struct chunked_run *run, struct rung_error *erro
             return usage_error(arguments, error, "%s does not go with --chunks: %s", name,
                                substitute_for(name));
     }
-    return program_check(arguments, option(arguments, "--workload"), run->json_path, error);
+    return program_check(arguments, run->program, run->json_path, error);
 }
 
 static bool check_outputs(const struct chunked_run *run, struct rung_error *error)
@@ -84,8 +76,7 @@ static bool check_outputs(const struct chunked_run *run, struct rung_error *erro
                                             "every chunk would write its '%s'", row->name);
         }
     }
-    const struct named_output json = {"--json", run->json_path};
-    return check_clashes(topology, &json, 1, run->arguments, error);
+    return check_command_files(topology, run->arguments, error);
 }
 
 static struct rung_simulation *build(const struct chunked_run *run, struct rung_error *error)
@@ -112,8 +103,8 @@ static bool plan(struct chunked_run *run, struct rung_error *error)
 {
     struct batch *batch = &run->batch;
     struct rung_chunk_options options = {
-        .count = (uint32_t)option(run->arguments, "--chunks")->number,
-        .warmup = option(run->arguments, "--chunk-warmup")->number,
+        .count = (uint32_t)option_named(run->arguments, "--chunks").number,
+        .warmup = option_named(run->arguments, "--chunk-warmup").number,
         .is_interrupted = is_interrupted,
         .context = batch,
     };
@@ -144,10 +135,9 @@ static bool prepare(struct chunked_run *run, struct rung_error *error)
 {
     const struct arguments *arguments = run->arguments;
     double start = seconds_now();
-    bool is_ready =
-        check_options(run, error) &&
-        program_open_model(&run->model, arguments, option(arguments, "--workload"), error) &&
-        check_outputs(run, error) && plan(run, error) && try_building(run, error);
+    bool is_ready = check_options(run, error) &&
+                    program_open_model(&run->model, arguments, run->program, error) &&
+                    check_outputs(run, error) && plan(run, error) && try_building(run, error);
     run->load_seconds = seconds_now() - start;
     return batch_agree(&run->batch, is_ready, error) &&
            rung_ranks_agree(run->batch.ranks, open_files(run, error), error);
@@ -206,7 +196,7 @@ static struct rung_result *merge(const struct chunked_run *run, struct rung_merg
 static bool report(struct chunked_run *run, const struct rung_result *result,
                    struct rung_error *error)
 {
-    struct rung_json_options json = {.per_unit = option(run->arguments, "--per-unit")->given,
+    struct rung_json_options json = {.per_unit = option_named(run->arguments, "--per-unit").given,
                                      .load_seconds = run->load_seconds};
     FILE *stream = run->json.stream;
     bool done = !stream ||
@@ -224,7 +214,8 @@ static bool report(struct chunked_run *run, const struct rung_result *result,
 static enum status simulate_and_report(struct chunked_run *run)
 {
     struct batch *batch = &run->batch;
-    size_t workers = batch_worker_count(batch, option(run->arguments, "--threads"));
+    struct option_value threads = option_named(run->arguments, "--threads");
+    size_t workers = batch_worker_count(batch, &threads);
     workers = workers < batch->count ? workers : batch->count;
     double start = seconds_now();
     enum status status = batch_run(batch, workers);
@@ -243,14 +234,15 @@ static enum status simulate_and_report(struct chunked_run *run)
     return status;
 }
 
-enum status run_in_chunks(const struct arguments *arguments)
+enum status run_in_chunks(const struct arguments *arguments, const struct option_value *program)
 {
     static const struct batch_kind kind = {"chunks", "chunk", simulate_chunk, print_chunk,
                                            print_time};
     struct chunked_run run = {
         .arguments = arguments,
-        .json_path = option(arguments, "--json")->text,
-        .seed = option(arguments, "--seed")->number,
+        .program = program,
+        .json_path = option_named(arguments, "--json").text,
+        .seed = option_named(arguments, "--seed").number,
         .batch = {.kind = &kind, .context = &run, .ranks = arguments->ranks},
     };
     struct rung_error error = {0};

@@ -21,6 +21,6 @@ enum {
 /* clang-format on */
 
 /* `rung run`, once one of CHUNK_OPTIONS is given. */
-enum status run_in_chunks(const struct arguments *arguments);
+enum status run_in_chunks(const struct arguments *arguments, const struct option_value *program);
 
 #endif

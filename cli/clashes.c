@@ -60,7 +60,8 @@ bool check_clashes(const struct rung_topology *topology, const struct named_outp
         done =
             claim(&claims, rung_registry_plugin_at(registry, i), json_string("a plug-in"), false);
     done = done && claim_for_units(&claims, topology, false);
-    for (const struct named_output *output = outputs; done && output < outputs + count; output++) {
+    for (size_t i = 0; done && i < count; i++) {
+        const struct named_output *output = &outputs[i];
         if (output->path && strcmp(output->path, "-") != 0)
             done = claim(&claims, output->path, json_sprintf("the %s file", output->option), true);
     }

@@ -32,7 +32,7 @@ struct file_key file_key_of(const char *path)
         (void)snprintf(folder, sizeof folder, "%.*s.", (int)(name - path), path);
         if (stat(folder, &file) != 0)
             return key;
-    } else if (!S_ISREG(file.st_mode)) {
+    } else if (!S_ISREG(file.st_mode) && !S_ISFIFO(file.st_mode)) {
         return key;
     }
     (void)snprintf(key.text, sizeof key.text, "%jx %jx %s", (uintmax_t)file.st_dev,

@@ -1,4 +1,5 @@
 /* `rung generate`: a topology's synthetic traffic as a CSV file that `replay` takes. */
+#include "clashes.h"
 #include "destination.h"
 #include "model.h"
 
@@ -48,26 +49,13 @@ static bool load(struct model *model, const struct arguments *arguments, struct 
         path = "/dev/stdout";
     else if (!check_path(arguments, path, error))
         return false;
-    const char *const *given = arguments->values[SET].list;
-    size_t count = 0;
-    while (given && given[count])
-        count++;
-    const char **overrides = calloc(count + 2, sizeof *overrides);
     char *own = NULL;
-    if (!overrides || asprintf(&own, "generate=!!str %s%s", *path == '/' ? "" : "./", path) < 0) {
-        free(overrides);
+    if (asprintf(&own, "generate=!!str %s%s", *path == '/' ? "" : "./", path) < 0)
         return host_error(error, "load the topology", ENOMEM);
-    }
-    for (size_t i = 0; i < count; i++)
-        overrides[i] = given[i];
-    overrides[count] = own;
-    model->registry = load_types(arguments, error);
-    if (model->registry)
-        model->topology =
-            rung_topology_load(model->registry, arguments->operands[0], overrides, error);
+    bool done = model_open_with(model, arguments, &(const char *){own}, 1, error) &&
+                check_clashes(model->topology, NULL, 0, arguments, error);
     free(own);
-    free(overrides);
-    return model->topology != NULL;
+    return done;
 }
 
 static bool fail_without_traffic(const struct arguments *arguments, struct rung_error *error)

@@ -1,12 +1,13 @@
 #include "model.h"
 
+#include "clashes.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* One that was not given, if the command has no such option. */
-static struct option_value value_named(const struct arguments *arguments, const char *name)
+struct option_value option_named(const struct arguments *arguments, const char *name)
 {
     for (size_t i = 0; i < arguments->command->option_count; i++) {
         if (strcmp(arguments->command->options[i].name, name) == 0)
@@ -17,14 +18,14 @@ static struct option_value value_named(const struct arguments *arguments, const 
 
 static const char *const *list_named(const struct arguments *arguments, const char *name)
 {
-    return value_named(arguments, name).list;
+    return option_named(arguments, name).list;
 }
 
 struct rung_topology *apply_mode(struct rung_topology *exact, const struct arguments *arguments,
                                  struct rung_error *error)
 {
-    const char *mode = value_named(arguments, "--mode").text;
-    struct option_value interval = value_named(arguments, "--interval");
+    const char *mode = option_named(arguments, "--mode").text;
+    struct option_value interval = option_named(arguments, "--interval");
     bool is_exact = !mode || strcmp(mode, RUNG_MODE_EXACT) == 0;
     if (exact && is_exact && interval.given) {
         usage_error(arguments, error, "--interval needs --mode bound-weave or --mode bound");
@@ -70,9 +71,18 @@ bool model_open_with(struct model *model, const struct arguments *arguments,
     return model->topology != NULL;
 }
 
+bool check_command_files(const struct rung_topology *topology, const struct arguments *arguments,
+                         struct rung_error *error)
+{
+    const struct named_output outputs[] = {{"--output", option_named(arguments, "--output").text},
+                                           {"--json", option_named(arguments, "--json").text}};
+    return check_clashes(topology, outputs, COUNT_OF(outputs), arguments, error);
+}
+
 bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error)
 {
-    return model_open_with(model, arguments, NULL, 0, error);
+    return model_open_with(model, arguments, NULL, 0, error) &&
+           check_command_files(model->topology, arguments, error);
 }
 
 void model_finish(struct model *model)

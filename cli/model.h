@@ -33,10 +33,19 @@ struct model {
     struct rung_topology *topology;
 };
 
+/* One that was not given, if the command has no such option. */
+struct option_value option_named(const struct arguments *arguments, const char *name);
+
 /* The shipped types and those of the command's PLUGIN_OPTION, or NULL. */
 struct rung_registry *load_types(const struct arguments *arguments, struct rung_error *error);
 
-/* Loads the first operand, with any SET_OPTION and PLUGIN_OPTION. Call model_finish() in any case.
+/* check_clashes(), for a command that writes nothing but its --output or --json. */
+bool check_command_files(const struct rung_topology *topology, const struct arguments *arguments,
+                         struct rung_error *error);
+
+/*
+ * Loads the first operand, with any SET_OPTION and PLUGIN_OPTION, and calls check_command_files().
+ * Call model_finish() in any case.
  */
 bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error);
 void model_finish(struct model *model);
@@ -45,7 +54,7 @@ void model_finish(struct model *model);
 struct rung_topology *apply_mode(struct rung_topology *exact, const struct arguments *arguments,
                                  struct rung_error *error);
 
-/* The same as model_open(), with `count` further overrides after the command's own. */
+/* model_open() with `count` overrides after the command's own. The caller checks the files. */
 bool model_open_with(struct model *model, const struct arguments *arguments,
                      const char *const *further, size_t count, struct rung_error *error);
 

@@ -212,7 +212,7 @@ static bool open_with_overrides(struct model *model, const struct request *reque
 static bool open_by_scheduler(struct model *model, struct request *request)
 {
     struct model plain;
-    bool done = model_open(&plain, request->arguments, request->error) &&
+    bool done = model_open_with(&plain, request->arguments, NULL, 0, request->error) &&
                 check_room(request, plain.topology);
     if (done && count_schedulers(plain.topology) == 1)
         done = give_all(request,

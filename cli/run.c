@@ -103,7 +103,7 @@ static bool build(struct job *job, struct rung_error *error)
 static enum status run(const struct arguments *arguments)
 {
     if (arguments->values[CHUNKS].given || arguments->values[CHUNKS + CHUNK_WARMUP].given)
-        return run_in_chunks(arguments);
+        return run_in_chunks(arguments, &arguments->values[PROGRAM]);
     struct job job = {
         .arguments = arguments,
         .json_path = arguments->values[JSON].text,

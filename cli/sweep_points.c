@@ -1,6 +1,7 @@
 /* One point of a sweep: its topology, its key and its figures. */
 #include "model.h"
 #include "number.h"
+#include "program.h"
 #include "sweep.h"
 
 #include <errno.h>
@@ -72,6 +73,18 @@ static bool claim_outputs(const struct sweep *sweep, const struct rung_topology 
     return true;
 }
 
+static bool check_files(const struct sweep *sweep, const struct rung_topology *topology,
+                        struct rung_error *error)
+{
+    const char *table = option_named(sweep->arguments, "--output").text;
+    if (!table && program_any_is_live(topology))
+        return usage_error(
+            sweep->arguments, error,
+            "a live program keeps standard output; name a file for the table with -o");
+    return program_check_live(topology, sweep->arguments, table, false, error) &&
+           check_command_files(topology, sweep->arguments, error);
+}
+
 static bool identify_point(struct sweep *sweep, size_t point, json_t *outputs,
                            struct rung_error *error)
 {
@@ -82,7 +95,8 @@ static bool identify_point(struct sweep *sweep, size_t point, json_t *outputs,
     char text[64];
     snprintf(text, sizeof text, "%" PRIu64 " %" PRIu64 " %" PRIu64, settings.seed, settings.cycles,
              settings.warmup);
-    bool done = batch_set_key(&sweep->batch, point, topology, text, error);
+    bool done = check_files(sweep, topology, error) &&
+                batch_set_key(&sweep->batch, point, topology, text, error);
     for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++)
         done = claim_outputs(sweep, topology, unit, outputs, error);
     rung_topology_destroy(topology);

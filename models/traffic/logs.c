@@ -1,11 +1,9 @@
 #include "logs.h"
 
-#include "traffic/survey.h"
-
 #include <errno.h>
+#include <rung/setup.h>
 #include <rung/unit.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum {
     COLUMNS_MAX = 8,
@@ -26,32 +24,6 @@ static const char *path_of(const void *unit, const char *param)
     return rung_topology_text(rung_topology_of(unit), rung_self(unit), param);
 }
 
-static bool is_same_file(const char *one, const char *other)
-{
-    struct stat first;
-    struct stat second;
-    if (stat(one, &first) != 0 || stat(other, &second) != 0)
-        return strcmp(one, other) == 0;
-    return !S_ISCHR(first.st_mode) && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
-/* The parameter that names the same file as this log, or NULL. */
-static const char *find_clash(const void *unit, enum log log)
-{
-    const struct rung_topology *topology = rung_topology_of(unit);
-    const char *path = path_of(unit, FILES[log].param);
-    for (enum log other = 0; other < log; other++) {
-        if (is_same_file(path, path_of(unit, FILES[other].param)))
-            return FILES[other].param;
-    }
-    uint32_t endpoint = rung_first_endpoint(topology, rung_self(unit)).unit;
-    const char *sizes = rung_topology_text(topology, endpoint, "flow_sizes");
-    if (sizes && is_same_file(path, sizes))
-        return "flow_sizes";
-    return is_same_file(path, path_of(unit, "replay")) ? "replay" : NULL;
-}
-
 bool rung_logs_open(void *unit, struct logs *logs)
 {
     /* Nothing is sent while generating, and an empty log must not replace that of a real run. */
@@ -61,11 +33,6 @@ bool rung_logs_open(void *unit, struct logs *logs)
         const char *path = path_of(unit, param);
         if (!*path || (generates && log != LOG_GENERATED))
             continue;
-        const char *clash = find_clash(unit, log);
-        if (clash) {
-            rung_refuse(unit, param, "%s and %s name the same file", param, clash);
-            return false;
-        }
         struct rung_error error;
         logs->outputs[log] = rung_output_open(path, &error);
         if (!logs->outputs[log]) {

@@ -3,6 +3,7 @@
 #include "support/suite.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define TRACE "0x0 R\n"
@@ -57,6 +58,37 @@ START_TEST(a_clash_is_refused_and_changes_no_file)
 }
 END_TEST
 
+static const char *const other_commands[][4] = {
+    {"sweep", "--vary=seed=1", "--output=alias", "for the --output file (at seed=1)"},
+    {"sweep", "--vary=dram[0].log=out,requests", "--seed=1", "for the log of dram[0] (at "},
+    {"expand", "--output=requests", "--output=alias", "for the --output file"},
+    {"graph", "--unfold", "--output=requests", "for the --output file"},
+    {"verify", "--set=dram[0].log=requests", "--seed=1", "for the log of dram[0]"},
+    {"check", "--set=dram[0].log=out", "--set=dram[1].log=alias", "for the log of dram[1]"},
+};
+
+START_TEST(every_command_spares_the_inputs)
+{
+    const char *const *words = other_commands[_i];
+    struct process run = RUNG(words[0], "pair.yaml", words[1], words[2]);
+    assert_contains(run.err, "is the file of client[0]; name another file");
+    assert_contains(run.err, words[3]);
+    ck_assert_int_eq(run.status, 2);
+    process_finish(&run);
+    assert_holds("requests", TRACE);
+    ck_assert_uint_eq(count_files("."), 3);
+}
+END_TEST
+
+START_TEST(two_units_may_not_write_one_pipe)
+{
+    ck_assert_int_eq(mkfifo("pipe", 0600), 0);
+    assert_refused(
+        RUNG("run", "pair.yaml", "--set=dram[0].log=pipe", "--set=dram[1].log=pipe"), 2,
+        "rung run: 'pipe' is the log of dram[0]; name another file for the log of dram[1]");
+}
+END_TEST
+
 START_TEST(units_may_share_an_input_or_a_device)
 {
     struct process run = RUNG("run", "pair.yaml", "--set=dram[0].log=/dev/null",
@@ -73,5 +105,8 @@ void add_tests(TCase *tests)
     tcase_add_checked_fixture(tests, write_pair, NULL);
     tcase_add_loop_test(tests, a_clash_is_refused_and_changes_no_file, 0,
                         sizeof clashes / sizeof clashes[0]);
+    tcase_add_loop_test(tests, every_command_spares_the_inputs, 0,
+                        sizeof other_commands / sizeof other_commands[0]);
+    tcase_add_test(tests, two_units_may_not_write_one_pipe);
     tcase_add_test(tests, units_may_share_an_input_or_a_device);
 }

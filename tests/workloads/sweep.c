@@ -227,6 +227,18 @@ START_TEST(refuses_a_bad_sweep_before_it_starts)
 }
 END_TEST
 
+START_TEST(a_live_program_and_the_table_do_not_share_standard_output)
+{
+    assert_refused(RUNG("sweep", "cpu", "--set=program.command=true", "--vary=seed=1"), 2,
+                   "rung sweep: a live program keeps standard output; name a file for the table "
+                   "with -o (at seed=1)");
+    assert_refused(RUNG("sweep", "cpu", "--set=program.command=true", "--vary=seed=1", "-o", "-"),
+                   2,
+                   "rung sweep: a live program keeps standard output; name a file in place of '-' "
+                   "(at seed=1)");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
@@ -239,5 +251,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, an_interrupted_sweep_keeps_its_points, 0, 2);
     tcase_add_test(tests, a_changed_topology_meets_no_old_points);
     tcase_add_test(tests, a_failed_point_costs_no_other);
+    tcase_add_test(tests, a_live_program_and_the_table_do_not_share_standard_output);
     tcase_add_loop_test(tests, refuses_a_bad_sweep_before_it_starts, 0, LENGTH(REFUSALS));
 }
