@@ -53,8 +53,12 @@ bool batch_set_key(struct batch *batch, size_t task, const struct rung_topology 
                    const char *settings, struct rung_error *error);
 /* For a task that differs from the first in its number alone. */
 void batch_derive_key(struct batch *batch, size_t task);
-/* Fails if a file has been touched since a key took it in. */
-bool batch_check_inputs(const struct batch *batch, struct rung_error *error);
+/* Fails if a topology that was loaded anew no longer gives the task's key. */
+bool batch_check_key(const struct batch *batch, size_t task, const struct rung_topology *topology,
+                     const char *settings, struct rung_error *error);
+/* Fails if one of the topology's files has been touched since a key took it in. */
+bool batch_check_inputs(const struct batch *batch, const struct rung_topology *topology,
+                        struct rung_error *error);
 /* Collective: whether every rank `is_ready`, and has the same keys. */
 bool batch_agree(const struct batch *batch, bool is_ready, struct rung_error *error);
 

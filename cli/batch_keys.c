@@ -48,33 +48,52 @@ static json_t *survey_file(const char *path)
     return json_pack("{s:s, s:s}", "stamp", stamp.text, "hash", hash);
 }
 
-static bool describe_file(struct batch *batch, const char *path, FILE *description)
-{
-    if (!batch->inputs)
-        batch->inputs = json_object();
-    if (!json_object_get(batch->inputs, path) &&
-        json_object_set_new_nocheck(batch->inputs, path, survey_file(path)) != 0)
-        return false;
-    const json_t *hash = json_object_get(json_object_get(batch->inputs, path), "hash");
-    return fputs(json_string_value(hash), description) != EOF;
-}
+typedef bool input_visitor(void *context, const char *path);
 
-static bool describe_files(struct batch *batch, const struct rung_topology *topology,
-                           FILE *description)
+/* This program, its plug-ins, and what the units read, until `visit` returns false. */
+static bool visit_inputs(const struct rung_topology *topology, input_visitor *visit, void *context)
 {
     const struct rung_registry *registry = rung_topology_registry(topology);
-    bool done = describe_file(batch, "/proc/self/exe", description);
+    bool done = visit(context, "/proc/self/exe");
     for (size_t i = 0; done && rung_registry_plugin_at(registry, i); i++)
-        done = describe_file(batch, rung_registry_plugin_at(registry, i), description);
+        done = visit(context, rung_registry_plugin_at(registry, i));
+    const char *latest = NULL; /* the units of an array mostly read one file */
     for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++) {
         const struct rung_type *type = rung_topology_unit_type(topology, unit);
         for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
             bool is_input = row->is_file && !row->is_output;
             const char *path = is_input ? rung_topology_text(topology, unit, row->name) : "";
-            done = done && (!*path || describe_file(batch, path, description));
+            if (!*path || (latest && strcmp(path, latest) == 0))
+                continue;
+            latest = path;
+            done = done && visit(context, path);
         }
     }
     return done;
+}
+
+static bool take_in(void *inputs, const char *path)
+{
+    return json_object_get(inputs, path) ||
+           json_object_set_new_nocheck(inputs, path, survey_file(path)) == 0;
+}
+
+/* Empty for a file that no key has taken in. */
+static const char *recall(const struct batch *batch, const char *path, const char *fact)
+{
+    const json_t *text = json_object_get(json_object_get(batch->inputs, path), fact);
+    return text ? json_string_value(text) : "";
+}
+
+struct description {
+    const struct batch *batch;
+    FILE *text;
+};
+
+static bool describe_file(void *context, const char *path)
+{
+    const struct description *description = context;
+    return fputs(recall(description->batch, path, "hash"), description->text) != EOF;
 }
 
 static ssize_t hash_bytes(void *state, const char *bytes, size_t size)
@@ -83,8 +102,8 @@ static ssize_t hash_bytes(void *state, const char *bytes, size_t size)
     return (ssize_t)size;
 }
 
-bool batch_set_key(struct batch *batch, size_t task, const struct rung_topology *topology,
-                   const char *settings, struct rung_error *error)
+static bool make_key(const struct batch *batch, const struct rung_topology *topology,
+                     const char *settings, char key[BATCH_KEY_SIZE], struct rung_error *error)
 {
     XXH3_state_t state;
     XXH3_128bits_reset(&state);
@@ -94,12 +113,22 @@ bool batch_set_key(struct batch *batch, size_t task, const struct rung_topology 
     (void)fprintf(description, "%s %s %s\n", rung_version(), batch->kind->name, settings);
     (void)fprintf(description, "%s %u\n", rung_topology_mode(topology),
                   rung_topology_interval(topology));
-    bool done = (describe_files(batch, topology, description) ||
+    bool done = (visit_inputs(topology, describe_file, &(struct description){batch, description}) ||
                  host_error(error, "look at the inputs", ENOMEM)) &&
                 rung_topology_write(rung_topology_exact(topology), description, error);
     (void)fclose(description);
-    format_key(XXH3_128bits_digest(&state), batch->tasks[task].key);
+    format_key(XXH3_128bits_digest(&state), key);
     return done;
+}
+
+bool batch_set_key(struct batch *batch, size_t task, const struct rung_topology *topology,
+                   const char *settings, struct rung_error *error)
+{
+    if (!batch->inputs)
+        batch->inputs = json_object();
+    if (!visit_inputs(topology, take_in, batch->inputs))
+        return host_error(error, "look at the inputs", ENOMEM);
+    return make_key(batch, topology, settings, batch->tasks[task].key, error);
 }
 
 void batch_derive_key(struct batch *batch, size_t task)
@@ -108,19 +137,37 @@ void batch_derive_key(struct batch *batch, size_t task)
                batch->tasks[task].key);
 }
 
-bool batch_check_inputs(const struct batch *batch, struct rung_error *error)
+static bool fail_as_changed(const char *what, struct rung_error *error)
 {
-    const char *path;
-    const json_t *known;
-    json_object_foreach(batch->inputs, path, known)
-    {
-        if (strcmp(stamp_of(path).text, json_string_value(json_object_get(known, "stamp"))) == 0)
-            continue;
-        error->kind = RUNG_ERROR_FAILED;
-        (void)snprintf(error->text, sizeof error->text, "%s has changed during the run", path);
-        return false;
-    }
-    return true;
+    error->kind = RUNG_ERROR_FAILED;
+    (void)snprintf(error->text, sizeof error->text, "%s has changed during the run", what);
+    return false;
+}
+
+bool batch_check_key(const struct batch *batch, size_t task, const struct rung_topology *topology,
+                     const char *settings, struct rung_error *error)
+{
+    char key[BATCH_KEY_SIZE] = "";
+    return make_key(batch, topology, settings, key, error) &&
+           (strcmp(key, batch->tasks[task].key) == 0 || fail_as_changed("the topology", error));
+}
+
+struct inspection {
+    const struct batch *batch;
+    struct rung_error *error;
+};
+
+static bool is_untouched(void *context, const char *path)
+{
+    const struct inspection *inspection = context;
+    return strcmp(stamp_of(path).text, recall(inspection->batch, path, "stamp")) == 0 ||
+           fail_as_changed(path, inspection->error);
+}
+
+bool batch_check_inputs(const struct batch *batch, const struct rung_topology *topology,
+                        struct rung_error *error)
+{
+    return visit_inputs(topology, is_untouched, &(struct inspection){batch, error});
 }
 
 bool batch_agree(const struct batch *batch, bool is_ready, struct rung_error *error)

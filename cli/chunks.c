@@ -155,7 +155,7 @@ static json_t *simulate_chunk(void *context, size_t chunk, struct batch_worker *
     batch_follow(worker, NULL);
     rung_simulation_destroy(simulation);
     json_t *outcome = NULL;
-    if (batch_check_inputs(&run->batch, error) && laps &&
+    if (batch_check_inputs(&run->batch, run->model.topology, error) && laps &&
         !(outcome = json_pack("{s:s, s:f}", "laps", laps, "seconds", seconds_now() - start)))
         host_error(error, "keep a chunk", ENOMEM);
     free(laps);

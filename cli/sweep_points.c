@@ -85,6 +85,18 @@ static bool check_files(const struct sweep *sweep, const struct rung_topology *t
            check_command_files(topology, sweep->arguments, error);
 }
 
+struct settings_text {
+    char text[64];
+};
+
+static struct settings_text describe(const struct rung_options *settings)
+{
+    struct settings_text described;
+    snprintf(described.text, sizeof described.text, "%" PRIu64 " %" PRIu64 " %" PRIu64,
+             settings->seed, settings->cycles, settings->warmup);
+    return described;
+}
+
 static bool identify_point(struct sweep *sweep, size_t point, json_t *outputs,
                            struct rung_error *error)
 {
@@ -92,11 +104,8 @@ static bool identify_point(struct sweep *sweep, size_t point, json_t *outputs,
     struct rung_topology *topology = load_point(sweep, point, &settings, error);
     if (!topology)
         return false;
-    char text[64];
-    snprintf(text, sizeof text, "%" PRIu64 " %" PRIu64 " %" PRIu64, settings.seed, settings.cycles,
-             settings.warmup);
     bool done = check_files(sweep, topology, error) &&
-                batch_set_key(&sweep->batch, point, topology, text, error);
+                batch_set_key(&sweep->batch, point, topology, describe(&settings).text, error);
     for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++)
         done = claim_outputs(sweep, topology, unit, outputs, error);
     rung_topology_destroy(topology);
@@ -229,12 +238,17 @@ static json_t *simulate_point(void *sweep, size_t point, struct batch_worker *wo
 {
     struct rung_options settings;
     struct rung_topology *topology = load_point(sweep, point, &settings, error);
+    const struct batch *batch = &((const struct sweep *)sweep)->batch;
+    bool is_planned =
+        topology && batch_check_key(batch, point, topology, describe(&settings).text, error);
     struct rung_simulation *simulation =
-        topology ? rung_simulation_create(topology, &settings, error) : NULL;
+        is_planned ? rung_simulation_create(topology, &settings, error) : NULL;
     batch_follow(worker, simulation);
     bool has_ended = simulation && rung_simulation_run(simulation, RUNG_IDLE, error) &&
                      rung_simulation_ending(simulation) != RUNG_RUNNING;
-    json_t *figures = has_ended ? read_figures(simulation, error) : NULL;
+    json_t *figures = has_ended && batch_check_inputs(batch, topology, error)
+                          ? read_figures(simulation, error)
+                          : NULL;
     batch_follow(worker, NULL);
     rung_simulation_destroy(simulation);
     rung_topology_destroy(topology);

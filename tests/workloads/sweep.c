@@ -4,6 +4,7 @@
 
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* It drains after (count - 1) * every + 2 cycles. */
@@ -189,6 +190,34 @@ START_TEST(a_changed_topology_meets_no_old_points)
 }
 END_TEST
 
+static const char *const EDITS[][3] = {
+    {"net.yaml", "include: mesh\nparams: {k: 3}\n",
+     "rung: the topology has changed during the run"},
+    {"in", "0,0,3,128\n", "in has changed during the run"},
+};
+
+/* The first point waits for its pipe, by when the second has its key. */
+START_TEST(an_edit_in_mid_sweep_fails_the_points_that_it_touches)
+{
+    write_file("net.yaml", "include: mesh\nparams: {k: 2}\n");
+    write_file("in", "0,0,1,64\n");
+    ck_assert_int_eq(mkfifo("pipe", 0600), 0);
+    struct process run = start_rung((struct redirection){0},
+                                    WORDS("sweep", "net.yaml", "-j", "1", "--vary=replay=pipe,in"));
+    FILE *pipe = fopen("pipe", "w");
+    ck_assert_ptr_nonnull(pipe);
+    write_file(EDITS[_i][0], EDITS[_i][1]);
+    fputs("0,0,1,64\n", pipe);
+    fclose(pipe);
+    run = process_complete(run);
+    assert_contains(run.err, EDITS[_i][2]);
+    assert_contains(run.out, "\npipe,drained,");
+    assert_contains(run.out, "\nin,failed,");
+    ck_assert_int_eq(run.status, 1);
+    process_finish(&run);
+}
+END_TEST
+
 START_TEST(a_failed_point_costs_no_other)
 {
     struct process run = RUNG("sweep", shipped("mesh.yaml").text, "--set=traffic=bitrev",
@@ -250,6 +279,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, flows_saturate_by_their_completion_and_a_replay_never);
     tcase_add_loop_test(tests, an_interrupted_sweep_keeps_its_points, 0, 2);
     tcase_add_test(tests, a_changed_topology_meets_no_old_points);
+    tcase_add_loop_test(tests, an_edit_in_mid_sweep_fails_the_points_that_it_touches, 0,
+                        LENGTH(EDITS));
     tcase_add_test(tests, a_failed_point_costs_no_other);
     tcase_add_test(tests, a_live_program_and_the_table_do_not_share_standard_output);
     tcase_add_loop_test(tests, refuses_a_bad_sweep_before_it_starts, 0, LENGTH(REFUSALS));
