@@ -11,6 +11,25 @@
 
 _Static_assert(1 + OBSERVING_FILES <= WATCHER_OUTPUTS_MAX, "the watcher guards every output");
 
+struct job job_from(const struct arguments *arguments, const struct option_value *values)
+{
+    enum {
+        JSON,
+        PER_UNIT,
+        CHECKPOINT,
+        CHECKPOINT_AT,
+        CHECKPOINT_EVERY,
+        OBSERVING
+    };
+    return (struct job){
+        .arguments = arguments,
+        .json_path = values[JSON].text,
+        .per_unit = values[PER_UNIT].given,
+        .checkpointing = checkpointing_from(&values[CHECKPOINT]),
+        .observing.values = &values[OBSERVING],
+    };
+}
+
 static bool is_first_rank(const struct job *job)
 {
     return rung_ranks_self(job->arguments->ranks) == 0;

@@ -7,24 +7,14 @@
 enum {
     PLUGIN,
     THREADS,
-    JSON,
-    PER_UNIT,
-    CHECKPOINT,
-    CHECKPOINT_AT,
-    CHECKPOINT_EVERY,
-    OBSERVING
+    JOB
 };
 
 static const struct option_row options[] = {
     [PLUGIN] = {"--plugin", OPTION_LIST, "LIB.so",
                 .doc = "Load this in place of the saved run's plug-in of the same name"},
     [THREADS] = THREADS_OPTION,
-    [JSON] = JSON_OPTION,
-    [PER_UNIT] = PER_UNIT_OPTION,
-    [CHECKPOINT] = CHECKPOINT_OPTION,
-    [CHECKPOINT_AT] = CHECKPOINT_AT_OPTION,
-    [CHECKPOINT_EVERY] = CHECKPOINT_EVERY_OPTION,
-    [OBSERVING] = OBSERVING_OPTIONS,
+    [JOB] = JOB_OPTIONS,
 };
 
 static bool load(struct job *job, struct rung_error *error)
@@ -61,16 +51,10 @@ static bool build(struct job *job, struct rung_error *error)
 
 static enum status resume(const struct arguments *arguments)
 {
-    struct job job = {
-        .arguments = arguments,
-        .settings = {.threads = (uint32_t)arguments->values[THREADS].number},
-        .json_path = arguments->values[JSON].text,
-        .per_unit = arguments->values[PER_UNIT].given,
-        .checkpointing = checkpointing_from(&arguments->values[CHECKPOINT]),
-        .observing.values = &arguments->values[OBSERVING],
-        .load = load,
-        .build = build,
-    };
+    struct job job = job_from(arguments, &arguments->values[JOB]);
+    job.settings.threads = (uint32_t)arguments->values[THREADS].number;
+    job.load = load;
+    job.build = build;
     enum status status = job_run(&job);
     rung_checkpoint_destroy(job.context);
     return status;

@@ -20,14 +20,9 @@ enum {
     LOCKSTEP,
     PROFILE,
     WEIGHTS,
-    JSON,
-    PER_UNIT,
     PROGRAM,
     CHUNKS = PROGRAM + PROGRAM_OPTION_COUNT,
-    CHECKPOINT = CHUNKS + CHUNK_OPTION_COUNT,
-    CHECKPOINT_AT,
-    CHECKPOINT_EVERY,
-    OBSERVING
+    JOB = CHUNKS + CHUNK_OPTION_COUNT
 };
 
 static const struct option_row options[] = {
@@ -49,14 +44,9 @@ static const struct option_row options[] = {
     [PROFILE] = {"--profile", OPTION_FLAG, .doc = "Report where the host's time went"},
     [WEIGHTS] = {"--weights", OPTION_FILE, "RESULT",
                  .doc = "Share units out by the times in an earlier --profile --json"},
-    [JSON] = JSON_OPTION,
-    [PER_UNIT] = PER_UNIT_OPTION,
     [PROGRAM] = PROGRAM_OPTIONS,
     [CHUNKS] = CHUNK_OPTIONS,
-    [CHECKPOINT] = CHECKPOINT_OPTION,
-    [CHECKPOINT_AT] = CHECKPOINT_AT_OPTION,
-    [CHECKPOINT_EVERY] = CHECKPOINT_EVERY_OPTION,
-    [OBSERVING] = OBSERVING_OPTIONS,
+    [JOB] = JOB_OPTIONS,
 };
 
 static bool read_settings(struct job *job, struct rung_error *error)
@@ -85,7 +75,7 @@ static bool load(struct job *job, struct rung_error *error)
            program_open_model(&job->model, job->arguments, &job->arguments->values[PROGRAM],
                               error) &&
            program_check_live(job->model.topology, job->arguments, job->json_path,
-                              job->arguments->values[CHECKPOINT].given, error);
+                              job->checkpointing.path != NULL, error);
 }
 
 static bool build(struct job *job, struct rung_error *error)
@@ -104,15 +94,9 @@ static enum status run(const struct arguments *arguments)
 {
     if (arguments->values[CHUNKS].given || arguments->values[CHUNKS + CHUNK_WARMUP].given)
         return run_in_chunks(arguments, &arguments->values[PROGRAM]);
-    struct job job = {
-        .arguments = arguments,
-        .json_path = arguments->values[JSON].text,
-        .per_unit = arguments->values[PER_UNIT].given,
-        .checkpointing = checkpointing_from(&arguments->values[CHECKPOINT]),
-        .observing.values = &arguments->values[OBSERVING],
-        .load = load,
-        .build = build,
-    };
+    struct job job = job_from(arguments, &arguments->values[JOB]);
+    job.load = load;
+    job.build = build;
     struct rung_error error = {0};
     if (!rung_ranks_agree(arguments->ranks, read_settings(&job, &error), &error))
         return report_error_once(arguments->ranks, &error);
