@@ -68,6 +68,21 @@ static bool step_alone(struct rung_simulation *simulation, struct rung_order ord
     return !report.flags || read_news(simulation);
 }
 
+/* Workers stand still meanwhile, but not for each other, so a profile leaves that time out. */
+static bool observe(struct rung_simulation *simulation,
+                    bool (*call)(struct rung_observer *, struct rung_simulation *))
+{
+    struct rung_meters *meters = &simulation->crew->meters;
+    if (!meters->workers)
+        return call(simulation->options.observer, simulation);
+    /* A look may take steps, and so come here again. */
+    double before = meters->run_seconds;
+    double start = rung_seconds();
+    bool done = call(simulation->options.observer, simulation);
+    meters->run_seconds = before - (rung_seconds() - start);
+    return done;
+}
+
 /* Ranks meet to collect, which they can spare themselves in a window outside the trace. */
 static bool may_be_noted(const struct rung_observer *observer, struct rung_order order)
 {
@@ -80,7 +95,7 @@ bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order 
                                           : step_alone(simulation, order);
     struct rung_observer *observer = simulation->options.observer;
     if (observer && observer->tapped && (!observer->ranks || may_be_noted(observer, order)))
-        done = observer->collect(observer, simulation) && done;
+        done = observe(simulation, observer->collect) && done;
     return done;
 }
 
@@ -192,7 +207,7 @@ static bool let_look(struct rung_simulation *simulation)
     struct rung_observer *observer = simulation->options.observer;
     /* Ranks may learn only in the transfer that nothing is left to happen. */
     return finish_transfer(simulation) &&
-           (simulation->now < next_look(simulation) || observer->look(observer, simulation));
+           (simulation->now < next_look(simulation) || observe(simulation, observer->look));
 }
 
 static bool is_pausing(const struct rung_simulation *simulation)

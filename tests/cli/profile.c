@@ -80,6 +80,19 @@ START_TEST(a_profile_accounts_for_the_run_and_leaves_its_result_alone)
 }
 END_TEST
 
+START_TEST(observing_is_no_wait)
+{
+    write_file("ring.yaml", topology);
+    json_t *result = output_of(RUNG("run", "ring.yaml", "--cycles=1001", "--threads=1", "--profile",
+                                    "--json=-", _i ? "--sample=1" : "--trace=a.vcd"));
+    const json_t *worker = json_array_get(json_object_get(profile_of(result), "workers"), 0);
+    double booked = number(worker, "work_seconds") + number(worker, "transfer_seconds") +
+                    number(worker, "wait_seconds");
+    ck_assert_double_lt(booked + 1e-6, number(json_object_get(result, "host"), "run_seconds"));
+    json_decref(result);
+}
+END_TEST
+
 #define WEIGHTS(first)                                                                         \
     "{\"host\": {\"profile\": {\"unit_seconds\": {" first "\"relay[1]\": 1, \"relay[2]\": 1, " \
     "\"relay[3]\": 1, \"relay[4]\": 1, \"relay[5]\": 1, \"relay[6]\": 1, \"relay[7]\": 1}}}}"
@@ -146,6 +159,7 @@ void add_tests(TCase *tests)
 {
     use_temporary_folders(tests);
     tcase_add_test(tests, a_profile_accounts_for_the_run_and_leaves_its_result_alone);
+    tcase_add_loop_test(tests, observing_is_no_wait, 0, 2);
     tcase_add_test(tests, scaling_refuses_a_deadlock);
     tcase_add_test(tests, weights_steer_the_partition);
     tcase_add_loop_test(tests, bad_weights_are_refused, 0, 4);
