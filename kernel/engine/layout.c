@@ -241,16 +241,16 @@ static void seat_members(struct rung_cluster *cluster, const struct survey *surv
     for (uint32_t i = 0; i < cluster->group_count; i++)
         cluster->groups[i].count = 0;
     for (uint32_t i = 0; i < survey->member_count; i++) {
+        uint32_t unit = survey->members[i];
         struct rung_group *group = &cluster->groups[survey->group_of[i]];
         char *state = group->states + group->count * group->stride;
         uint32_t local = group->first_local + group->count++;
         struct rung_word *word = &cluster->words[local / 64];
         if (!word->group)
             *word = (struct rung_word){.batch = {&cluster->core, state, group->stride, 0, local},
-                                       .run = group->type->run,
+                                       .run = rung_plan_type(survey->plan, unit)->run,
                                        .group = group};
         word->present |= UINT64_C(1) << local % 64;
-        uint32_t unit = survey->members[i];
         cluster->unit_of_local[local] = unit;
         survey->plan->seats[unit].local = local;
         survey->plan->states[unit] = state;
