@@ -2,6 +2,8 @@
 #ifndef RUNG_ENGINE_CATALOG_H
 #define RUNG_ENGINE_CATALOG_H
 
+#include "base/map.h"
+
 #include <rung/base.h>
 
 /* Start with `key_size` set and the rest zero. A key is a struct of uint32_t members only. */
@@ -9,9 +11,9 @@ struct rung_catalog {
     size_t key_size;
     uint32_t count;
     void *keys;
-    uint32_t *table; /* open addressing; a key's number plus one */
-    uint32_t table_size;
-    uint32_t latest; /* neighbouring keys are mostly equal */
+    size_t capacity;
+    struct rung_map numbers; /* a key's number plus one */
+    uint32_t latest;         /* neighbouring keys are mostly equal */
 };
 
 /* The key's number, or RUNG_NONE if memory ran out. */
