@@ -20,7 +20,7 @@ enum {
      .max = RUNG_CYCLE_MAX, .preset = 50000000}
 /* clang-format on */
 
-/* `rung run`, once one of CHUNK_OPTIONS is given. */
+/* `rung run`, once one of CHUNK_OPTIONS is given. `program` has the values of PROGRAM_OPTIONS. */
 enum status run_in_chunks(const struct arguments *arguments, const struct option_value *program);
 
 #endif

@@ -24,7 +24,7 @@ struct file_key {
     char text[NAME_MAX + 64];
 };
 
-/* Equal for the paths of one regular file, which need not exist yet. Empty for anything else. */
+/* Equal for the paths of one pipe or regular file, which need not exist yet. Otherwise empty. */
 struct file_key file_key_of(const char *path);
 
 /* Whether two paths lead to standard output or to one regular file, which need not exist yet. */
