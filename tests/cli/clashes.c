@@ -83,9 +83,12 @@ END_TEST
 START_TEST(two_units_may_not_write_one_pipe)
 {
     ck_assert_int_eq(mkfifo("pipe", 0600), 0);
-    assert_refused(
-        RUNG("run", "pair.yaml", "--set=dram[0].log=pipe", "--set=dram[1].log=pipe"), 2,
-        "rung run: 'pipe' is the log of dram[0]; name another file for the log of dram[1]");
+    struct process run =
+        RUNG("run", "pair.yaml", "--set=dram[0].log=pipe", "--set=dram[1].log=pipe");
+    assert_contains(run.err,
+                    "pipe' is the log of dram[0]; name another file for the log of dram[1]");
+    ck_assert_int_eq(run.status, 2);
+    process_finish(&run);
 }
 END_TEST
 

@@ -301,12 +301,12 @@ static const struct {
 } REFUSALS[] = {
     {"run", "replay=bad", "packet_log=old", 2, "bad:3:7: source 4 is out of range"},
     {"check", "replay=bad", "k=2", 2, "bad:3:7: source 4 is out of range"},
-    {"check", "replay=old", "flow_log=./old", 2, "'./old' is the replay of "},
-    {"check", "packet_log=new", "flow_log=new", 2, "'new' is the packet_log of "},
+    {"check", "replay=old", "flow_log=./old", 2, "/old' is the replay of "},
+    {"check", "packet_log=new", "flow_log=new", 2, "/new' is the packet_log of "},
     {"run", "packet_log=old", "flow_log=no/such", 2, "No such file or directory"},
     {"run", "link_log=old", "k=2", 2, "link_log needs a network of net.host and net.switch"},
     {"run", "packet_log=/dev/full", "flow_log=old", 1, "/dev/full: No space left on device"},
-    {"generate", "flow_sizes=old", "flow_log=old", 2, "'old' is the flow_sizes of "},
+    {"generate", "flow_sizes=old", "flow_log=old", 2, "/old' is the flow_sizes of "},
     {"generate", "replay=old", "k=2", 2, "only synthetic traffic can be generated"},
 };
 

@@ -190,29 +190,33 @@ START_TEST(a_changed_topology_meets_no_old_points)
 }
 END_TEST
 
+#define NET(k) "include: mesh\nparams: {k: " #k ", tag: a}\n"
+
 static const char *const EDITS[][3] = {
-    {"net.yaml", "include: mesh\nparams: {k: 3}\n",
-     "rung: the topology has changed during the run"},
-    {"in", "0,0,3,128\n", "in has changed during the run"},
+    {"net.yaml", NET(3), "the topology has changed during the run"},
+    {"b.csv", "0,0,3,128\n", "b.csv has changed during the run"},
 };
 
-/* The first point waits for its pipe, by when the second has its key. */
+/* The first point waits for a reader of each of its logs, and the edit comes between the two. */
 START_TEST(an_edit_in_mid_sweep_fails_the_points_that_it_touches)
 {
-    write_file("net.yaml", "include: mesh\nparams: {k: 2}\n");
-    write_file("in", "0,0,1,64\n");
-    ck_assert_int_eq(mkfifo("pipe", 0600), 0);
-    struct process run = start_rung((struct redirection){0},
-                                    WORDS("sweep", "net.yaml", "-j", "1", "--vary=replay=pipe,in"));
-    FILE *pipe = fopen("pipe", "w");
-    ck_assert_ptr_nonnull(pipe);
+    write_file("net.yaml", NET(2));
+    write_file("a.csv", "0,0,1,64\n");
+    write_file("b.csv", "0,0,1,64\n");
+    ck_assert(mkfifo("a.packets", 0600) == 0 && mkfifo("a.flows", 0600) == 0);
+    struct process run = start_rung(
+        (struct redirection){0},
+        WORDS("sweep", "net.yaml", "--jobs=1", "--vary=tag=a,b", "--set=replay=${tag}.csv",
+              "--set=packet_log=${tag}.packets", "--set=flow_log=${tag}.flows"));
+    FILE *packets = fopen("a.packets", "r");
     write_file(EDITS[_i][0], EDITS[_i][1]);
-    fputs("0,0,1,64\n", pipe);
-    fclose(pipe);
+    FILE *flows = fopen("a.flows", "r");
     run = process_complete(run);
+    fclose(packets);
+    fclose(flows);
     assert_contains(run.err, EDITS[_i][2]);
-    assert_contains(run.out, "\npipe,drained,");
-    assert_contains(run.out, "\nin,failed,");
+    assert_contains(run.out, "\na,drained,");
+    assert_contains(run.out, "\nb,failed,");
     ck_assert_int_eq(run.status, 1);
     process_finish(&run);
 }
