@@ -69,6 +69,16 @@ START_TEST(ranks_with_different_files_refuse_to_start)
                    "ranks 0 and 1 have different input files");
 }
 
+START_TEST(ranks_refuse_to_share_a_pipe)
+{
+    ck_assert_int_eq(mkfifo("pipe", 0600), 0);
+    struct process run = RUNG_ON_RANKS(2, "run", "cpu", "--workload", "pipe");
+    assert_contains(run.err, "its 'workload' is a pipe, which ranks cannot share");
+    ck_assert_int_eq(run.status, 2);
+    process_finish(&run);
+}
+END_TEST
+
 static void await_blocked_signals(pid_t process)
 {
     char path[64];
@@ -141,6 +151,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_input_error_is_printed_once);
     tcase_add_test(tests, ranks_with_different_arguments_refuse_to_start);
     tcase_add_test(tests, ranks_with_different_files_refuse_to_start);
+    tcase_add_test(tests, ranks_refuse_to_share_a_pipe);
     tcase_add_test(tests, a_signal_to_one_rank_interrupts_all);
     tcase_add_test(tests, a_dead_rank_ends_the_job);
     if (can_run_programs())
