@@ -224,6 +224,7 @@ static void settle(struct scheduler *scheduler)
     scheduler->exit_status = scheduler->source->fate.exit_status;
     scheduler->signal = scheduler->source->fate.signal;
     scheduler->refusals = scheduler->source->fate.refusals;
+    scheduler->saw_host = scheduler->source->fate.saw_host;
 }
 
 static void report(struct scheduler *scheduler)
@@ -283,5 +284,6 @@ RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
           RUNG_PEAK(exit_status, "", "The program's"),
           RUNG_PEAK(signal, "", "The signal that killed the program, or 0"),
           RUNG_COUNTER(refusals, "calls", "Of exec, that failed because QEMU cannot run the program"),
+          RUNG_COUNTER(saw_host, "programs", "That had the host's time and CPUs, for want of the right QEMU"),
           RUNG_TRANSIENT(source), RUNG_TRANSIENT(walk), RUNG_INIT(init), RUNG_SETTLE(settle), RUNG_OUTSTANDING(report),
           RUNG_SAVE(save), RUNG_RELEASE(release));

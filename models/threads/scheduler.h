@@ -68,7 +68,7 @@ struct scheduler {
 
     uint64_t threads, instructions, generic, skipped, waits, switches, migrations;
     uint64_t run_cycles, finished, exit_status, signal;
-    uint64_t forks, execs, refusals, sleeps;
+    uint64_t forks, execs, refusals, saw_host, sleeps;
 };
 
 static inline struct thread *thread_at(struct scheduler *scheduler, uint32_t number)

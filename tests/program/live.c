@@ -244,9 +244,9 @@ START_TEST(what_cannot_run_is_named)
     write_executable("qemu-x86_64",
                      BYTES("#!/bin/sh\n[ \"$1\" = --version ] && echo qemu version 99.0\n"));
     run = RUNG("record", "-o", "a.rung", "--", "./loop");
-    assert_contains(
-        run.err, "/qemu-x86_64 (qemu version 99.0) did not load Rung's plug-in, which needs "
-                 "version 1 of the plug-in API and the symbols that Debian's QEMU 7.2 exports\n");
+    assert_contains(run.err,
+                    "/qemu-x86_64 (qemu version 99.0) did not load Rung's plug-in, which needs "
+                    "version 1 of the plug-in API, as Debian's QEMU 7.2 has it\n");
     assert_status(run, 2);
     ck_assert_int_ne(access("a.rung", F_OK), 0);
 }

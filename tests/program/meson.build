@@ -17,14 +17,35 @@ endif
 
 if has_front_end and sqlite.found()
   test_plugins += front_end
-  tenant = files(
-    'tenant/channels.c',
-    'tenant/clocks.c',
-    'tenant/cores.c',
-    'tenant/main.c',
-    'tenant/processes.c',
+  test_plugins += shared_module(
+    'later-qemu',
+    'later_qemu.c',
+    name_prefix: '',
+    c_args: '-fno-sanitize=all',
+    link_args: '-fno-sanitize=all',
   )
-  foreach name, sources : {'subject': 'subject.c', 'tenant-guest': tenant}
+  subjects = {'subject': 'subject.c'}
+  parallel_suites += [['program-onlooker', files('onlooker.c') + program_fixture]]
+
+  # Elsewhere the plug-in cannot change system calls.
+  if host_machine.cpu_family() == 'x86_64'
+    subjects += {
+      'tenant-guest': files(
+        'tenant/channels.c',
+        'tenant/clocks.c',
+        'tenant/cores.c',
+        'tenant/main.c',
+        'tenant/processes.c',
+      ),
+    }
+    parallel_suites += [
+      ['program-live', files('live.c') + program_fixture],
+      ['program-several-live', files('several_live.c') + program_fixture],
+      ['program-system', files('system.c') + program_fixture],
+    ]
+  endif
+
+  foreach name, sources : subjects
     test_plugins += executable(
       name,
       sources,
@@ -34,8 +55,4 @@ if has_front_end and sqlite.found()
       link_args: ['-fno-sanitize=all', '-Wl,-z,now'],
     )
   endforeach
-  parallel_suites += [
-    ['program-live', files('live.c') + program_fixture],
-    ['program-system', files('system.c') + program_fixture],
-  ]
 endif

@@ -92,6 +92,7 @@ START_TEST(every_process_of_a_tree_is_simulated)
     ck_assert_int_eq(OF_SCHEDULER("forks"), 3);
     ck_assert_int_eq(OF_SCHEDULER("execs"), 3);
     ck_assert_int_eq(OF_SCHEDULER("refusals"), 1);
+    ck_assert_int_eq(OF_SCHEDULER("saw_host"), 0);
     ck_assert_int_eq(OF_SCHEDULER("threads"), 6);
     /* Each is waited for, so the four cores are of no use. */
     ck_assert_int_gt(OF_CORES("instructions"), 4 * WORK);

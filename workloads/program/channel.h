@@ -23,7 +23,7 @@
 #include <unistd.h>
 
 enum {
-    RUNG_CHANNEL_VERSION = 4,
+    RUNG_CHANNEL_VERSION = 5,
     RUNG_LAP_WORDS = 1 << 17,
     RUNG_RING_WORDS = RUNG_LAP_WORDS - 2 * RUNG_RECORD_WORDS_MAX,
     RUNG_MARK_SLOTS = 1 << 20,
@@ -92,6 +92,7 @@ struct rung_channel {
 
     atomic_bool has_plugin;    /* it is loaded, and of this version */
     atomic_bool has_started;   /* the program's first instruction has been translated */
+    atomic_bool sees_host;     /* the plug-in cannot change some process's system calls */
     _Atomic uint32_t overflow; /* enum rung_overflow */
     _Atomic uint32_t thread_count, process_count;
     _Atomic uint32_t refusals; /* of programs that cannot be simulated */

@@ -150,6 +150,6 @@ bool rung_launch_blame_qemu(const struct rung_launch *launch, struct rung_error 
     read_version(launch->words[0], version, sizeof version);
     return rung_input_fail(error,
                            "%s (%s) did not load Rung's plug-in, which needs version 1 of the "
-                           "plug-in API and the symbols that Debian's QEMU 7.2 exports",
+                           "plug-in API, as Debian's QEMU 7.2 has it",
                            launch->words[0], *version ? version : "of unknown version");
 }

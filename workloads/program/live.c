@@ -232,6 +232,7 @@ static void stop(struct rung_source *source, bool has_finished)
         .exit_status = WIFEXITED(status) ? (uint32_t)WEXITSTATUS(status) : 0,
         .signal = WIFSIGNALED(status) && !kills ? (uint32_t)WTERMSIG(status) : 0,
         .refusals = live->channel->refusals,
+        .saw_host = live->channel->sees_host,
     };
 }
 

@@ -44,6 +44,13 @@ void qemu_plugin_register_vcpu_insn_exec_cb(struct qemu_plugin_insn *instruction
                                             void *data);
 void qemu_plugin_register_vcpu_mem_cb(struct qemu_plugin_insn *instruction, qemu_on_access *call,
                                       int registers, int kinds, void *data);
+void qemu_plugin_register_vcpu_syscall_cb(uint64_t id,
+                                          void (*call)(uint64_t id, unsigned cpu, int64_t number,
+                                                       uint64_t, uint64_t, uint64_t, uint64_t,
+                                                       uint64_t, uint64_t, uint64_t, uint64_t));
+void qemu_plugin_register_vcpu_syscall_ret_cb(uint64_t id,
+                                              void (*call)(uint64_t id, unsigned cpu,
+                                                           int64_t number, int64_t result));
 
 /* Before the next block runs: drops every translation and callback, and then makes the call. */
 void qemu_plugin_reset(uint64_t id, void (*call)(uint64_t id));

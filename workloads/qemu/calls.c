@@ -113,18 +113,23 @@ int64_t call_pass(const struct call *call)
                                   given[4], given[5], 0, 0);
 }
 
+void call_may_sleep(struct call *call)
+{
+    pacer_check_in(call->guest, call->thread, false);
+    call->thread->ring->state = RUNG_WRITER_CALLING;
+}
+
 int64_t call_run(struct call *call)
 {
     if (call->rule->traits & QUICK)
         return call_pass(call);
-    pacer_check_in(call->guest, call->thread, false);
-    call->thread->ring->state = RUNG_WRITER_CALLING;
+    call_may_sleep(call);
     int64_t result = call_pass(call);
     call->thread->ring->state = RUNG_WRITER_RUNNING;
     return result;
 }
 
-static void conclude(struct call *call, int64_t result)
+void calls_conclude(struct call *call, int64_t result)
 {
     if (call->rule->source)
         wakers_follow_read(call, result);
@@ -137,7 +142,7 @@ static void conclude(struct call *call, int64_t result)
     pacer_check_in(call->guest, call->thread, true);
 }
 
-int64_t calls_serve(struct call *call)
+void calls_begin(struct call *call)
 {
     static const struct call_rule plain = {.traits = 0};
     struct guest *guest = call->guest;
@@ -151,8 +156,13 @@ int64_t calls_serve(struct call *call)
     call->thread->ring->seen_in = 0;
     if (!(call->rule->traits & UNNOTICED))
         guest->channel->stirs++;
+}
+
+int64_t calls_serve(struct call *call)
+{
+    calls_begin(call);
     int64_t result = call->rule->serve ? call->rule->serve(call) : call_run(call);
     if (call->thread)
-        conclude(call, result);
+        calls_conclude(call, result);
     return result;
 }

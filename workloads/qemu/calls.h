@@ -55,6 +55,13 @@ struct call_rule {
 void calls_init(struct guest *guest);
 int64_t calls_serve(struct call *call);
 
+/* What calls_serve() does before and after the call. The first finds its rule. */
+void calls_begin(struct call *call);
+void calls_conclude(struct call *call, int64_t result);
+
+/* Tells the pacer and the reader not to wait for the thread. */
+void call_may_sleep(struct call *call);
+
 /* Makes the call as it now stands. */
 int64_t call_run(struct call *call);
 
@@ -70,6 +77,14 @@ static inline uint64_t *call_subject(struct call *call)
 static inline uint64_t fraction_of(const struct call *call)
 {
     return call->rule->traits & MICROSECONDS ? 1000 : 1;
+}
+
+static inline bool futex_may_sleep(const struct call *call)
+{
+    int operation = (int)call->arguments[1] & FUTEX_CMD_MASK;
+    return operation == FUTEX_WAIT || operation == FUTEX_WAIT_BITSET ||
+           operation == FUTEX_LOCK_PI || operation == FUTEX_LOCK_PI2 ||
+           operation == FUTEX_WAIT_REQUEUE_PI;
 }
 
 static inline bool call_read(const struct call *call, uint64_t address, void *bytes, size_t size)
@@ -93,10 +108,28 @@ static inline struct call call_other(const struct call *call, int x86_64, int aa
                          .number = call->guest->architecture == RUNG_X86_64 ? x86_64 : aarch64};
 }
 
+/* onlooker.c */
+
+/* Says once, for the whole program, what it must do without. */
+void onlooker_warn(struct guest *guest);
+
+/* In place of calls_serve(), before and after QEMU makes the call. */
+void onlooker_enter(struct call *call);
+void onlooker_leave(struct call *call, int64_t result);
+
 /* family.c */
 
 call_server serve_clone, serve_fork, serve_exit, serve_exit_group, serve_wait4, serve_waitid,
     serve_prctl;
+
+/* Those servers' parts before and after the call. */
+void family_begin_clone(struct call *call);
+void family_begin_fork(struct call *call);
+void family_end_birth(struct call *call, int64_t result);
+void family_begin_exit(struct call *call);
+_Noreturn void family_exit_group(struct call *call);
+void family_end_wait4(struct call *call, int64_t child);
+void family_mark_region(struct call *call);
 
 /* The latest thread that the host knows by this number, or RUNG_NONE. 0 is the caller. */
 uint32_t family_find(const struct call *call, int32_t host_id);
@@ -157,6 +190,9 @@ void wakers_conclude_signal(struct call *call, int64_t result);
 /* For a rule's sink, before the call's step ends; and for its source, after the call. */
 void wakers_note_write(struct call *call);
 void wakers_follow_read(struct call *call, int64_t result);
+
+/* Before a futex call that is no wait. */
+void wakers_note_wake(struct call *call);
 
 void wakers_note_descriptor(struct call *call, int descriptor);
 void wakers_note_signal(struct call *call, int32_t process);

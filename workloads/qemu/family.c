@@ -169,43 +169,65 @@ static void conclude_birth(struct guest *guest, bool is_fork, int64_t result)
 }
 
 /* QEMU tells of the new thread or process from within the call, without saying whose it is. */
-static int64_t give_birth(struct call *call, bool is_fork, uint64_t exit_futex)
+static void begin_birth(struct call *call, bool is_fork, uint64_t exit_futex)
 {
     struct guest *guest = call->guest;
     ring_claim(guest, call->thread); /* QEMU's locks will be held when the spawn is written */
     pthread_mutex_lock(&guest->family_lock);
-    guest->birth = (struct birth){call->thread, exit_futex, RUNG_NONE};
-    int64_t result = call_run(call);
-    if (is_fork && result == 0) {
+    guest->birth = (struct birth){call->thread, exit_futex, RUNG_NONE, is_fork};
+}
+
+void family_begin_fork(struct call *call)
+{
+    begin_birth(call, true, 0);
+}
+
+/* QEMU makes a plain fork of a vfork. */
+void family_begin_clone(struct call *call)
+{
+    uint64_t flags = call->arguments[0];
+    uint64_t futex = call->arguments[call->guest->architecture == RUNG_X86_64 ? 3 : 4];
+    begin_birth(call, !(flags & CLONE_VM) || flags & CLONE_VFORK,
+                flags & CLONE_CHILD_CLEARTID ? futex : 0);
+}
+
+void family_end_birth(struct call *call, int64_t result)
+{
+    struct guest *guest = call->guest;
+    if (guest->birth.is_fork && result == 0) {
         uint32_t cpu = call->thread->cpu;
         if (!family_settle(guest, guest->birth.thread))
             kill(getpid(), SIGKILL);
         family_add_cpu(guest, cpu);
         call->thread = guest->on_cpu[cpu];
-        return result;
+        return;
     }
     if (guest->birth.thread != RUNG_NONE)
-        conclude_birth(guest, is_fork, result);
+        conclude_birth(guest, guest->birth.is_fork, result);
     pthread_mutex_unlock(&guest->family_lock);
+}
+
+static int64_t give_birth(struct call *call)
+{
+    int64_t result = call_run(call);
+    family_end_birth(call, result);
     return result;
 }
 
 int64_t serve_fork(struct call *call)
 {
-    return give_birth(call, true, 0);
+    family_begin_fork(call);
+    return give_birth(call);
 }
 
-/* QEMU makes a plain fork of a vfork. */
 int64_t serve_clone(struct call *call)
 {
-    uint64_t flags = call->arguments[0];
-    uint64_t futex = call->arguments[call->guest->architecture == RUNG_X86_64 ? 3 : 4];
-    return give_birth(call, !(flags & CLONE_VM) || flags & CLONE_VFORK,
-                      flags & CLONE_CHILD_CLEARTID ? futex : 0);
+    family_begin_clone(call);
+    return give_birth(call);
 }
 
 /* An exit returns if a signal's handler must run first. The thread is not shown from here on. */
-int64_t serve_exit(struct call *call)
+void family_begin_exit(struct call *call)
 {
     struct guest_thread *thread = call->thread, *parent = thread->parent;
     if (thread->exit_futex)
@@ -217,16 +239,26 @@ int64_t serve_exit(struct call *call)
     call->guest->on_cpu[thread->cpu] = call->thread = NULL;
     thread->ring->state = RUNG_WRITER_EXITED;
     ring_bell(call->guest);
+}
+
+int64_t serve_exit(struct call *call)
+{
+    family_begin_exit(call);
     return call_pass(call);
 }
 
 /* QEMU would first wait for all other threads to leave their blocks, which held ones do not. */
-int64_t serve_exit_group(struct call *call)
+void family_exit_group(struct call *call)
 {
     call->guest->channel->processes[call->guest->process].is_exiting = true;
     call->thread->ring->state = RUNG_WRITER_EXITED;
     ring_bell(call->guest);
     _exit((int)call->arguments[0]);
+}
+
+int64_t serve_exit_group(struct call *call)
+{
+    family_exit_group(call);
 }
 
 uint32_t family_find(const struct call *call, int32_t host_id)
@@ -260,12 +292,17 @@ static void bury(struct call *call, int32_t host_id, uint64_t usage, bool reaps)
     clocks_write_usage(call, usage, busy);
 }
 
-int64_t serve_wait4(struct call *call)
+void family_end_wait4(struct call *call, int64_t child)
 {
-    int64_t child = call_run(call);
     /* The guest need not ask for the status. A child that only stopped is still there. */
     if (child > 0 && kill((pid_t)child, 0) != 0 && errno == ESRCH)
         bury(call, (int32_t)child, call->arguments[3], true);
+}
+
+int64_t serve_wait4(struct call *call)
+{
+    int64_t child = call_run(call);
+    family_end_wait4(call, child);
     return child;
 }
 
@@ -282,11 +319,11 @@ int64_t serve_waitid(struct call *call)
 }
 
 /* A region's edge waits for whatever the other threads have done before it. */
-int64_t serve_prctl(struct call *call)
+void family_mark_region(struct call *call)
 {
     struct guest *guest = call->guest;
     if (call->arguments[0] != RUNG_ROI_OPTION)
-        return call_run(call);
+        return;
     for (uint32_t other = 0; other < rung_channel_count(&guest->channel->thread_count); other++) {
         if (other != call->thread->number)
             order_wait(guest, call->thread, other, guest->channel->rings[other].signals);
@@ -294,5 +331,11 @@ int64_t serve_prctl(struct call *call)
     ring_write_event(guest, call->thread,
                      call->arguments[1] == RUNG_ROI_BEGIN ? RUNG_EVENT_BEGIN : RUNG_EVENT_END, 0,
                      0);
-    return -EINVAL;
+}
+
+/* The host refuses a region's edge, as it does outside Rung. */
+int64_t serve_prctl(struct call *call)
+{
+    family_mark_region(call);
+    return call_run(call);
 }

@@ -1,9 +1,9 @@
 /*
  * workloads/qemu is the plug-in that QEMU loads, once in each of a program's processes. It decodes
  * each block once, writes each thread's records to the channel, and stands between the guest and
- * the host's kernel (calls.h). It never prints, and keeps no file open. Its code runs on the
- * guest's own threads, each of which touches only its `struct guest_thread`, apart from the members
- * that are atomic or under a lock.
+ * the host's kernel (calls.h). It prints nothing once the guest runs, and keeps no file open. Its
+ * code runs on the guest's own threads, each of which touches only its `struct guest_thread`, apart
+ * from the members that are atomic or under a lock.
  */
 #ifndef WORKLOADS_QEMU_GUEST_H
 #define WORKLOADS_QEMU_GUEST_H
@@ -66,6 +66,7 @@ struct birth {
     struct guest_thread *parent;
     uint64_t exit_futex;
     uint32_t thread; /* RUNG_NONE until QEMU gets that far */
+    bool is_fork;
 };
 
 enum timer_kind {

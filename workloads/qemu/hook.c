@@ -14,6 +14,12 @@ enum {
     PLACES_TO_TRY = 256,
 };
 
+#ifdef __x86_64__
+#define KNOWS_HOSTS_CALLS true
+#else
+#define KNOWS_HOSTS_CALLS false
+#endif
+
 /* A call reaches 2 GiB, so it goes to a jump that lies just below QEMU. */
 static uint8_t *make_jump(uint8_t *qemu, hook_call *target)
 {
@@ -46,10 +52,11 @@ static unsigned turn_calls(uint8_t *code, size_t size, const uint8_t *from, cons
         memcpy(call + 1, &distance, sizeof distance);
         count++;
     }
-    return mprotect(first_page, span, PROT_READ | PROT_EXEC) == 0 ? count : 0;
+    mprotect(first_page, span, PROT_READ | PROT_EXEC); /* the calls are turned even if this fails */
+    return count;
 }
 
-bool hook_install(struct hook *hook, hook_call *replacement)
+static bool turn_qemu(struct hook *hook, hook_call *replacement)
 {
     void *loop = dlsym(RTLD_DEFAULT, "cpu_loop"), *call = dlsym(RTLD_DEFAULT, "do_syscall");
     void *check_range = dlsym(RTLD_DEFAULT, "page_check_range"), *symbol = NULL;
@@ -63,12 +70,25 @@ bool hook_install(struct hook *hook, hook_call *replacement)
     memcpy(&hook->call, &call, sizeof call);
     memcpy(&hook->check_range, &check_range, sizeof check_range);
     memcpy(&hook->host_signal, &host_signal, sizeof host_signal);
+    /* An empty range is always good. Later releases say so with true, where 7.2 has 0. */
+    if (hook->check_range(0, 0, QEMU_READABLE) != 0)
+        return false;
     const uint8_t *jump = make_jump(qemu.dli_fbase, replacement);
     return jump && turn_calls(loop, ((const Elf64_Sym *)symbol)->st_size, call, jump);
 }
 
+bool hook_install(struct hook *hook, hook_call *replacement)
+{
+    if (KNOWS_HOSTS_CALLS && turn_qemu(hook, replacement))
+        return true;
+    *hook = (struct hook){0};
+    return false;
+}
+
 static char *reach(const struct hook *hook, uint64_t address, size_t size, int access)
 {
+    if (!hook->call)
+        return NULL;
     /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
     char *memory = (char *)((uintptr_t)*hook->base + address);
     return address && hook->check_range(address, size, access) == 0 ? memory : NULL;

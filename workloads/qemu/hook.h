@@ -2,7 +2,7 @@
  * All that the plug-in takes from QEMU beyond its API. That shows a system call, but can change
  * neither its arguments nor its result. So we turn QEMU's own calls of do_syscall() to a function
  * of ours, in the process's copy of the code. This needs an x86-64 host, and a QEMU that exports
- * its symbols, as 7.2 does.
+ * its symbols, as 7.2 does. Without them, onlooker.c makes do with the API.
  */
 #ifndef WORKLOADS_QEMU_HOOK_H
 #define WORKLOADS_QEMU_HOOK_H
@@ -25,9 +25,10 @@ struct hook {
     const char *const *program;
 };
 
+/* On failure QEMU is as it was, and `hook` is all zero. */
 bool hook_install(struct hook *hook, hook_call *replacement);
 
-/* Each fails where the guest's own access would. */
+/* Each fails where the guest's own access would, and always without a hook. */
 bool hook_read(const struct hook *hook, uint64_t address, void *bytes, size_t size);
 bool hook_write(const struct hook *hook, uint64_t address, const void *bytes, size_t size);
 const char *hook_text(const struct hook *hook, uint64_t address);

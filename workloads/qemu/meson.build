@@ -1,8 +1,5 @@
 # QEMU itself is needed only to run a program, so the build does not look for it.
-wanted = get_option('qemu').require(
-  host_machine.cpu_family() == 'x86_64',
-  error_message: 'the plug-in for QEMU needs an x86-64 host',
-)
+wanted = get_option('qemu')
 zydis = cc.find_library('Zydis', has_headers: 'Zydis/Zydis.h', required: wanted)
 capstone = dependency('capstone', required: wanted, include_type: 'system')
 has_front_end = zydis.found() and capstone.found()
@@ -28,6 +25,7 @@ front_end += shared_module(
     'files.c',
     'hook.c',
     'machine.c',
+    'onlooker.c',
     'order.c',
     'pacer.c',
     'plugin.c',

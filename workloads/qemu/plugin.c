@@ -28,6 +28,7 @@ static struct {
 
 /* Nor does a system call say whose it is. NULL for a thread that is not shown. */
 static _Thread_local struct guest_thread *caller;
+static _Thread_local struct call watched_call; /* without the hook: the one that QEMU is making */
 /* NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables) */
 
 /* The accesses of an instruction, by their words in its step. */
@@ -179,10 +180,14 @@ static void before_fork(void)
     family_prepare_fork(&plugin.guest);
 }
 
-static void register_callbacks(uint64_t id)
+static void register_callbacks(uint64_t id);
+
+static void go_on_after(const struct call *call)
 {
-    qemu_plugin_register_vcpu_init_cb(id, on_new_cpu);
-    qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
+    /* A forked child has its parent's translations, whose blocks have the parent's addresses. */
+    if (call->thread && call->thread != caller)
+        qemu_plugin_reset(plugin.id, register_callbacks);
+    caller = call->thread;
 }
 
 static int64_t on_call(void *cpu, int number, uint64_t first, uint64_t second, uint64_t third,
@@ -196,13 +201,45 @@ static int64_t on_call(void *cpu, int number, uint64_t first, uint64_t second, u
                         .cpu = cpu,
                         .number = number,
                         .arguments = {first, second, third, fourth, fifth, sixth}};
-    uint32_t process = plugin.guest.process;
     int64_t result = caller ? calls_serve(&call) : call_pass(&call);
-    caller = call.thread;
-    /* A forked child has its parent's translations, whose blocks have the parent's addresses. */
-    if (plugin.guest.process != process)
-        qemu_plugin_reset(plugin.id, register_callbacks);
+    go_on_after(&call);
     return result;
+}
+
+static void before_call(uint64_t id, unsigned cpu, int64_t number, uint64_t first, uint64_t second,
+                        uint64_t third, uint64_t fourth, uint64_t fifth, uint64_t sixth,
+                        uint64_t seventh, uint64_t eighth)
+{
+    (void)id;
+    (void)cpu;
+    (void)seventh;
+    (void)eighth;
+    watched_call = (struct call){.guest = &plugin.guest,
+                                 .thread = caller,
+                                 .number = (int)number,
+                                 .arguments = {first, second, third, fourth, fifth, sixth}};
+    if (caller)
+        onlooker_enter(&watched_call);
+}
+
+static void after_call(uint64_t id, unsigned cpu, int64_t number, int64_t result)
+{
+    (void)id;
+    (void)cpu;
+    (void)number;
+    if (watched_call.thread)
+        onlooker_leave(&watched_call, result);
+    go_on_after(&watched_call);
+}
+
+static void register_callbacks(uint64_t id)
+{
+    qemu_plugin_register_vcpu_init_cb(id, on_new_cpu);
+    qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
+    if (plugin.guest.hook.call)
+        return;
+    qemu_plugin_register_vcpu_syscall_cb(id, before_call);
+    qemu_plugin_register_vcpu_syscall_ret_cb(id, after_call);
 }
 
 /* What follows `name` in an argument, or nothing. */
@@ -245,10 +282,12 @@ int qemu_plugin_install(uint64_t id, const struct qemu_info *info, int count, ch
         return 1;
     guest->channel = open_channel(value_of(arguments[0], "channel="));
     uint32_t thread = (uint32_t)strtoul(value_of(arguments[1], "thread="), NULL, 10);
-    if (!guest->channel || thread >= RUNG_PROGRAM_THREADS_MAX ||
-        !hook_install(&guest->hook, on_call) || !timeouts_init() || !family_settle(guest, thread))
+    if (!guest->channel || thread >= RUNG_PROGRAM_THREADS_MAX || !timeouts_init() ||
+        !family_settle(guest, thread))
         return 1;
-    if (!realpath(*guest->hook.program, guest->program))
+    if (!hook_install(&guest->hook, on_call))
+        onlooker_warn(guest);
+    else if (!realpath(*guest->hook.program, guest->program))
         guest->program[0] = '\0';
     calls_init(guest);
     pthread_atfork(before_fork, NULL, NULL);

@@ -149,15 +149,12 @@ int64_t serve_clock_nanosleep(struct call *call)
 int64_t serve_futex(struct call *call)
 {
     int flags = (int)call->arguments[1], operation = flags & FUTEX_CMD_MASK;
-    if (operation == FUTEX_LOCK_PI || operation == FUTEX_LOCK_PI2 ||
-        operation == FUTEX_WAIT_REQUEUE_PI)
-        return call_run(call);
-    if (operation != FUTEX_WAIT && operation != FUTEX_WAIT_BITSET) {
-        wakers_note_futex(call, call->arguments[0], flags & FUTEX_PRIVATE_FLAG);
-        if (operation == FUTEX_WAKE_OP)
-            wakers_note_futex(call, call->arguments[4], flags & FUTEX_PRIVATE_FLAG);
+    if (!futex_may_sleep(call)) {
+        wakers_note_wake(call);
         return call_pass(call);
     }
+    if (operation != FUTEX_WAIT && operation != FUTEX_WAIT_BITSET)
+        return call_run(call);
     int clock = flags & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
     uint64_t span = operation == FUTEX_WAIT ? read_span(call) : read_deadline(call, clock);
     int64_t result = wait_or_fail(call, span, -ETIMEDOUT);

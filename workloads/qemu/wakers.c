@@ -269,12 +269,19 @@ void wakers_note_futex(struct call *call, uint64_t futex, bool is_private)
                key_of(FUTEX_KEY, 0, futex), call->thread);
 }
 
+void wakers_note_wake(struct call *call)
+{
+    int flags = (int)call->arguments[1];
+    wakers_note_futex(call, call->arguments[0], flags & FUTEX_PRIVATE_FLAG);
+    if ((flags & FUTEX_CMD_MASK) == FUTEX_WAKE_OP)
+        wakers_note_futex(call, call->arguments[4], flags & FUTEX_PRIVATE_FLAG);
+}
+
 void wakers_conclude_futex(struct call *call, int64_t result)
 {
-    int flags = (int)call->arguments[1], operation = flags & FUTEX_CMD_MASK;
+    int flags = (int)call->arguments[1];
     uint64_t key = key_of(FUTEX_KEY, 0, call->arguments[0]);
-    if (result != 0 || (operation != FUTEX_WAIT && operation != FUTEX_WAIT_BITSET &&
-                        operation != FUTEX_LOCK_PI && operation != FUTEX_LOCK_PI2))
+    if (result != 0 || !futex_may_sleep(call))
         return;
     order_follow(call->guest, call->guest->marks, key, call->thread, false);
     if (!(flags & FUTEX_PRIVATE_FLAG))

@@ -14,7 +14,7 @@ struct rung_fate {
     uint32_t exit_status;
     uint32_t signal;   /* that killed it, or 0 */
     uint32_t refusals; /* its calls of exec that failed because QEMU cannot run the program */
-    uint32_t unused;
+    uint32_t saw_host; /* 1 if its time and CPUs were the host's, and an exec left the simulation */
 };
 
 enum rung_recording_format {
