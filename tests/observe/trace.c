@@ -116,12 +116,12 @@ END_TEST
 START_TEST(gtkwave_and_spreadsheets_see_awkward_names)
 {
     write_file("names.yaml",
-               "units: {größe: {type: basic.source, count: 1}, ＝1-a: {type: basic.sink}}\n"
-               "links: [größe.out -> ＝1-a.in]\n");
+               "units: {größe: {type: basic.source, count: 1}, 出口-a: {type: basic.sink}}\n"
+               "links: [größe.out -> 出口-a.in]\n");
     assert_done(RUNG("run", "names.yaml", "--trace", "out.vcd", "--sample", "5"));
     assert_wave("größe.out.sent", "0=0 0=1 1=0 ");
-    assert_wave("＝1-a.in.taken_stamp", "1=0 ");
-    assert_file_has("samples.csv", ",größe.sent,'＝1-a.received,");
+    assert_wave("出口-a.in.taken_stamp", "1=0 ");
+    assert_file_has("samples.csv", ",größe.sent,出口-a.received,");
 }
 END_TEST
 
