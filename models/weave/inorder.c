@@ -8,6 +8,7 @@ struct weave_inorder {
     struct weaver weaver;
     /* The exact core runs ahead of this tick, and so is early in seeing a gap in its stream. */
     rung_cycle woke_at;
+    uint64_t line; /* of code, the latest */
 };
 
 /* Returns when the access is done. */
@@ -29,13 +30,16 @@ access_slowly(struct weave_inorder *core, const struct request *request, enum cy
     return arrival.tick;
 }
 
-__attribute__((noinline)) static rung_cycle fetch_line(struct weave_inorder *core, uint64_t line, rung_cycle clock)
+__attribute__((noinline)) static rung_cycle fetch_line(struct weave_inorder *core, uint64_t line,
+                                                       rung_cycle clock)
 {
     struct inorder *exact = &core->exact;
     struct private_cache *cache = &core->weaver.caches[CODE];
-    uint64_t address = line << exact->code_shift, placed = rung_stream_address(&exact->stream, address);
+    uint64_t address = line << exact->code_shift,
+             placed = rung_stream_address(&exact->stream, address);
     if (!plain_hit(cache, placed >> exact->code_shift, MAY_READ, clock))
-        return access_slowly(core, &(struct request){placed, address, clock, .kind = RUNG_FETCH}, USE_FETCH);
+        return access_slowly(core, &(struct request){placed, address, clock, .kind = RUNG_FETCH},
+                             USE_FETCH);
     book_cycles(&exact->statistics, USE_FETCH, cache->latency);
     return clock + cache->latency;
 }
@@ -48,18 +52,23 @@ struct stretch {
 };
 
 /* When the block's instruction of this number starts. */
-RUNG_INLINE rung_cycle tick_at_instruction(const struct weave_inorder *core, const struct stretch *stretch, uint32_t number)
+RUNG_INLINE rung_cycle tick_at_instruction(const struct weave_inorder *core,
+                                           const struct stretch *stretch, uint32_t number)
 {
     const struct inorder *exact = &core->exact;
     uint64_t busy = exact->fraction + (stretch->instructions + number) * exact->ticks_each;
-    return stretch->others + stretch->hits * core->weaver.caches[DATA].latency + (busy >> FRACTION_BITS);
+    return stretch->others + stretch->hits * core->weaver.caches[DATA].latency +
+           (busy >> FRACTION_BITS);
 }
 
-RUNG_INLINE rung_cycle fetch(struct weave_inorder *core, struct stretch *stretch, const struct rung_block *block, rung_cycle clock)
+RUNG_INLINE rung_cycle fetch(struct weave_inorder *core, struct stretch *stretch,
+                             const struct rung_block *block, rung_cycle clock)
 {
     struct inorder *exact = &core->exact;
     uint64_t last = (block->address + block->bytes - 1) >> exact->code_shift;
-    for (uint64_t line = block->address >> exact->code_shift; line <= last; line++) {
+    uint64_t line = block->address >> exact->code_shift;
+    for (line += line == core->line; line <= last; line++) {
+        core->line = line;
         if (lookaside_touch(&exact->held, line))
             continue;
         core->woke_at = fetch_line(core, line, clock);
@@ -70,7 +79,9 @@ RUNG_INLINE rung_cycle fetch(struct weave_inorder *core, struct stretch *stretch
 }
 
 /* For an access that is no plain hit of one line. Returns how long it takes. */
-__attribute__((noinline)) static uint64_t access_lines(struct weave_inorder *core, const struct rung_block_access *access, uint64_t address, rung_cycle tick)
+__attribute__((noinline)) static uint64_t access_lines(struct weave_inorder *core,
+                                                       const struct rung_block_access *access,
+                                                       uint64_t address, rung_cycle tick)
 {
     const struct rung_stream *stream = &core->exact.stream;
     struct request request = {
@@ -79,13 +90,15 @@ __attribute__((noinline)) static uint64_t access_lines(struct weave_inorder *cor
         .tick = tick,
         .kind = (uint8_t)access_kind_of(access->kind),
     };
-    for (uint8_t size = access->size; size; pass_line(&request.address, &size, core->exact.data_shift))
+    for (uint8_t size = access->size; size;
+         pass_line(&request.address, &size, core->exact.data_shift))
         request.tick = access_slowly(core, &request, USES);
     core->exact.statistics.loads++; /* the stretch takes its stores off */
     return request.tick - tick;
 }
 
-RUNG_INLINE void execute(struct weave_inorder *core, struct stretch *stretch, const struct rung_step *step, rung_cycle clock)
+RUNG_INLINE void execute(struct weave_inorder *core, struct stretch *stretch,
+                         const struct rung_step *step, rung_cycle clock)
 {
     const struct rung_block_access *access = rung_block_accesses(step->block);
     const struct rung_block_access *end = access + step->block->access_count;
@@ -96,9 +109,11 @@ RUNG_INLINE void execute(struct weave_inorder *core, struct stretch *stretch, co
         if (RUNG_UNLIKELY(*address == 0))
             continue;
         stretch->stores += stores;
-        if (RUNG_UNLIKELY((placed ^ (placed + access->size - 1)) >> shift ||
-                          !plain_hit(&core->weaver.caches[DATA], placed >> shift, MAY_READ + stores, clock)))
-            stretch->others += access_lines(core, access, *address, tick_at_instruction(core, stretch, access->instruction));
+        if (RUNG_UNLIKELY(
+                (placed ^ (placed + access->size - 1)) >> shift ||
+                !plain_hit(&core->weaver.caches[DATA], placed >> shift, MAY_READ + stores, clock)))
+            stretch->others += access_lines(
+                core, access, *address, tick_at_instruction(core, stretch, access->instruction));
         else
             stretch->hits++;
     }
@@ -163,6 +178,7 @@ static rung_cycle work(struct weave_inorder *core, rung_cycle cycle)
 
 static void init(struct weave_inorder *core)
 {
+    core->line = UINT64_MAX;
     if (rung_stand_in_inherit(core, "cpu.inorder"))
         rung_weaver_init(core, &core->weaver, false);
 }

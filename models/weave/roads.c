@@ -36,7 +36,7 @@ static void note_ramp(struct roads *roads, const struct rung_topology *exact, ui
     roads->ramps[gateway] = (struct ramp){
         .fabric = address.fabric,
         .place = fabric->exits[address.address],
- .router = roads->first_roads[fabric->first_router + fabric->exits[address.address].router],
+        .router = roads->first_roads[fabric->first_router + fabric->exits[address.address].router],
         .header = (uint32_t)number_of(exact, gateway, "header"),
         .flit_bytes = (uint32_t)number_of(exact, interface.unit, "flit_bytes"),
         .to_interface = link_time(exact, gateway, "net", 0),
@@ -58,10 +58,10 @@ static void note_roads(struct roads *roads, const struct rung_topology *exact, u
     for (uint32_t port = 0; port < node->port_count; port++) {
         uint32_t index = port < NOC_NAMED_PORTS ? 0 : port - NOC_NAMED_PORTS;
         uint32_t next = node->neighbours[port];
- roads->roads[roads->first_roads[number] + port] = (struct road){
+        roads->roads[roads->first_roads[number] + port] = (struct road){
             .delay = period * (uint32_t)(delay + (node->to_endpoints >> port & 1 ? exit_delay : 0)),
             .latency = link_time(exact, unit, rung_noc_port_name(port), index),
- .next = next == RUNG_NONE ? RUNG_NONE : roads->first_roads[fabric->first_router + next],
+            .next = next == RUNG_NONE ? RUNG_NONE : roads->first_roads[fabric->first_router + next],
         };
     }
 }

@@ -9,7 +9,7 @@
 struct ramp {
     uint32_t fabric;
     struct noc_exit place;
- uint32_t router; /* by its first road */
+    uint32_t router; /* by its first road */
     uint32_t header, flit_bytes;
     uint32_t to_interface, to_router; /* of a packet that the gateway takes */
     uint32_t to_gateway;              /* of a head that leaves the router, until it is passed on */

@@ -317,6 +317,18 @@ RUNG_INLINE struct outlet *outlet_of(struct weaver *weaver, enum private_level s
     return &weaver->outlets[weaver->has_second ? DATA : side];
 }
 
+/* Each stretch finds the host's cache cold, and a block takes long enough to fetch the next. */
+RUNG_INLINE void expect_next_block(const struct rung_stream *stream)
+{
+    const uint64_t *record = stream->open.words + stream->turn.at;
+    if (stream->turn.at >= stream->end || *record & RUNG_RECORD_EVENT_)
+        return;
+    const char *block = (const char *)(stream->open.code + (*record >> RUNG_RECORD_SHIFT_));
+    __builtin_prefetch(block);
+    __builtin_prefetch(block + 64);
+    __builtin_prefetch(record + 32);
+}
+
 RUNG_INLINE void record_entry(struct weaver *weaver, struct entry entry)
 {
     *rung_queue_push(&weaver->record) = entry;

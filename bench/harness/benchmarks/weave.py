@@ -14,7 +14,7 @@ from ..programs import BenchmarkError, expect, run_rung
 
 CHIPS = {"in-order": "topologies/oltp-light.yaml", "out-of-order": "topologies/oltp-ooo.yaml"}
 SKIPPED = 20_000_000  # past the start of each system program
-INSTRUCTIONS = {1: 4_000_000, 16: 250_000, 64: 80_000}  # of each copy of one, by cores
+INSTRUCTIONS = {1: 12_000_000, 16: 750_000, 64: 190_000}  # of each copy of one, by cores
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,11 @@ def cases(bench: Bench, folder: Path) -> Iterator[Case]:
             yield Case(program.name, cores, trace, cores, limit)
     shrink = 50 if bench.quick else 1
     for cores in () if bench.quick else sizes:
-        yield threaded_case(bench, folder, "oltp", cores, max(1, 64 // cores), 100)
+        yield threaded_case(bench, folder, "oltp", cores, 128 // cores, 100)
     for cores in sizes:
         yield threaded_case(bench, folder, "stream", cores, 200_000 // shrink, 1)
     for cores in sizes:
-        yield threaded_case(bench, folder, "locks", cores, 3200 // shrink // cores, 1)
+        yield threaded_case(bench, folder, "locks", cores, 6400 // shrink // cores, 1)
 
 
 def compare_modes(bench: Bench, kind: str, all_cases: list[Case]) -> list[tuple[float, float]]:

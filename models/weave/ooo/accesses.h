@@ -10,10 +10,12 @@ RUNG_INLINE uint32_t *bucket_of(struct weave_ooo *core, uint64_t address)
 }
 
 /* Of the stores that the queue has room for, the youngest that overlaps the load; or NULL. */
-RUNG_INLINE const struct past_store *find_store(struct weave_ooo *core, uint64_t address, uint64_t end)
+RUNG_INLINE const struct past_store *find_store(struct weave_ooo *core, uint64_t address,
+                                                uint64_t end)
 {
     uint32_t newest = (uint32_t)core->store;
-    uint32_t age = newest - *bucket_of(core, address), last_age = newest - *bucket_of(core, end - 1);
+    uint32_t age = newest - *bucket_of(core, address),
+             last_age = newest - *bucket_of(core, end - 1);
     for (age = age < last_age ? age : last_age; age < core->exact.store_queue;) {
         const struct past_store *store = store_numbered(core, newest - age);
         if ((store->address < end) & (address < store->end))
@@ -35,40 +37,38 @@ RUNG_INLINE const struct first_line *hit_of(struct weave_ooo *core, uint64_t add
 }
 
 /* A load's own queue fills before the reorder buffer may. */
-RUNG_INLINE void follow_access(struct weave_ooo *core, const struct flow *flow, uint64_t lateness)
+RUNG_INLINE void follow_access(struct weave_ooo *core, uint64_t lateness)
 {
     if (RUNG_UNLIKELY(core->load >= core->late.next.load || core->store >= core->late.next.store)) {
-        core->flow = *flow;
         rung_weave_make_room(core);
     }
-    follow(core, flow, lateness, 1);
+    follow(core, lateness, 1);
 }
 
-RUNG_INLINE void retire_load(struct weave_ooo *core, struct flow *flow, const struct rung_uop *uop,
-                             rung_cycle done_at)
+RUNG_INLINE void retire_load(struct weave_ooo *core, const struct rung_uop *uop, rung_cycle done_at)
 {
     set_targets(core->ready_at, uop, done_at);
-    retire(core, flow, slot_mask(core, uop), done_at);
-    core->loads[core->load & core->mask] = flow->retirement & ~(uint64_t)FRACTION_MASK;
+    retire(core, slot_mask(core, uop), done_at);
+    core->loads[core->load & core->mask] = core->flow.retirement & ~(uint64_t)FRACTION_MASK;
 }
 
 /* Returns false if the load was no plain hit, so that the core may now follow a miss. */
-RUNG_INLINE bool load(struct weave_ooo *core, struct flow *flow, const struct rung_uop *uop,
-                      uint64_t address, bool follows)
+RUNG_INLINE bool load(struct weave_ooo *core, const struct rung_uop *uop, uint64_t address,
+                      bool follows)
 {
     struct ooo *exact = &core->exact;
     const struct uop_timing *timing = &core->timings[RUNG_UOP_LOAD];
     uint64_t has_room = core->loads[(++core->load - exact->load_queue) & core->mask];
-    dispatch(core, flow, slot_mask(core, uop), has_room, 1);
+    dispatch(core, slot_mask(core, uop), has_room, 1);
     const uint64_t end = address + uop->size;
     const struct past_store *store = find_store(core, address, end);
     rung_cycle ready_at = rung_later(latest_source(core->ready_at, uop), core->fence_done_at);
-    rung_cycle tick = issue(core, flow, timing, store ? rung_later(ready_at, store->ready_at) : ready_at);
+    rung_cycle tick = issue(core, timing, store ? rung_later(ready_at, store->ready_at) : ready_at);
     uint64_t lateness = 0;
     if (follows) {
         lateness = rung_later(latest_source(core->late.registers, uop), core->late.fence);
         lateness = store ? rung_later(lateness, store->lateness) : lateness;
-        follow_access(core, flow, lateness);
+        follow_access(core, lateness);
     }
     bool is_covered = store && store->address <= address && end <= store->end;
     bool is_queued = store && store->written_at > tick;
@@ -78,56 +78,59 @@ RUNG_INLINE bool load(struct weave_ooo *core, struct flow *flow, const struct ru
     } else {
         rung_cycle sent_at = translate(&exact->tlbs, &exact->tlbs.data, address,
                                        is_queued ? tick + exact->overlap_penalty : tick);
-        uint64_t latency = timing->latency + (uop->flags & RUNG_UOP_VECTOR ? exact->vector_load_latency : 0);
+        uint64_t latency =
+            timing->latency + (uop->flags & RUNG_UOP_VECTOR ? exact->vector_load_latency : 0);
         const struct first_line *line = hit_of(core, address, end, MAY_READ, sent_at);
         if (RUNG_UNLIKELY(!line)) {
-            core->flow = *flow;
-            rung_weave_finish_load(core, uop, &(struct issued_load){tick, sent_at, lateness, latency, is_covered});
-            *flow = core->flow;
+            rung_weave_finish_load(
+                core, uop, &(struct issued_load){tick, sent_at, lateness, latency, is_covered});
             return false;
         }
         done_at = rung_later(sent_at + core->weaver.caches[DATA].latency, line->ready_at) + latency;
     }
     if (follows)
-        pass_lateness(core, flow, uop, (struct outcome){done_at, lateness + done_at - tick});
-    core->waits[USE_L1] += wait_for(flow, done_at);
-    retire_load(core, flow, uop, done_at);
+        pass_lateness(core, uop, (struct outcome){done_at, lateness + done_at - tick});
+    core->waits[USE_L1] += wait_for(core, done_at);
+    retire_load(core, uop, done_at);
     return true;
 }
 
-RUNG_INLINE struct outcome find_address(struct weave_ooo *core, struct flow *flow,
-                                        const struct rung_uop *uop, uint64_t address, bool follows)
+RUNG_INLINE struct outcome find_address(struct weave_ooo *core, const struct rung_uop *uop,
+                                        uint64_t address, bool follows)
 {
     struct ooo *exact = &core->exact;
     const struct uop_timing *timing = &core->timings[RUNG_UOP_STORE_ADDRESS];
     const struct past_store *oldest = store_numbered(core, ++core->store - exact->store_queue);
-    uint64_t slots = slot_mask(core, uop), busy_until = rung_later(flow->dispatch, flow->retirement);
-    core->waits[USE_STORE] += tick_of(rung_later(time_of(oldest->written_at), busy_until) - busy_until);
-    dispatch(core, flow, slots, time_of(oldest->written_at), 1);
+    uint64_t slots = slot_mask(core, uop),
+             busy_until = rung_later(core->flow.dispatch, core->flow.retirement);
+    core->waits[USE_STORE] +=
+        tick_of(rung_later(time_of(oldest->written_at), busy_until) - busy_until);
+    dispatch(core, slots, time_of(oldest->written_at), 1);
     if (RUNG_UNLIKELY(oldest->miss)) {
-        core->flow = *flow;
-        rung_weave_wait(core, oldest->miss << DISTANCE_BITS, tick_of(flow->dispatch), USE_STORE);
+        rung_weave_wait(core, oldest->miss << DISTANCE_BITS, tick_of(core->flow.dispatch),
+                        USE_STORE);
     }
-    rung_cycle tick = issue(core, flow, timing, latest_source(core->ready_at, uop));
-    struct outcome outcome = {translate(&exact->tlbs, &exact->tlbs.data, address, tick) + timing->latency, 0};
+    rung_cycle tick = issue(core, timing, latest_source(core->ready_at, uop));
+    struct outcome outcome = {
+        translate(&exact->tlbs, &exact->tlbs.data, address, tick) + timing->latency, 0};
     if (follows) {
         outcome.lateness = latest_source(core->late.registers, uop);
-        follow_access(core, flow, outcome.lateness);
+        follow_access(core, outcome.lateness);
     }
-    retire(core, flow, slots, outcome.done_at);
+    retire(core, slots, outcome.done_at);
     return outcome;
 }
 
 /* Its address, and its data, which is the next operation. */
-RUNG_INLINE void store(struct weave_ooo *core, struct flow *flow, const struct rung_uop *uop,
-                       uint64_t address, bool follows)
+RUNG_INLINE void store(struct weave_ooo *core, const struct rung_uop *uop, uint64_t address,
+                       bool follows)
 {
-    struct outcome place = find_address(core, flow, uop, address, follows);
-    struct outcome data = compute(core, flow, uop + 1, &core->timings[RUNG_UOP_STORE_DATA], 0, follows);
+    struct outcome place = find_address(core, uop, address, follows);
+    struct outcome data = compute(core, uop + 1, &core->timings[RUNG_UOP_STORE_DATA], 0, follows);
     const uint64_t number = core->store, end = address + uop->size;
     rung_cycle written_before = store_numbered(core, number - 1)->written_at;
     rung_cycle sent_before = store_numbered(core, number - core->exact.store_width)->sent_at;
-    rung_cycle sent_at = rung_later(tick_of(flow->retirement), sent_before) + 1;
+    rung_cycle sent_at = rung_later(tick_of(core->flow.retirement), sent_before) + 1;
     struct past_store *store = store_numbered(core, number);
     store->address = address;
     store->end = end;
@@ -137,12 +140,12 @@ RUNG_INLINE void store(struct weave_ooo *core, struct flow *flow, const struct r
     store->miss = 0;
     store->previous = *bucket_of(core, address);
     *bucket_of(core, address) = *bucket_of(core, end - 1) = (uint32_t)number;
-    for (uint64_t byte = address + (1 << WORD_SHIFT); RUNG_UNLIKELY(byte + (1 << WORD_SHIFT) < end); byte += 1 << WORD_SHIFT)
+    for (uint64_t byte = address + (1 << WORD_SHIFT); RUNG_UNLIKELY(byte + (1 << WORD_SHIFT) < end);
+         byte += 1 << WORD_SHIFT)
         *bucket_of(core, byte) = (uint32_t)number;
     const struct first_line *line = hit_of(core, address, end, MAY_WRITE, sent_at);
     rung_cycle written_at;
     if (RUNG_UNLIKELY(!line)) {
-        core->flow = *flow;
         written_at = rung_weave_write(core, uop, store);
     } else {
         written_at = rung_later(sent_at + core->weaver.caches[DATA].latency, line->ready_at);

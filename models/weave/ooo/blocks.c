@@ -2,25 +2,23 @@
 #include "accesses.h"
 
 /* Returns the first that is left, if the core may have begun to follow a miss. */
-RUNG_INLINE const struct rung_uop *run_uops(struct weave_ooo *core, struct flow *flow,
-                                            const struct rung_uop *uop, const struct rung_uop *end,
-                                            bool follows)
+RUNG_INLINE const struct rung_uop *run_uops(struct weave_ooo *core, const struct rung_uop *uop,
+                                            const struct rung_uop *end, bool follows)
 {
     for (; uop < end; uop++) {
         const struct uop_timing *timing = &core->timings[uop->kind];
         if (timing->path == COMPUTES) {
-            compute(core, flow, uop, timing, 0, follows);
+            compute(core, uop, timing, 0, follows);
             continue;
         }
-        uint64_t address = timing->path == IS_RARE ? 0 : core->exact.stream.step.addresses[uop->access];
+        uint64_t address =
+            timing->path == IS_RARE ? 0 : core->exact.stream.step.addresses[uop->access];
         if (RUNG_UNLIKELY(address == 0)) {
-            core->flow = *flow;
             rung_weave_run_rare(core, uop);
-            *flow = core->flow;
         } else if (timing->path == STORES) {
-            store(core, flow, uop++, address, follows);
+            store(core, uop++, address, follows);
             continue;
-        } else if (load(core, flow, uop, address, follows)) {
+        } else if (load(core, uop, address, follows)) {
             continue;
         }
         if (!follows && is_following(core))
@@ -51,14 +49,17 @@ RUNG_INLINE uint64_t front_time(const struct front_end *front, const struct rung
                                 uint32_t count)
 {
     if (!front->is_decoding)
-        return (uint64_t)front->costs[false][0] * (block->instructions - (block->uop_count - count));
+        return (uint64_t)front->costs[false][0] *
+               (block->instructions - (block->uop_count - count));
     uint64_t time = 0;
     for (const struct rung_uop *uop = rung_block_uops(block), *end = uop + count; uop < end; uop++)
-        time += front->costs[true][uop->length % LENGTHS] & -(uint32_t)!!(uop->flags & RUNG_UOP_LAST);
+        time +=
+            front->costs[true][uop->length % LENGTHS] & -(uint32_t) !!(uop->flags & RUNG_UOP_LAST);
     return time;
 }
 
-RUNG_INLINE void predict(struct weave_ooo *core, const struct rung_step *step, struct outcome branch)
+RUNG_INLINE void predict(struct weave_ooo *core, const struct rung_step *step,
+                         struct outcome branch)
 {
     struct front_end *front = &core->exact.front;
     enum branch_verdict verdict = rung_branches_judge(&core->exact.branches, step);
@@ -77,16 +78,18 @@ RUNG_INLINE void predict(struct weave_ooo *core, const struct rung_step *step, s
 RUNG_INLINE void await_room(struct weave_ooo *core)
 {
     struct front_end *front = &core->exact.front;
-    const struct slot *oldest = &core->slots[(core->flow.slot + 1 - front->queue_limit) & core->mask];
+    const struct slot *oldest =
+        &core->slots[(core->flow.slot + 1 - front->queue_limit) & core->mask];
     rung_cycle has_room = rung_later(tick_of(oldest->dispatch), core->lines[0]);
     front->fraction &= -(uint64_t)(front->clock >= has_room);
     front->clock = rung_later(front->clock, has_room);
 }
 
 /* Makes the next operation that takes a slot wait for the tick. */
-RUNG_INLINE void hold_dispatch(const struct weave_ooo *core, struct flow *flow, rung_cycle tick)
+RUNG_INLINE void hold_dispatch(struct weave_ooo *core, rung_cycle tick)
 {
-    flow->dispatch = rung_later(flow->dispatch + core->rename_cost, time_of(tick)) - core->rename_cost;
+    core->flow.dispatch =
+        rung_later(core->flow.dispatch + core->rename_cost, time_of(tick)) - core->rename_cost;
 }
 
 /* The front end binds a block's first operation and its branch. Those between are close enough. */
@@ -95,9 +98,11 @@ RUNG_INLINE void run_block(struct weave_ooo *core, const struct rung_step *step)
     struct ooo *exact = &core->exact;
     struct front_end *front = &exact->front;
     const struct rung_block *block = step->block;
+    expect_next_block(&exact->stream);
     const struct rung_uop *uop = rung_block_uops(block), *end = uop + block->uop_count;
     uint32_t has_branch = end[-1].kind == RUNG_UOP_BRANCH;
-    uint32_t fuses = (block->uop_count > 1) & !!(end[-1].flags & RUNG_UOP_MACRO_FUSED) & exact->macro_fusion;
+    uint32_t fuses =
+        (block->uop_count > 1) & !!(end[-1].flags & RUNG_UOP_MACRO_FUSED) & exact->macro_fusion;
     fuses &= end[-1 - (int)fuses].kind == RUNG_UOP_ALU;
     end -= has_branch + fuses;
 
@@ -106,30 +111,30 @@ RUNG_INLINE void run_block(struct weave_ooo *core, const struct rung_step *step)
     rung_cycle last_reached_at = front->clock + exact->front_depth + tick_of(time - 1);
     front->clock += tick_of(time);
     front->fraction = time & FRACTION_MASK;
-    struct flow flow = core->flow;
-    rung_cycle retired_at = tick_of(flow.retirement);
+    rung_cycle retired_at = tick_of(core->flow.retirement);
     core->waits[front->next_use] += rung_later(decoded_at + 1, retired_at) - retired_at;
     front->next_use = USE_FETCH;
-    hold_dispatch(core, &flow, decoded_at);
+    hold_dispatch(core, decoded_at);
 
     if (!is_following(core))
-        uop = run_uops(core, &flow, uop, end, false);
+        uop = run_uops(core, uop, end, false);
     if (is_following(core))
-        run_uops(core, &flow, uop, end, true);
+        run_uops(core, uop, end, true);
     struct outcome branch = {0};
     if (has_branch) {
-        hold_dispatch(core, &flow, last_reached_at);
-        const struct uop_timing *timing = fuses ? &core->fused_timing : &core->timings[RUNG_UOP_BRANCH];
-        branch = compute(core, &flow, end, timing, 0, is_following(core));
+        hold_dispatch(core, last_reached_at);
+        const struct uop_timing *timing =
+            fuses ? &core->fused_timing : &core->timings[RUNG_UOP_BRANCH];
+        branch = compute(core, end, timing, 0, is_following(core));
     }
-    core->flow = flow;
     exact->statistics.instructions += block->instructions;
     exact->uops += block->uop_count - fuses;
     if (block->branch != RUNG_BRANCH_NONE)
         predict(core, step, branch);
     if (RUNG_UNLIKELY(block->signals))
-        rung_weave_record_retiring(core, (struct entry){.tick = tick_of(flow.retirement), .kind = ENTRY_SIGNAL});
-    if (RUNG_UNLIKELY(flow.slot > core->late.until_slot - 1))
+        rung_weave_record_retiring(
+            core, (struct entry){.tick = tick_of(core->flow.retirement), .kind = ENTRY_SIGNAL});
+    if (RUNG_UNLIKELY(core->flow.slot > core->late.until_slot - 1))
         core->late.until_slot = 0;
     await_room(core);
 }
@@ -143,7 +148,8 @@ RUNG_INLINE void run_blocks(struct weave_ooo *core, rung_cycle horizon)
 
 #ifdef __x86_64__
 /* The same code, with shifts that need no fixed register. */
-__attribute__((target("bmi,bmi2"))) static void run_blocks_with_bmi(struct weave_ooo *core, rung_cycle horizon)
+__attribute__((target("bmi,bmi2"))) static void run_blocks_with_bmi(struct weave_ooo *core,
+                                                                    rung_cycle horizon)
 {
     run_blocks(core, horizon);
 }

@@ -7,22 +7,19 @@
 /* All ones if the operation takes a slot of its own. */
 RUNG_INLINE uint64_t slot_mask(const struct weave_ooo *core, const struct rung_uop *uop)
 {
-    return -(uint64_t)!(uop->flags & core->exact.fusing_flags);
+    return -(uint64_t) !(uop->flags & core->exact.fusing_flags);
 }
 
-RUNG_INLINE void dispatch(struct weave_ooo *core, struct flow *flow, uint64_t slots,
-                          uint64_t has_room, uint32_t entries)
+RUNG_INLINE void dispatch(struct weave_ooo *core, uint64_t slots, uint64_t has_room,
+                          uint32_t entries)
 {
-    flow->slot -= slots;
-    has_room = rung_later(has_room, core->slots[(flow->slot - core->exact.rob) & core->mask].retirement);
-    flow->dispatch = rung_later(flow->dispatch + (core->rename_cost & slots), has_room);
-    flow->window_room -= entries;
-    if (RUNG_UNLIKELY(flow->window_room < 0)) {
-        core->flow.dispatch = flow->dispatch;
-        core->flow.window_room = flow->window_room;
+    core->flow.slot -= slots;
+    has_room = rung_later(has_room,
+                          core->slots[(core->flow.slot - core->exact.rob) & core->mask].retirement);
+    core->flow.dispatch = rung_later(core->flow.dispatch + (core->rename_cost & slots), has_room);
+    core->flow.window_room -= entries;
+    if (RUNG_UNLIKELY(core->flow.window_room < 0)) {
         rung_weave_find_room(core);
-        flow->dispatch = core->flow.dispatch;
-        flow->window_room = core->flow.window_room;
     }
 }
 
@@ -40,57 +37,49 @@ RUNG_INLINE void set_targets(uint64_t *values, const struct rung_uop *uop, uint6
 }
 
 /* Returns the first tick after dispatch, and from `ready_at` on, that has a port for it. */
-RUNG_INLINE rung_cycle issue(struct weave_ooo *core, struct flow *flow,
-                             const struct uop_timing *timing, rung_cycle ready_at)
+RUNG_INLINE rung_cycle issue(struct weave_ooo *core, const struct uop_timing *timing,
+                             rung_cycle ready_at)
 {
     struct port_table *table = &core->ports;
-    rung_cycle tick = rung_later(ready_at, tick_of(flow->dispatch) + 1);
+    rung_cycle tick = rung_later(ready_at, tick_of(core->flow.dispatch) + 1);
     uint64_t place = tick << table->lane_shift;
     uint64_t *word = &table->words[place / 64 % PORT_WORDS], takes = timing->takes;
     uint64_t free = (timing->fits & ~(*word & takes)) >> place % 64;
-    if (RUNG_UNLIKELY(free == 0 || tick >= table->horizon)) {
-        core->flow.dispatch = flow->dispatch;
-        core->flow.window_room = flow->window_room;
-        tick = rung_weave_take_port(core, tick, takes);
-        flow->dispatch = core->flow.dispatch;
-        flow->window_room = core->flow.window_room;
-        return tick;
-    }
+    if (RUNG_UNLIKELY(free == 0 || tick >= table->horizon))
+        return rung_weave_take_port(core, tick, takes);
     *word |= (free & -free) << place % 64 & takes;
     return tick + ((uint32_t)__builtin_ctzll(free) >> table->lane_shift);
 }
 
-RUNG_INLINE void retire(struct weave_ooo *core, struct flow *flow, uint64_t slots, rung_cycle done_at)
+RUNG_INLINE void retire(struct weave_ooo *core, uint64_t slots, rung_cycle done_at)
 {
-    uint64_t before = flow->retirement;
-    flow->retirement = rung_later(before + (core->retire_cost & slots), time_of(done_at));
-    flow->busy_ticks += (flow->retirement ^ before) > FRACTION_MASK;
-    core->slots[flow->slot & core->mask] =
-        (struct slot){flow->dispatch, flow->retirement & ~(uint64_t)FRACTION_MASK};
+    uint64_t before = core->flow.retirement;
+    core->flow.retirement = rung_later(before + (core->retire_cost & slots), time_of(done_at));
+    core->flow.busy_ticks += (core->flow.retirement ^ before) > FRACTION_MASK;
+    core->slots[core->flow.slot & core->mask] =
+        (struct slot){core->flow.dispatch, core->flow.retirement & ~(uint64_t)FRACTION_MASK};
 }
 
 /* Before retire(): the ticks in which the operation is the oldest, has issued, and is not done. */
-RUNG_INLINE uint64_t wait_for(const struct flow *flow, rung_cycle done_at)
+RUNG_INLINE uint64_t wait_for(const struct weave_ooo *core, rung_cycle done_at)
 {
-    rung_cycle from = rung_later(tick_of(flow->retirement) + 1, tick_of(flow->dispatch) + 2);
+    rung_cycle from =
+        rung_later(tick_of(core->flow.retirement) + 1, tick_of(core->flow.dispatch) + 2);
     return rung_later(done_at, from) - from;
 }
 
 /* Records what the operation's dispatch waits for. `lateness` is that of its sources. */
-RUNG_INLINE void follow(struct weave_ooo *core, const struct flow *flow, uint64_t lateness,
-                        uint32_t entries)
+RUNG_INLINE void follow(struct weave_ooo *core, uint64_t lateness, uint32_t entries)
 {
     struct following *late = &core->late;
-    if (RUNG_UNLIKELY(flow->slot >= late->next.slot)) {
-        core->flow = *flow;
+    if (RUNG_UNLIKELY(core->flow.slot >= late->next.slot)) {
         rung_weave_make_room(core);
     }
     uint64_t oldest = late->window[(late->window_count - core->exact.window) & core->mask];
     late->window[late->window_count & core->mask] = lateness;
     late->window_count += (lateness >= late->open_from) & entries;
     if (RUNG_UNLIKELY(oldest >= late->open_from)) {
-        core->flow = *flow;
-        rung_weave_wait(core, oldest, tick_of(flow->dispatch), USES);
+        rung_weave_wait(core, oldest, tick_of(core->flow.dispatch), USES);
         late->open_from = ((oldest >> DISTANCE_BITS) + 1) << DISTANCE_BITS;
     }
 }
@@ -102,33 +91,34 @@ struct outcome {
 };
 
 /* Before retire(). */
-RUNG_INLINE void pass_lateness(struct weave_ooo *core, const struct flow *flow,
-                               const struct rung_uop *uop, struct outcome outcome)
+RUNG_INLINE void pass_lateness(struct weave_ooo *core, const struct rung_uop *uop,
+                               struct outcome outcome)
 {
     struct following *late = &core->late;
     set_targets(late->registers, uop, outcome.lateness);
     late->youngest = rung_later(late->youngest, outcome.lateness);
-    bool is_slowest = (outcome.done_at > tick_of(flow->retirement)) & (outcome.lateness >> DISTANCE_BITS != 0);
+    bool is_slowest = (outcome.done_at > tick_of(core->flow.retirement)) &
+                      (outcome.lateness >> DISTANCE_BITS != 0);
     late->slowest = is_slowest ? outcome.lateness : late->slowest;
 }
 
 /* Any operation that needs only its sources and a port. */
-RUNG_INLINE struct outcome compute(struct weave_ooo *core, struct flow *flow,
-                                   const struct rung_uop *uop, const struct uop_timing *timing,
-                                   rung_cycle ready_at, bool follows)
+RUNG_INLINE struct outcome compute(struct weave_ooo *core, const struct rung_uop *uop,
+                                   const struct uop_timing *timing, rung_cycle ready_at,
+                                   bool follows)
 {
     uint64_t slots = slot_mask(core, uop);
-    dispatch(core, flow, slots, 0, timing->entries);
+    dispatch(core, slots, 0, timing->entries);
     ready_at = rung_later(ready_at, latest_source(core->ready_at, uop));
-    struct outcome outcome = {issue(core, flow, timing, ready_at) + timing->latency, 0};
+    struct outcome outcome = {issue(core, timing, ready_at) + timing->latency, 0};
     set_targets(core->ready_at, uop, outcome.done_at);
     if (follows) {
         uint64_t lateness = latest_source(core->late.registers, uop);
-        follow(core, flow, lateness, timing->entries);
+        follow(core, lateness, timing->entries);
         outcome.lateness = lateness + timing->latency;
- pass_lateness(core, flow, uop, outcome);
+        pass_lateness(core, uop, outcome);
     }
-    retire(core, flow, slots, outcome.done_at);
+    retire(core, slots, outcome.done_at);
     return outcome;
 }
 

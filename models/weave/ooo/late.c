@@ -28,7 +28,8 @@ void rung_weave_make_room(struct weave_ooo *core)
         uint64_t lateness = late->next.miss << DISTANCE_BITS;
         const struct miss *miss = miss_at(&core->weaver, late->next.miss);
         if (miss && !(miss->flags & IS_PASSED))
-            rung_weave_wait(core, lateness + core->timings[RUNG_UOP_LOAD].latency, tick_of(core->flow.dispatch), USES);
+            rung_weave_wait(core, lateness + core->timings[RUNG_UOP_LOAD].latency,
+                            tick_of(core->flow.dispatch), USES);
         late->open_from = rung_later(late->open_from, lateness + (UINT64_C(1) << DISTANCE_BITS));
         rung_queue_pop(&late->awaited);
         const struct awaited *next = rung_queue_front(&late->awaited);
@@ -55,7 +56,8 @@ void rung_weave_await(struct weave_ooo *core, uint64_t miss)
     *rung_queue_push(&late->awaited) = awaited;
 }
 
-/* All that has depended on a miss must retire first. Returns the lateness that is still to record. */
+/* All that has depended on a miss must retire first. Returns the lateness that is still to record.
+ */
 static uint64_t retire_followers(struct weave_ooo *core)
 {
     struct following *late = &core->late;

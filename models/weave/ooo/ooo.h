@@ -24,8 +24,8 @@ enum {
 };
 
 /*
- * What changes with each operation, and so is copied to the host's registers for a block. Dispatch
- * and retirement count in fixed point: a slot takes its share of a tick, which keeps to a width.
+ * What changes with each operation. Dispatch and retirement count in fixed point: a slot takes its
+ * share of a tick, which keeps to a width.
  */
 struct flow {
     uint64_t dispatch, retirement;
@@ -84,7 +84,8 @@ struct following {
     uint64_t until_slot; /* 0 while it follows nothing */
     uint64_t open_from;  /* dispatch has waited for all below */
     uint64_t fence;
-    uint64_t youngest, slowest; /* of what must retire: on the youngest miss; of the last to be done */
+    uint64_t youngest,
+        slowest;      /* of what must retire: on the youngest miss; of the last to be done */
     uint64_t *window; /* a ring: the sources of the operations that wait for a miss */
     uint64_t window_count;
     uint64_t last_entry_slot; /* of one that follows retirement */
@@ -104,8 +105,8 @@ struct weave_ooo {
     struct past_store *stores;
     uint64_t load, store; /* the numbers of the latest */
     rung_cycle fence_done_at, unpipelined_free_at;
-    uint64_t waits[USES];  /* of the stretch at hand, and not yet booked */
-    uint64_t deferred;     /* its ticks that the weave phase will book */
+    uint64_t waits[USES];   /* of the stretch at hand, and not yet booked */
+    uint64_t deferred;      /* its ticks that the weave phase will book */
     uint64_t redirect_slot; /* fetch has waited for this one to be done */
     rung_cycle line_sent_at;
     rung_cycle lines[FETCH_LINES_MAX]; /* when the last `fetch_lines` to come do; earliest first */
@@ -121,8 +122,6 @@ struct weave_ooo {
 /* blocks.c */
 void rung_weave_run_blocks(struct weave_ooo *core, rung_cycle horizon);
 
-/* All that follows works on `core->flow`. */
-
 /* ports.c. The first makes dispatch wait until `window_room` is no longer negative. */
 void rung_weave_find_room(struct weave_ooo *core);
 rung_cycle rung_weave_take_port(struct weave_ooo *core, rung_cycle tick, uint64_t ports);
@@ -135,7 +134,8 @@ void rung_weave_redirect(struct weave_ooo *core, rung_cycle done_at, uint64_t la
 void rung_weave_record_early(struct weave_ooo *core, struct entry entry);
 
 /* late.c. Dispatch at `tick` depends on the lateness. */
-void rung_weave_wait(struct weave_ooo *core, uint64_t lateness, rung_cycle tick, enum cycle_use use);
+void rung_weave_wait(struct weave_ooo *core, uint64_t lateness, rung_cycle tick,
+                     enum cycle_use use);
 /* The operation at hand needs the room of a load that has missed: one is `next`. */
 void rung_weave_make_room(struct weave_ooo *core);
 /* The load at hand waits for the miss. */

@@ -11,17 +11,19 @@ static inline uint32_t count_bits(uint64_t bits)
 }
 
 /* What has issued up to this tick leaves the window and the table. */
-static inline void pass_ticks(struct weave_ooo *core, rung_cycle tick)
+RUNG_INLINE void pass_ticks(struct weave_ooo *core, rung_cycle tick)
 {
     struct port_table *table = &core->ports;
     uint64_t end = (tick + 1) << table->lane_shift;
-    uint64_t whole = rung_earlier(end / 64, table->first_word + PORT_WORDS);
-    for (uint64_t word = table->first_word; word < whole; word++) {
-        core->flow.window_room += count_bits(table->words[word % PORT_WORDS]);
+    int64_t room = core->flow.window_room;
+    /* The operation at hand has claimed its entry, but has no bit yet. */
+    for (uint64_t word = table->first_word; word < end / 64 && room + 1 < core->exact.window;
+         word++) {
+        room += count_bits(table->words[word % PORT_WORDS]);
         table->words[word % PORT_WORDS] = 0;
     }
     uint64_t *last = &table->words[end / 64 % PORT_WORDS], kept = *last & UINT64_MAX << end % 64;
-    core->flow.window_room += count_bits(*last ^ kept);
+    core->flow.window_room = room + count_bits(*last ^ kept);
     *last = kept;
     table->first_word = end / 64;
     table->horizon = table->limits_issue ? 0 : (end / 64 + PORT_WORDS) * 64 >> table->lane_shift;
@@ -30,13 +32,13 @@ static inline void pass_ticks(struct weave_ooo *core, rung_cycle tick)
 void rung_weave_find_room(struct weave_ooo *core)
 {
     struct port_table *table = &core->ports;
-    struct flow *flow = &core->flow;
     uint64_t word = table->first_word;
     while (!table->words[word % PORT_WORDS])
         word++;
+    table->first_word = word;
     uint64_t place = word * 64 + (uint32_t)__builtin_ctzll(table->words[word % PORT_WORDS]);
-    flow->dispatch = rung_later(flow->dispatch, time_of(place >> table->lane_shift));
-    pass_ticks(core, tick_of(flow->dispatch));
+    core->flow.dispatch = rung_later(core->flow.dispatch, time_of(place >> table->lane_shift));
+    pass_ticks(core, tick_of(core->flow.dispatch));
 }
 
 /* An issue so far ahead that the table cannot hold it makes dispatch catch up. */

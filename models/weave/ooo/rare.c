@@ -77,12 +77,12 @@ void rung_weave_finish_load(struct weave_ooo *core, const struct rung_uop *uop,
     request.may_forward = load->is_covered;
     struct arrival arrival = access_lines(core, &request, uop->size);
     rung_cycle done_at = arrival.tick + load->latency;
-    uint64_t wait = wait_for(&core->flow, done_at);
+    uint64_t wait = wait_for(core, done_at);
     uint64_t lateness = (arrival.miss << DISTANCE_BITS) + load->latency;
     struct outcome outcome = {done_at, rung_later(lateness, load->lateness + done_at - load->tick)};
     if (is_following(core))
-        pass_lateness(core, &core->flow, uop, outcome);
-    retire_load(core, &core->flow, uop, done_at);
+        pass_lateness(core, uop, outcome);
+    retire_load(core, uop, done_at);
     if (arrival.miss)
         retire_after(core, lateness, wait, USES);
     else
@@ -125,22 +125,21 @@ static struct arrival run_atomic(struct weave_ooo *core, const struct rung_uop *
 /* It starts once it is the oldest and all stores are written. */
 static void run_alone(struct weave_ooo *core, const struct rung_uop *uop)
 {
-    struct flow *flow = &core->flow;
     const struct uop_timing *timing = &core->timings[uop->kind];
-    dispatch(core, flow, slot_mask(core, uop), 0, 1);
+    dispatch(core, slot_mask(core, uop), 0, 1);
     rung_cycle drained_at =
-        rung_later(tick_of(flow->retirement), store_numbered(core, core->store)->written_at);
+        rung_later(tick_of(core->flow.retirement), store_numbered(core, core->store)->written_at);
     rung_cycle tick =
-        issue(core, flow, timing, rung_later(drained_at + 1, latest_source(core->ready_at, uop)));
+        issue(core, timing, rung_later(drained_at + 1, latest_source(core->ready_at, uop)));
     rung_weave_record_retiring(core, (struct entry){.tick = tick, .kind = ENTRY_DRAIN});
     struct arrival arrival =
         uop->kind == RUNG_UOP_ATOMIC ? run_atomic(core, uop, tick) : pass_fence(core, tick);
     core->fence_done_at = arrival.tick + timing->latency;
     core->late.fence = (arrival.miss << DISTANCE_BITS) + timing->latency;
     set_targets(core->ready_at, uop, core->fence_done_at);
-    pass_lateness(core, flow, uop, (struct outcome){core->fence_done_at, core->late.fence});
-    uint64_t wait = wait_for(flow, core->fence_done_at);
-    retire(core, flow, slot_mask(core, uop), core->fence_done_at);
+    pass_lateness(core, uop, (struct outcome){core->fence_done_at, core->late.fence});
+    uint64_t wait = wait_for(core, core->fence_done_at);
+    retire(core, slot_mask(core, uop), core->fence_done_at);
     retire_after(core, core->late.fence, wait, USE_FENCE);
     if (uop->kind == RUNG_UOP_SERIALIZE)
         rung_weave_redirect(core, core->fence_done_at, core->late.fence);
@@ -156,8 +155,8 @@ void rung_weave_run_rare(struct weave_ooo *core, const struct rung_uop *uop)
     struct uop_timing timing = core->timings[uop->kind];
     uint32_t interval = core->exact.timings.of[uop->kind].interval;
     timing.latency = timing.latency ? timing.latency : 1;
-    struct outcome outcome = compute(core, &core->flow, uop, &timing,
-                                     interval ? core->unpipelined_free_at : 0, is_following(core));
+    struct outcome outcome =
+        compute(core, uop, &timing, interval ? core->unpipelined_free_at : 0, is_following(core));
     if (interval)
         core->unpipelined_free_at = outcome.done_at - timing.latency + interval;
 }

@@ -8,7 +8,8 @@ static void book_stretch(struct weave_ooo *core, uint64_t ticks)
     core->waits[USE_BASE] = core->flow.busy_ticks;
     core->waits[USE_EXECUTE] = ticks;
     ticks -= rung_earlier(ticks, core->deferred);
-    static const uint8_t order[] = {USE_BASE, USE_L1, USE_CACHE, USE_BRANCH, USE_FETCH, USE_STORE, USE_EXECUTE};
+    static const uint8_t order[] = {USE_BASE,  USE_L1,    USE_CACHE,  USE_BRANCH,
+                                    USE_FETCH, USE_STORE, USE_EXECUTE};
     for (size_t i = 0; i < sizeof order; i++) {
         uint64_t part = rung_earlier(ticks, core->waits[order[i]]);
         book_cycles(statistics, order[i], part);
@@ -42,8 +43,10 @@ static void resume(void *unit, rung_cycle now)
 static rung_cycle give_back(void *unit)
 {
     struct weave_ooo *core = unit;
-    rung_weave_record_early(core, (struct entry){.tick = core->exact.front.clock, .kind = ENTRY_RETURN});
-    return rung_later(tick_of(core->flow.retirement), store_numbered(core, core->store)->written_at);
+    rung_weave_record_early(core,
+                            (struct entry){.tick = core->exact.front.clock, .kind = ENTRY_RETURN});
+    return rung_later(tick_of(core->flow.retirement),
+                      store_numbered(core, core->store)->written_at);
 }
 
 static rung_cycle work(struct weave_ooo *core, rung_cycle cycle)
