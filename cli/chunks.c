@@ -48,6 +48,8 @@ static const char *substitute_for(const char *name)
         return "see --fast-forward and --chunk-warmup";
     if (strncmp(name, "--checkpoint", strlen("--checkpoint")) == 0)
         return "finished chunks are kept anyway";
+    if (strcmp(name, "--mode") == 0 || strcmp(name, "--interval") == 0)
+        return "warming serves only exact mode";
     return "each chunk is a simulation of its own, on one thread";
 }
 

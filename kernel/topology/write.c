@@ -162,6 +162,10 @@ static void write_plugins(struct writer *writer)
 
 bool rung_topology_write(const struct rung_topology *topology, FILE *file, struct rung_error *error)
 {
+    if (topology->mode)
+        return rung_error_set(error, RUNG_ERROR_INPUT,
+                              "a topology in the mode '%s' has no YAML; write its exact one",
+                              topology->mode);
     struct writer writer = {.topology = topology, .file = file};
     write_heading(&writer);
     write_plugins(&writer);

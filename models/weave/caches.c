@@ -264,7 +264,8 @@ RUNG_INLINE struct arrival use_line(struct weaver *weaver, struct descent *desce
     claim->flags |= loads ? 0 : LINE_IS_DIRTY;
     uint64_t rights =
         rung_earlier(rung_earlier(claim->permission, claim->trust), MAY_READ + line->is_dirty);
-    line->key = key_of(descent->line, first->has_plain_hits && !open ? rights : MAY_NOTHING);
+    line->key = key_of(descent->line,
+                       first->has_plain_hits && !open ? (enum permission)rights : MAY_NOTHING);
     arrival.use = descent->flags & MISSED_FIRST ? USE_CACHE : USE_L1;
     return arrival;
 }

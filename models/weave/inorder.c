@@ -105,7 +105,8 @@ RUNG_INLINE void execute(struct weave_inorder *core, struct stretch *stretch,
     const uint64_t space = rung_stream_address(&core->exact.stream, 0);
     const uint32_t shift = core->exact.data_shift;
     for (const uint64_t *address = step->addresses; access < end; access++, address++) {
-        uint64_t placed = *address + space, stores = access->kind != RUNG_UOP_LOAD;
+        uint64_t placed = *address + space;
+        uint32_t stores = access->kind != RUNG_UOP_LOAD;
         if (RUNG_UNLIKELY(*address == 0))
             continue;
         stretch->stores += stores;
@@ -135,7 +136,7 @@ static void book_stretch(struct weave_inorder *core, const struct stretch *stret
 }
 
 /* It looks beyond the horizon as far as the exact core would, so as to see a gap in time. */
-static void run_ahead(void *unit, rung_cycle horizon)
+static rung_cycle run_ahead(void *unit, rung_cycle horizon)
 {
     struct weave_inorder *core = unit;
     struct inorder *exact = &core->exact;
@@ -143,6 +144,7 @@ static void run_ahead(void *unit, rung_cycle horizon)
     struct stretch stretch = {.others = exact->clock};
     rung_cycle clock = exact->clock;
     while (core->woke_at < horizon && rung_stream_next(core, &exact->stream)) {
+        expect_next_block(&exact->stream);
         if (exact->has_code_port)
             clock = fetch(core, &stretch, step->block, clock);
         execute(core, &stretch, step, clock);
@@ -154,6 +156,7 @@ static void run_ahead(void *unit, rung_cycle horizon)
     }
     exact->clock = clock;
     book_stretch(core, &stretch);
+    return core->woke_at;
 }
 
 static void resume(void *unit, rung_cycle now)

@@ -37,7 +37,7 @@ void rung_weaver_answer(struct weaver *weaver, struct miss *miss, rung_cycle don
     miss->due = done;
     miss->flags |= IS_ANSWERED;
     weaver->unanswered--;
-    weaver->answered_at = rung_later(weaver->answered_at, done);
+
     if (miss->flags & IS_COMMITTED) {
         weaver->uncommitted--;
         weaver->committed_at = rung_later(weaver->committed_at, done);

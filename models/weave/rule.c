@@ -113,12 +113,16 @@ static bool carries_only_memory(const struct rule *rule, const struct roads *roa
     return gateways > 0;
 }
 
-/* `l3.gateway[0]` gives `l3.network`, and `a[1].b[2].gateway` gives `a[1].b[2].network`. */
-static uint32_t add_network(const struct rule *rule, uint32_t gateway)
+/* `l3.gateway[0]` gives `l3.network`, with an index if there are others or the path is taken. */
+static uint32_t add_network(const struct rule *rule, const struct roads *roads, uint32_t gateway)
 {
     const char *path = rung_topology_unit_path(rule->exact, gateway), *dot = strrchr(path, '.');
+    const int stem = dot ? (int)(dot + 1 - path) : 0;
     char name[1024];
-    (void)snprintf(name, sizeof name, "%.*snetwork", dot ? (int)(dot + 1 - path) : 0, path);
+    (void)snprintf(name, sizeof name, "%.*snetwork", stem, path);
+    if (roads->map->fabric_count > 1 || rung_topology_find(rule->exact, name) != RUNG_NONE)
+        (void)snprintf(name, sizeof name, "%.*snetwork[%u]", stem, path,
+                       roads->ramps[gateway].fabric);
     return rung_rewrite_add(rule->rewrite, name, "weave.network", gateway);
 }
 
@@ -128,7 +132,7 @@ static void merge_fabric(const struct rule *rule, const struct roads *roads, uin
     uint32_t network = RUNG_NONE;
     for (uint32_t unit = 0; unit < roads->map->unit_count; unit++) {
         if (roads->ramps[unit].fabric == fabric && network == RUNG_NONE)
-            network = add_network(rule, unit);
+            network = add_network(rule, roads, unit);
         if (roads->ramps[unit].fabric == fabric || roads->map->sites[unit].fabric == fabric)
             rung_rewrite_remove(rule->rewrite, unit);
     }

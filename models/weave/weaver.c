@@ -209,10 +209,15 @@ static void run_bound_phase(struct weaver *weaver, struct weaver_core core,
     rung_cycle now = tick_at(cycle, weaver->period);
     weaver->next_bound = (cycle / weaver->interval + 1) * weaver->interval;
     rung_cycle horizon = tick_at(weaver->next_bound + weaver->period - 1, weaver->period);
-    forget(weaver, now);
     if (weaver->is_in_gap)
         end_gap(weaver, core, phase, now);
-    phase->run_ahead(core.unit, horizon - rung_earlier(horizon, weaver->skew));
+    else if (weaver->reached + weaver->skew >= horizon)
+        return;
+    else /* Each stretch starts with the host's cache cold, so a late core takes no short ones. */
+        horizon = rung_later(horizon, weaver->reached + weaver->skew +
+                                          tick_at(weaver->interval, weaver->period));
+    forget(weaver, now);
+    weaver->reached = phase->run_ahead(core.unit, horizon - rung_earlier(horizon, weaver->skew));
     send_tallies(weaver);
 }
 

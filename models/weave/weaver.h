@@ -47,15 +47,15 @@ enum miss_flag {
     IS_ANSWERED = 256,
     HAS_STALLED = 512,
     IS_COMMITTED = 1024, /* an ENTRY_COMMIT started it */
-    IS_RETIRED = 4096,   /* it has an ENTRY_RETIRE */
-    IS_HOPEFUL = 2048,   /* the bound phase, knowing no better, took it for a hit */
+    IS_RETIRED = 2048,   /* it has an ENTRY_RETIRE */
+    IS_HOPEFUL = 4096,   /* the bound phase, knowing no better, took it for a hit */
 };
 
 struct miss {
     uint64_t line, instruction;
     uint64_t after; /* a lateness that it must also wait for, or 0 */
-    rung_cycle
-        due; /* a delay; from its entry on, the true tick to start; once answered, of the data */
+    /* At first a delay; from its entry on, the true tick to start; once answered, of the data. */
+    rung_cycle due;
     rung_cycle expected;                    /* the bound tick at which the data is there */
     uint64_t first_follower, next_follower; /* lists of misses that wait for another's answer */
     uint32_t position;                      /* in the last cache */
@@ -193,10 +193,10 @@ struct weaver {
     uint32_t mshrs_used[SIDES];                 /* of the first caches */
     uint32_t unanswered, uncommitted; /* misses; those of them that an ENTRY_COMMIT started */
     rung_cycle skew;
-    rung_cycle retired_at, committed_at, answered_at; /* true ticks, each the latest so far */
-    rung_cycle return_at;                             /* a true tick, or RUNG_IDLE */
-    rung_cycle complete_at;                           /* a bound tick */
-    rung_cycle next_bound, interval;                  /* cycles */
+    rung_cycle retired_at, committed_at; /* true ticks, each the latest so far */
+    rung_cycle return_at;                /* a true tick, or RUNG_IDLE */
+    rung_cycle reached, complete_at;     /* bound ticks */
+    rung_cycle next_bound, interval;     /* cycles */
     bool is_in_gap, has_tally;
     uint8_t last_use;
 
@@ -250,8 +250,8 @@ void rung_weaver_report_outstanding(void *unit, const struct weaver *weaver);
 struct bound_phase {
     /* A gap in the stream ends. */
     void (*resume)(void *unit, rung_cycle now);
-    /* Goes on until `horizon` or a gap. */
-    void (*run_ahead)(void *unit, rung_cycle horizon);
+    /* Goes on until `horizon` or a gap, and returns the tick that it has reached. */
+    rung_cycle (*run_ahead)(void *unit, rung_cycle horizon);
     /* Records ENTRY_RETURN, and returns when all that the core has begun is complete. */
     rung_cycle (*give_back)(void *unit);
 };
@@ -334,8 +334,7 @@ RUNG_INLINE void record_entry(struct weaver *weaver, struct entry entry)
     *rung_queue_push(&weaver->record) = entry;
 }
 
-/* The usual access: a hit that needs no thought. Otherwise NULL, and rung_weaver_access() is due.
- */
+/* The usual access: a hit that needs no thought. If NULL, rung_weaver_access() is due. */
 RUNG_INLINE struct first_line *plain_hit(struct private_cache *cache, uint64_t line,
                                          enum permission need, rung_cycle tick)
 {

@@ -128,6 +128,8 @@ START_TEST(a_bad_request_is_an_error)
     ck_assert_str_eq(run.error.text, "an interval takes 1 to 1000000 cycles, not 0");
     run_finish(&run);
     run = load_in("bypass", 1);
+    ck_assert(!rung_topology_write(run.topology, stdout, &run.error));
+    assert_contains(run.error.text, "a topology in the mode 'bypass' has no YAML");
     run.topology = rung_topology_in_mode(run.topology, "bypass", 1, &run.error);
     ck_assert_str_eq(run.error.text, "test.yaml is already in the mode 'bypass'");
     run_finish(&run);

@@ -39,9 +39,8 @@ RUNG_INLINE const struct first_line *hit_of(struct weave_ooo *core, uint64_t add
 /* A load's own queue fills before the reorder buffer may. */
 RUNG_INLINE void follow_access(struct weave_ooo *core, uint64_t lateness)
 {
-    if (RUNG_UNLIKELY(core->load >= core->late.next.load || core->store >= core->late.next.store)) {
+    if (RUNG_UNLIKELY(core->load >= core->late.next.load || core->store >= core->late.next.store))
         rung_weave_make_room(core);
-    }
     follow(core, lateness, 1);
 }
 
@@ -106,10 +105,9 @@ RUNG_INLINE struct outcome find_address(struct weave_ooo *core, const struct run
     core->waits[USE_STORE] +=
         tick_of(rung_later(time_of(oldest->written_at), busy_until) - busy_until);
     dispatch(core, slots, time_of(oldest->written_at), 1);
-    if (RUNG_UNLIKELY(oldest->miss)) {
+    if (RUNG_UNLIKELY(oldest->miss))
         rung_weave_wait(core, oldest->miss << DISTANCE_BITS, tick_of(core->flow.dispatch),
                         USE_STORE);
-    }
     rung_cycle tick = issue(core, timing, latest_source(core->ready_at, uop));
     struct outcome outcome = {
         translate(&exact->tlbs, &exact->tlbs.data, address, tick) + timing->latency, 0};

@@ -18,9 +18,8 @@ RUNG_INLINE void dispatch(struct weave_ooo *core, uint64_t slots, uint64_t has_r
                           core->slots[(core->flow.slot - core->exact.rob) & core->mask].retirement);
     core->flow.dispatch = rung_later(core->flow.dispatch + (core->rename_cost & slots), has_room);
     core->flow.window_room -= entries;
-    if (RUNG_UNLIKELY(core->flow.window_room < 0)) {
+    if (RUNG_UNLIKELY(core->flow.window_room < 0))
         rung_weave_find_room(core);
-    }
 }
 
 RUNG_INLINE uint64_t latest_source(const uint64_t *values, const struct rung_uop *uop)
@@ -72,9 +71,8 @@ RUNG_INLINE uint64_t wait_for(const struct weave_ooo *core, rung_cycle done_at)
 RUNG_INLINE void follow(struct weave_ooo *core, uint64_t lateness, uint32_t entries)
 {
     struct following *late = &core->late;
-    if (RUNG_UNLIKELY(core->flow.slot >= late->next.slot)) {
+    if (RUNG_UNLIKELY(core->flow.slot >= late->next.slot))
         rung_weave_make_room(core);
-    }
     uint64_t oldest = late->window[(late->window_count - core->exact.window) & core->mask];
     late->window[late->window_count & core->mask] = lateness;
     late->window_count += (lateness >= late->open_from) & entries;

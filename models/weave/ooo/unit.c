@@ -19,7 +19,7 @@ static void book_stretch(struct weave_ooo *core, uint64_t ticks)
     core->flow.busy_ticks = core->deferred = 0;
 }
 
-static void run_ahead(void *unit, rung_cycle horizon)
+static rung_cycle run_ahead(void *unit, rung_cycle horizon)
 {
     struct weave_ooo *core = unit;
     uint64_t loads = core->load, stores = core->store;
@@ -28,6 +28,7 @@ static void run_ahead(void *unit, rung_cycle horizon)
     core->exact.statistics.loads += core->load - loads;
     core->exact.statistics.stores += core->store - stores;
     book_stretch(core, tick_of(core->flow.retirement) - retired_at);
+    return core->exact.front.clock;
 }
 
 /* The ticks in which the core was empty count for nothing. */
