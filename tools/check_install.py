@@ -1,62 +1,17 @@
 """Packs a build, unpacks it in a folder outside the checkout, and uses it as a user would."""
 
 import argparse
-import html
-import os
 import re
 import shlex
 import subprocess
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
 
-from follow_page import Mismatch, compare, follow, shell
+from check_manual import manual_checks
+from follow_page import Mismatch, compare
+from installed import ROOT, SAMPLES, User, unpack
 from tally import Tally
-
-ROOT = Path(__file__).resolve().parent.parent
-SAMPLES = shlex.quote(str(ROOT / "tests"))
-
-
-@dataclass
-class User:
-    """Has an empty folder, and the installed copy on every search path."""
-
-    prefix: Path
-    libraries: Path
-    folder: Path
-
-    def environment(self) -> dict[str, str]:
-        return dict(
-            os.environ,
-            PATH=f"{self.prefix / 'bin'}:{os.environ['PATH']}",
-            PKG_CONFIG_PATH=str(self.libraries / "pkgconfig"),
-            LD_LIBRARY_PATH=str(self.libraries),
-            MANPATH=str(self.prefix / "share" / "man"),
-            LC_ALL="C.UTF-8",
-            prefix=str(self.prefix),
-            libraries=str(self.libraries),
-        )
-
-    def run(self, script: str) -> str:
-        return shell(script, self.folder, self.environment())
-
-    def expect(self, script: str, expected: str) -> None:
-        output = self.run(script)
-        if output.split() != expected.split():
-            raise Mismatch(f"{script}\nprinted\n{output}\nand not\n{expected}")
-
-
-def tutorial(user: User) -> None:
-    follow(ROOT / "docs" / "tutorial.md", user.folder, user.environment())
-
-
-def units_page(user: User) -> None:
-    follow(ROOT / "docs" / "units.md", user.folder, user.environment())
-
-
-def embedding_page(user: User) -> None:
-    follow(ROOT / "docs" / "embedding.md", user.folder, user.environment())
 
 
 def shipped_topologies(user: User) -> None:
@@ -69,9 +24,7 @@ def shipped_topologies(user: User) -> None:
 
 def over_ranks(user: User) -> None:
     """The command finds its MPI module, and does not itself link to MPI."""
-    local = "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
-    launch = f"mpirun --allow-run-as-root --oversubscribe {local} -n 2"
-    user.expect(f"{launch} rung run three-units --json - | grep '\"ranks\"'", '"ranks": 2,')
+    user.expect("mpirun -n 2 rung run three-units --json - | grep '\"ranks\"'", '"ranks": 2,')
     user.expect('ldd "$prefix/bin/rung" "$libraries/librung.so" | sed -n /libmpi/p', "")
 
 
@@ -82,34 +35,6 @@ def graph_of_awkward_names(user: User) -> None:
     (user.folder / "names.yaml").write_text(f"units:\n{units}links:\n{links}")
     drawing = user.run("rung graph names.yaml | dot -Tsvg").replace("&#45;", "-")
     compare("\n".join(f"<text ...>{name}</text>" for name in sorted(names)), drawing)
-
-
-def reports_page(user: User) -> None:
-    """Then Chromium lays a page out, which has every section and an awkward name."""
-    follow(ROOT / "docs" / "reports.md", user.folder, user.environment())
-    name = "<img src=x onerror=alert(1)>"
-    user.run(
-        f"""rung run cpu --set program.sample=2 --set cores=2 --threads 2 --profile --json '{name}'
-        rung bench barrier --workers 2 --sync mutex --seconds 0.001 --repeats 1 --json barrier
-        rung bench scaling three-units --threads 2 --repeats 1 --json scaling
-        rung report *.json *.csv '{name}' barrier scaling --title '{name}'
-        cp {SAMPLES}/report/inspect.html ."""
-    )
-    # Its sandbox does not start as root or in most containers, and the pages are our own.
-    findings = user.run(
-        """HOME=$PWD chromium --headless --no-sandbox --disable-gpu --disable-background-networking \\
-        --disable-component-update --host-resolver-rules='MAP * ~NOTFOUND' --user-data-dir=profile \\
-        --allow-file-access-from-files --dump-dom "file://$PWD/inspect.html" """
-    )
-    expected = f"""title: {name}
-        sections: summary distributions time maps stacks sweeps barriers scaling workers totals
-        blank sections: 0
-        labels cut off: 0
-        scrolls sideways: false
-        foreign elements: 0
-        requests: 0"""
-    found = html.unescape(findings)
-    compare(f"width 360\n{expected}\nwidth 1200\n{expected}", found)
 
 
 def both_libraries(user: User) -> None:
@@ -198,13 +123,9 @@ def subproject_configures(user: User) -> None:
 
 
 CHECKS: list[Callable[[User], None]] = [
-    tutorial,
-    units_page,
-    embedding_page,
     shipped_topologies,
     over_ranks,
     graph_of_awkward_names,
-    reports_page,
     both_libraries,
     no_second_kernel,
     symbols,
@@ -215,19 +136,12 @@ CHECKS: list[Callable[[User], None]] = [
 ]
 
 
-def unpack(build: Path, folder: Path) -> Path:
-    """Returns the prefix, which is not the one that the build was configured for."""
-    script = shlex.join([str(ROOT / "packaging" / "deb.sh"), str(build), "."])
-    shell(f'dpkg-deb --extract "$({script})" root', folder, dict(os.environ))
-    return next(folder.glob("root/**/bin/rung")).parent.parent
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("names", nargs="*", metavar="CHECK")
     arguments = parser.parse_args()
-    known = {check.__name__: check for check in CHECKS}
+    known = manual_checks() | {check.__name__: check for check in CHECKS}
     if unknown := set(arguments.names) - known.keys():
         parser.error(f"no check '{min(unknown)}'; there are: {', '.join(known)}")
 

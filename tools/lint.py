@@ -78,6 +78,8 @@ def linter_commands(files: list[Path], sources: list[Path]) -> list[Command]:
     commands += on_files(["shellcheck", "--external-sources"], [*filter(is_shell_script, files)])
     mypy = ["mypy", "--strict", f"--cache-dir={ROOT / '.cache' / 'mypy'}"]
     commands += on_files(mypy, [file for file in files if file.suffix == ".py"])
+    if any(file.suffix == ".md" for file in files):
+        commands.append([sys.executable, "tools/check_links.py"])
     # The largest first, so that no core is left alone with one at the end.
     for source in sorted(compiled_in(BUILD, sources), key=lambda file: -file.stat().st_size):
         commands += on_files(["clang-tidy", "--quiet", "-p", str(BUILD)], [source])
