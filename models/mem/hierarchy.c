@@ -188,6 +188,8 @@ static bool check_descent(struct builder *builder, uint32_t unit)
 static void include_below(struct hierarchy *hierarchy, uint32_t unit, double bytes)
 {
     struct level *level = hierarchy->members[unit].below;
+    if (!level)
+        return;
     if (level->kind != SERVED_BY_BUS)
         level->included += bytes;
     for (uint32_t i = 0; level->kind == SERVED_BY_BUS && i < level->server_count; i++)

@@ -15,8 +15,7 @@ from ..bench import Bench, Series
 from ..guests import ENVIRONMENT, can_record, shipped_guest, tool
 from ..programs import SOURCE, BenchmarkError, expect
 
-# Each mode, and the options that choose it.
-MODES: dict[str, tuple[str, ...]] = {"exact": ()}
+MODES = ("exact", "bound-weave")
 PROGRAMS = 8
 MEMORY_LIMIT = 8  # GiB
 
@@ -94,9 +93,9 @@ def run_programs(bench: Bench, folder: Path) -> None:
     ] * (PROGRAMS // 2)
     words = [f"--set=cores={PROGRAMS * threads}", f"--set=programs={PROGRAMS}"]
     words += [f"--workload={recording.path}" for recording in recordings]
-    for mode, options in MODES.items():
+    for mode in MODES:
         bench.section(f"{PROGRAMS} recordings on {PROGRAMS * threads:,} cores of manycore, {mode}")
-        run = simulate(bench, folder, "manycore", [*words, *options])
+        run = simulate(bench, folder, "manycore", [*words, f"--mode={mode}"])
         for program, recording in zip(run.programs, recordings, strict=True):
             expect(recording.path.name, program["instructions"], recording.instructions)
         report(bench, run, threads)
@@ -106,9 +105,10 @@ def run_threads(bench: Bench, folder: Path) -> None:
     tiles = 1 if bench.quick else 64
     threads = 16 * tiles
     program = ("--roi", "--", shipped_guest(bench, "stream"), threads, 512 * threads, 1)
-    for mode, options in MODES.items():
+    for mode in MODES:
         bench.section(f"{threads:,} live threads on as many cores of thousand-core, {mode}")
-        run = simulate(bench, folder, "thousand-core", [f"--set=tiles={tiles}", *options, *program])
+        words = [f"--set=tiles={tiles}", f"--mode={mode}", *program]
+        run = simulate(bench, folder, "thousand-core", words)
         report(bench, run, threads)
 
 
