@@ -4,6 +4,15 @@
 
 #include <rung/mode.h>
 
+/*
+ * In ticks of the core. An out-of-order one plans about 1,000 ahead, and stops dispatch for what
+ * issues later. So the bound phase leaves the rest of a longer miss to the weave phase.
+ */
+enum {
+    HIT_MAX = 512,
+    EXPECTED_BELOW_MAX = 256,
+};
+
 static const char *const core_ports[SIDES] = {[CODE] = "code", [DATA] = "data"};
 
 static uint32_t count_wired(const struct rung_topology *topology, uint32_t unit, const char *port)
@@ -102,15 +111,18 @@ static bool time_side(struct layout *layout, const struct rung_topology *topolog
         reach = pass(topology, to_above, probe);
         probe = in_step(topology, last, reach + to_last.latency);
     }
-    uint64_t round_trip = far.down + least_time_below(topology, last) + far.up;
-    if (round_trip > UINT16_MAX)
+    uint64_t last_hit = divide_up(far.down + far.up, period);
+    if (last_hit > HIT_MAX)
         return rung_topology_refuse(topology, last, NULL, error,
-                                    "a miss in it takes %llu cycles, and this mode serves %d",
-                                    (unsigned long long)round_trip, UINT16_MAX);
+                                    "only --mode exact can serve it: a hit takes %llu ticks of its "
+                                    "core, and the other modes serve %d",
+                                    (unsigned long long)last_hit, HIT_MAX);
+    uint64_t below =
+        rung_earlier(least_time_below(topology, last), (uint64_t)EXPECTED_BELOW_MAX * period);
     layout->sides[side] = (struct side_timing){
         .first_hit = (uint32_t)divide_up(near.down + near.up, period),
-        .last_hit = (uint32_t)divide_up(far.down + far.up, period),
-        .round_trip = (uint32_t)divide_up(round_trip, period),
+        .last_hit = (uint32_t)last_hit,
+        .round_trip = (uint32_t)divide_up(far.down + below + far.up, period),
         .lead = (uint32_t)divide_up(far.down, period),
         .tail = (uint32_t)divide_up(far.up, period),
         .probe_delay = (uint32_t)divide_up(probe, period),
@@ -148,6 +160,19 @@ static void lay_wires(struct layout *layout)
     }
 }
 
+/* A core's record numbers lines of code and of data alike. */
+static bool check_lines(const struct layout *layout, const struct rung_topology *topology,
+                        struct rung_error *error)
+{
+    uint32_t code = layout->units[CODE], data = layout->units[DATA];
+    if (code == RUNG_NONE || number_of(topology, code, "line") == number_of(topology, data, "line"))
+        return true;
+    return rung_topology_refuse(
+        topology, code, "line", error,
+        "only --mode exact can serve it: its lines differ in size from those of %s",
+        rung_topology_unit_path(topology, data));
+}
+
 bool rung_layout_find(struct layout *layout, const struct rung_topology *topology, uint32_t core,
                       struct rung_error *error)
 {
@@ -168,5 +193,5 @@ bool rung_layout_find(struct layout *layout, const struct rung_topology *topolog
             return false;
     }
     lay_wires(layout);
-    return true;
+    return check_lines(layout, topology, error);
 }

@@ -16,7 +16,7 @@ enum private_level {
 /* In ticks of the core, from the issue of an access. A side's *last* cache is its outermost. */
 struct side_timing {
     uint32_t first_hit, last_hit;
-    uint32_t round_trip;  /* the least that a miss in the last cache takes */
+    uint32_t round_trip;  /* no more than a miss in the last cache takes */
     uint32_t wire;        /* each way between the core and that cache's stand-in */
     uint32_t lead, tail;  /* the rest of the way to that cache's port, and back */
     uint32_t probe_delay; /* the same for a probe */

@@ -121,6 +121,32 @@ START_TEST(what_a_mode_cannot_serve_is_refused_by_name)
 }
 END_TEST
 
+START_TEST(private_caches_that_a_record_cannot_describe_are_refused)
+{
+    static const char *const cases[][2] = {
+        {"--set=line=16", "first[0]: only --mode exact can serve it: its lines differ in size from "
+                          "those of first[1]"},
+        {"--set=first[1].latency=511", "first[1]: only --mode exact can serve it: a hit takes 513 "
+                                       "ticks of its core, and the other modes serve 512"},
+    };
+    write_chip("  core: {type: cpu.ooo}\n"
+               "  first[s < 2]: {type: mem.cache, line: 64 if s else line}\n"
+               "  memory[s < 2]: {type: mem.fixed, line: 64 if s else line}\n"
+               "params: {line: 64}\n"
+               "set: {program.sample: 1}\n"
+               "links:\n"
+               "  - core.threads <-> program.cores[0]\n"
+               "  - core.code <-> first[0].cpu\n"
+               "  - core.data <-> first[1].cpu\n"
+               "  - first[s].down[0] <-> memory[s].up[0]\n");
+    json_decref(result_of(RUNG("run", "chip.yaml", cases[_i][0], "--cycles=9", "--json=-")));
+    struct process run = RUNG("run", "chip.yaml", cases[_i][0], "--mode=bound-weave");
+    assert_contains(run.err, cases[_i][1]);
+    ck_assert_int_eq(run.status, 2);
+    process_finish(&run);
+}
+END_TEST
+
 START_TEST(a_stand_in_is_no_unit_of_its_own)
 {
     static const char *const types[] = {"weave.ooo", "weave.inorder", "weave.network"};
@@ -139,5 +165,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_checkpoint_keeps_the_mode);
     tcase_add_test(tests, every_trial_of_verify_agrees);
     tcase_add_test(tests, what_a_mode_cannot_serve_is_refused_by_name);
+    tcase_add_loop_test(tests, private_caches_that_a_record_cannot_describe_are_refused, 0, 2);
     tcase_add_loop_test(tests, a_stand_in_is_no_unit_of_its_own, 0, 3);
 }

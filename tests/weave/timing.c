@@ -103,6 +103,24 @@ START_TEST(only_the_weave_meets_contention)
 }
 END_TEST
 
+/* Little's law again, with nothing shared in between to make the least miss a short one. */
+START_TEST(misses_overlap_however_slow_the_memory)
+{
+    const uint32_t miss = _i ? 100000 : 3000;
+    const struct body loads = {UOPS(UOP(LOAD, 1, 2), UOP(ALU, 3, 1)), MISSING};
+    write_chip("  core: {type: " OOO(", load_queue: 8") "}\n"
+                                                        "  first: {type: mem.cache, size: 1MiB}\n"
+                                                        "  memory: {type: mem.fixed, latency: %u}\n"
+                                                        "links:\n"
+                                                        "  - core.threads <-> program.cores[0]\n"
+                                                        "  - core.data <-> first.cpu\n"
+                                                        "  - first.down[0] <-> memory.up[0]\n",
+               miss);
+    double cycles = cycles_a_round((struct chip){"chip.yaml", NULL}, &loads, "bound-weave");
+    ck_assert_double_eq_tol(cycles / (miss / 8.0), 1, 0.01);
+}
+END_TEST
+
 /* Each branch hangs on a load that misses, and a coin decides it. */
 START_TEST(a_mispredicted_branch_waits_for_its_miss)
 {
@@ -210,6 +228,7 @@ void add_tests(TCase *tests)
     use_temporary_folders(tests);
     tcase_add_loop_test(tests, each_limit_binds_as_calculated, 0, COUNT(examples));
     tcase_add_test(tests, only_the_weave_meets_contention);
+    tcase_add_loop_test(tests, misses_overlap_however_slow_the_memory, 0, 2);
     tcase_add_test(tests, a_mispredicted_branch_waits_for_its_miss);
     tcase_add_test(tests, lines_of_code_miss_side_by_side);
     tcase_add_loop_test(tests, a_light_core_alone_takes_the_exact_time, 0, 6);
