@@ -13,10 +13,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    FORMAT = 1
-};
-
 static json_t *buckets_json(const struct rung_histogram *histogram)
 {
     json_t *buckets = json_array();
@@ -267,7 +263,7 @@ bool rung_result_write_json(const struct rung_result *result, struct rung_json_o
     struct rung_json_writer writer = {.file = file};
     flockfile(file);
     rung_json_open(&writer, NULL);
-    rung_json_member(&writer, "format", json_integer(FORMAT));
+    rung_json_member(&writer, "format", json_integer(RUNG_RESULT_FORMAT));
     rung_json_member(&writer, "ended", json_string(rung_ending_name(outcome->ending)));
     rung_json_member(&writer, "cycles", rung_json_natural(outcome->cycles));
     rung_json_member(&writer, "measured_cycles", rung_json_natural(outcome->measured_cycles));

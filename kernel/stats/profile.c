@@ -93,6 +93,10 @@ static bool read_weights(const json_t *root, const struct rung_topology *topolog
                          double *weights, struct rung_error *error)
 {
     struct rung_place place = {.file = path};
+    const json_t *format = json_object_get(root, "format");
+    if (format && json_number_value(format) != RUNG_RESULT_FORMAT)
+        return rung_error_at(error, place, "format: this Rung reads only format %d",
+                             RUNG_RESULT_FORMAT);
     const json_t *profile = json_object_get(json_object_get(root, "host"), "profile");
     const json_t *seconds = json_object_get(profile, "unit_seconds");
     if (!json_is_object(seconds))

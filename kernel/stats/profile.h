@@ -6,6 +6,10 @@
 
 #include <rung/profile.h>
 
+enum {
+    RUNG_RESULT_FORMAT = 1
+};
+
 void rung_profile_write(struct rung_json_writer *writer, const struct rung_profile *profile,
                         const struct rung_topology *topology);
 

@@ -116,7 +116,8 @@ START_TEST(bad_weights_are_refused)
     static const char *const cases[][2] = {
         {WEIGHTS(""), "old.json: has no unit relay[0]; profile this topology"},
         {WEIGHTS("\"relay[0]\": -1, "), "old.json: the time of relay[0] is no number of seconds"},
-        {"{}", "old.json: holds no profile; write it with --profile --json"},
+        {"{\"format\": 2}", "old.json: format: this Rung reads only format 1"},
+        {"{\"format\": 1}", "old.json: holds no profile; write it with --profile --json"},
         {"{\n \"host\"", "old.json:2:7: not a result in UTF-8 JSON: ':' expected near end of file"},
     };
     write_file("ring.yaml", topology);
@@ -162,6 +163,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, observing_is_no_wait, 0, 2);
     tcase_add_test(tests, scaling_refuses_a_deadlock);
     tcase_add_test(tests, weights_steer_the_partition);
-    tcase_add_loop_test(tests, bad_weights_are_refused, 0, 4);
+    tcase_add_loop_test(tests, bad_weights_are_refused, 0, 5);
     tcase_add_test(tests, scaling_beyond_the_host_is_only_a_projection);
 }
