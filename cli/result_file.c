@@ -234,6 +234,20 @@ bool result_check(const char *path, json_t *root, struct rung_error *error)
     return check_root(root, &(struct place){.name = path, .error = error});
 }
 
+void result_untag_overrides(json_t *root)
+{
+    static const char tagged[] = "=!!str ";
+    json_t *overrides = json_object_get(root, "overrides");
+    for (size_t i = 0; i < json_array_size(overrides); i++) {
+        const char *text = json_string_value(json_array_get(overrides, i));
+        const char *sign = text ? strchr(text, '=') : NULL;
+        if (sign && strncmp(sign, tagged, strlen(tagged)) == 0)
+            json_array_set_new(
+                overrides, i,
+                json_sprintf("%.*s=%s", (int)(sign - text), text, sign + strlen(tagged)));
+    }
+}
+
 bool result_file_read(struct result_file *file, const char *path, struct rung_error *error)
 {
     json_t *root = read_json_file(path, error);
@@ -251,6 +265,7 @@ bool result_file_read(struct result_file *file, const char *path, struct rung_er
     };
     if (!root || !result_check(path, root, error))
         return false;
+    result_untag_overrides(root);
     result_whole(json_object_get(root, "cycles"), &file->cycles);
     if (!result_whole(json_object_get(root, "measured_cycles"), &file->measured_cycles))
         file->measured_cycles = file->cycles;

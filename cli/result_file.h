@@ -36,6 +36,9 @@ void result_file_finish(struct result_file *file);
 bool result_check(const char *path, json_t *root, struct rung_error *error);
 bool result_check_unit(const char *path, const char *name, json_t *unit, struct rung_error *error);
 
+/* For showing them: --workload and the like mark their values with `!!str`, which no user typed. */
+void result_untag_overrides(json_t *root);
+
 /* A count, also one that is written as a string of digits. False for anything else. */
 bool result_whole(const json_t *value, uint64_t *whole);
 

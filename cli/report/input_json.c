@@ -191,6 +191,7 @@ void input_read_json(struct input *input, const struct text_file *file, struct s
         scratch_refuse(scratch, "%s: format: this Rung reads only format 1", file->path);
     if (input->kind == INPUT_RESULT && !result_check(file->path, input->root, scratch->error))
         scratch_leave(scratch);
+    result_untag_overrides(input->root);
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
         if (rules[i].kind == input->kind)
             check(&reader, input->root, rules[i].path, rules[i].shape, "");

@@ -68,7 +68,7 @@ START_TEST(a_few_events_do_not_bury_many)
 START_TEST(the_table_shows_values_and_changes)
 {
     write_result("a", 2000, "'units': 1, 'x': 4000, 'y': 0.5, 'z': 7, 'old': 1",
-                 "'params': {'n': 1, 'same': 2}, 'overrides': ['k=1', 'n=1']");
+                 "'params': {'n': 1, 'same': 2}, 'overrides': ['k=!!str 1', 'n=!!str 1']");
     write_result("b", 1900, "'units': 2, 'x': 8000, 'y': 0.25, 'z': 7.0, 'bound': 1",
                  "'mode': 'bound', 'params': {'n': 2.5, 'same': 2.0}, 'overrides': ['k=1']");
     assert_ends(COMPARE("--limit=0"), 0,

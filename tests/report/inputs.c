@@ -33,6 +33,18 @@ START_TEST(a_sweep_gives_one_page_from_csv_and_from_json)
 }
 END_TEST
 
+START_TEST(an_override_is_shown_without_its_tag)
+{
+    struct process run =
+        RUNG("run", "mesh", "--set=traffic=!!str uniform", "--cycles=9", "--json=a.json");
+    ck_assert_msg(run.status == 0, "%s", run.err);
+    process_finish(&run);
+    char *page = PAGE("a.json");
+    assert_contains(page, "traffic=uniform");
+    free(page);
+}
+END_TEST
+
 /* As Windows saves text, and in odd turns as a spreadsheet that parts cells with semicolons. */
 static void save_again(const char *path, bool is_utf_16, bool has_semicolons)
 {
@@ -200,6 +212,7 @@ void add_tests(TCase *tests)
 {
     use_inputs(tests);
     tcase_add_test(tests, a_sweep_gives_one_page_from_csv_and_from_json);
+    tcase_add_test(tests, an_override_is_shown_without_its_tag);
     tcase_add_loop_test(tests, files_that_were_saved_again_give_the_same_page, 0, 4);
     tcase_add_test(tests, names_stay_text);
     tcase_add_loop_test(tests, a_bad_file_is_named_and_the_old_page_stays, 0, LENGTH(faults));
