@@ -50,6 +50,9 @@ bool program_tell_fate(struct rung_fate fate);
 /* The same for each program of a run. False only if that one was live. */
 bool program_tell_result(const struct rung_result *result);
 
+/* Fails where that would, but prints nothing. */
+bool program_check_survival(const struct rung_result *result, struct rung_error *error);
+
 /*
  * The status after a failure with a live program, once the watcher has stopped. Ctrl-C reaches the
  * program too, which may die of it before Rung hears.

@@ -89,7 +89,8 @@ struct program_figures program_figures(const struct rung_result *result, uint32_
         .has_finished = value_of(own, "finished") != 0,
         .fate = {.exit_status = (uint32_t)value_of(own, "exit_status"),
                  .signal = (uint32_t)value_of(own, "signal"),
-                 .refusals = (uint32_t)value_of(own, "refusals")},
+                 .refusals = (uint32_t)value_of(own, "refusals"),
+                 .saw_host = (uint32_t)value_of(own, "saw_host")},
     };
     add_cores(&program, result, scheduler, is_alone);
     return program;

@@ -209,8 +209,10 @@ static void add_headline(json_t *figures, const struct rung_result *result)
 static json_t *read_figures(struct rung_simulation *simulation, struct rung_error *error)
 {
     struct rung_result *result = rung_simulation_result(simulation, error);
-    if (!result)
+    if (!result || !program_check_survival(result, error)) {
+        rung_result_destroy(result);
         return NULL;
+    }
     const struct rung_outcome *outcome = rung_result_outcome(result);
     json_t *figures =
         json_pack("{s:s, s:o, s:o}", "ended", rung_ending_name(outcome->ending), "cycles",

@@ -82,7 +82,10 @@ START_TEST(a_recorded_region_keeps_its_order_and_its_origin)
     use_other_qemu();
     assert_warned_once(
         RUNG("record", "-o", "a.rung", "--roi", "--", LOCKS, "4", "20", "1", "2000", "1"));
-    assert_status(RUN_CHIP("--workload", "a.rung", "--set", "cores=4"), 0);
+    struct process replay = RUN_CHIP("--workload", "a.rung", "--set", "cores=4");
+    ck_assert_str_eq(replay.err, "rung: warning: a recorded program saw its host's time and CPUs, "
+                                 "and what it started with exec is not in the recording\n");
+    assert_status(replay, 0);
     ck_assert_int_eq(OF_SCHEDULER("saw_host"), 1);
     ck_assert_int_gt(OF_CORES("instructions"), 4 * 20 * 2000);
     ck_assert_int_gt(OF_CORES("finished_at"), OF_CORES("instructions") * 9 / 10);

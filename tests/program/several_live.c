@@ -2,6 +2,7 @@
 #include "fixture.h"
 
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -45,6 +46,19 @@ START_TEST(a_crash_ends_only_its_own_program)
     assert_contains(run.out, "status 7    a.rung\n");
     assert_status(run, 1);
     assert_none_left(false);
+}
+
+START_TEST(a_crash_fails_its_point_of_a_sweep)
+{
+    ck_assert_int_eq(setrlimit(RLIMIT_CORE, &(struct rlimit){0}), 0);
+    struct process run = RUNG("sweep", "cpu", "--set=core=light", "--output=table.csv",
+                              "--vary=program.command=./subject crash,./subject");
+    assert_contains(run.err, "program[0] was killed by signal 11 (Segmentation fault)");
+    assert_status(run, 1);
+    char *table = read_file("table.csv");
+    assert_contains(table, "./subject crash,failed,");
+    assert_contains(table, "./subject,drained,");
+    free(table);
 }
 
 /* The writer fills its ring many times before it gets to the pipe. */
@@ -97,6 +111,7 @@ void add_tests(TCase *tests)
     tcase_add_checked_fixture(tests, link_subject, NULL);
     tcase_add_test(tests, a_command_runs_as_each_program);
     tcase_add_test(tests, a_crash_ends_only_its_own_program);
+    tcase_add_test(tests, a_crash_fails_its_point_of_a_sweep);
     tcase_add_test(tests, a_program_that_waits_for_another_lets_it_run);
     tcase_add_loop_test(tests, a_failure_of_one_leaves_no_process, 0, LENGTH(faults));
     tcase_add_loop_test(tests, a_signal_leaves_no_process, 0, LENGTH(signals));
