@@ -17,7 +17,7 @@ enum {
     {"--chunks", OPTION_NUMBER, "N", "Simulate the recording in N parts at once; approximate", \
      .min = 1, .max = RUNG_CHUNKS_MAX}, \
     {"--chunk-warmup", OPTION_NUMBER, "N", "Instructions that warm each chunk", \
-     .max = RUNG_CYCLE_MAX, .preset = 50000000}
+     .max = RUNG_CYCLE_MAX, .preset = 100000000}
 /* clang-format on */
 
 /* `rung run`, once one of CHUNK_OPTIONS is given. `program` has the values of PROGRAM_OPTIONS. */
