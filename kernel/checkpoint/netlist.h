@@ -36,7 +36,7 @@ enum rung_saved_value {
     RUNG_SAVED_DEFAULT, /* of a file, which unlike a given path is not resolved */
 };
 
-void rung_netlist_write(struct rung_buffer *buffer, const struct rung_topology *topology);
+void rung_netlist_write(struct rung_buffer *buffer, const struct rung_topology *rewritten);
 
 /* Checks what loading YAML does. `name` is the checkpoint's. It takes the registry over. */
 struct rung_topology *rung_netlist_read(struct rung_slice saved, struct rung_registry *registry,

@@ -28,7 +28,8 @@ START_TEST(random_deals_evenly_and_follows_the_seed)
     uint32_t deals[3][UNITS];
     struct rung_error error;
     for (uint32_t i = 0; i < 3; i++) {
-        struct rung_partition_request request = {CLUSTERS, RUNG_PARTITION_RANDOM, i / 2, NULL};
+        struct rung_partition_request request = {
+            .clusters = CLUSTERS, .method = RUNG_PARTITION_RANDOM, .seed = i / 2};
         ck_assert(rung_partition(ring, &request, deals[i], &error));
     }
     ck_assert(memcmp(deals[0], deals[1], sizeof deals[0]) == 0);
