@@ -5,6 +5,7 @@
 #include "observe/text.h"
 
 #include <rung/checkpoint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -14,9 +15,19 @@
 #define LOWEST_ADDRESS (UINT64_C(1) << 32)
 #define HIGHEST_ADDRESS (UINT64_C(1) << 48)
 
+/*
+ * A program's data lies near its break or its libraries. What is mapped far below, such as a
+ * sanitizer's shadow, would pass simulated addresses off as pointers.
+ */
+static bool is_far_below_program(uint64_t word)
+{
+    const uint64_t reach = UINT64_C(1) << 40;
+    return word + reach < rung_earlier((uintptr_t)sbrk(0), (uintptr_t)stderr);
+}
+
 static bool is_address(uint64_t word)
 {
-    if (word < LOWEST_ADDRESS || word >= HIGHEST_ADDRESS)
+    if (word < LOWEST_ADDRESS || word >= HIGHEST_ADDRESS || is_far_below_program(word))
         return false;
     uint64_t page = word - word % (uint64_t)sysconf(_SC_PAGESIZE);
     unsigned char is_resident = 0;
