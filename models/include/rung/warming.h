@@ -20,19 +20,25 @@
 
 #define RUNG_WARMER_PORTS 4
 
+struct rung_warmed;
+
+struct rung_warmed_peer {
+    const struct rung_warmed *unit; /* NULL if the port is open */
+    uint32_t index;                 /* of its own port */
+};
+
+struct rung_warmed_port {
+    struct rung_warmed_peer *peers;
+    uint32_t count;
+};
+
 /* One unit while it is warmed. */
 struct rung_warmed {
     void *unit;
     void (*access)(const struct rung_warmed *self, struct rung_access *access); /* never NULL */
     const struct rung_warmed *all; /* by number, for a unit that is no neighbour */
     uint32_t number;
-    struct rung_warmed_port {
-        struct rung_warmed_peer {
-            const struct rung_warmed *unit; /* NULL if the port is open */
-            uint32_t index;                 /* of its own port */
-        } * peers;
-        uint32_t count;
-    } ports[RUNG_WARMER_PORTS];
+    struct rung_warmed_port ports[RUNG_WARMER_PORTS];
 };
 
 /* A core has `run`, and whatever serves requests has `access`. */
