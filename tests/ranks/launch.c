@@ -126,7 +126,7 @@ START_TEST(a_dead_rank_ends_the_job)
 START_TEST(a_live_program_starts_once_and_sees_no_launcher)
 {
     struct process launched =
-        RUNG_ON_RANKS(3, "run", "oltp-light", "--set", "cores=4", "--fast-forward", "2e5", "--",
+        RUNG_ON_RANKS(3, "run", "oltp-light", "--set", "cores=4", "--fast-forward", "1e5", "--",
                       "/bin/sh", "-c", "echo $OMPI_COMM_WORLD_RANK. >> starts");
     ck_assert_msg(launched.status == 0, "%s", launched.err);
     char *starts = read_file("starts");
