@@ -93,6 +93,7 @@ subdir('cli')
 rung_command = executable(
   'rung',
   cli_sources,
+  include_directories: cli_includes,
   dependencies: rung_dep,
   link_depends: mpi_module, # only so that `ninja rung` gives a command that mpirun can start
   install: true,

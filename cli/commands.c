@@ -1,4 +1,4 @@
-#include "command.h"
+#include "common/command.h"
 
 /* clang-format off */
 static const struct command *const commands[] = {

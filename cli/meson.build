@@ -1,63 +1,12 @@
-cli_sources = files(
-  'arguments.c',
-  'batch_crew.c',
-  'batch_dealer.c',
-  'batch_journal.c',
-  'batch_keys.c',
-  'bench.c',
-  'bench_barrier.c',
-  'bench_barrier_report.c',
-  'bench_scaling.c',
-  'check.c',
-  'checkpointing.c',
-  'chunks.c',
-  'chunks_summary.c',
-  'clashes.c',
-  'commands.c',
-  'compare.c',
-  'compare_filter.c',
-  'compare_output.c',
-  'compare_walk.c',
-  'describe.c',
-  'destination.c',
-  'errors.c',
-  'expand.c',
-  'graph.c',
-  'graph_fold.c',
-  'generate.c',
-  'help.c',
-  'help_bash.c',
-  'help_man.c',
-  'import.c',
-  'import_booksim.c',
-  'import_booksim_config.c',
-  'import_booksim_keys.c',
-  'job.c',
-  'json_file.c',
-  'main.c',
-  'model.c',
-  'new.c',
-  'new_files.c',
-  'number.c',
-  'observing.c',
-  'profile.c',
-  'program.c',
-  'programs.c',
-  'record.c',
-  'result_file.c',
-  'resume.c',
-  'run.c',
-  'summary.c',
-  'summary_cores.c',
-  'summary_programs.c',
-  'text_file.c',
-  'topologies.c',
-  'verify.c',
-  'sweep.c',
-  'sweep_plan.c',
-  'sweep_points.c',
-  'sweep_saturation.c',
-  'sweep_table.c',
-  'watcher.c',
-)
+cli_sources = files('commands.c', 'main.c')
+cli_includes = include_directories('.')
+subdir('batch')
+subdir('bench')
+subdir('common')
+subdir('compare')
+subdir('import')
+subdir('model')
+subdir('program')
 subdir('report')
+subdir('run')
+subdir('sweep')

@@ -2,7 +2,7 @@
 #ifndef CLI_REPORT_AXIS_H
 #define CLI_REPORT_AXIS_H
 
-#include "../number.h"
+#include "common/number.h"
 
 enum scale {
     SCALE_LINEAR,

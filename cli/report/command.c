@@ -1,7 +1,7 @@
 /* `rung report`: reads the files, and puts the sections together. */
-#include "../command.h"
-#include "../destination.h"
+#include "common/command.h"
 #include "catalog.h"
+#include "common/destination.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "gallery.h"
 
-#include "../command.h"
-#include "../number.h"
+#include "common/command.h"
+#include "common/number.h"
 
 #include <fnmatch.h>
 #include <string.h>

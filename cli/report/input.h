@@ -2,7 +2,7 @@
 #ifndef CLI_REPORT_INPUT_H
 #define CLI_REPORT_INPUT_H
 
-#include "../text_file.h"
+#include "common/text_file.h"
 #include "grid.h"
 
 enum input_kind {

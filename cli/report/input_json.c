@@ -1,5 +1,5 @@
 /* Reads results, sweeps and benchmarks, and checks all that the charts rely on. */
-#include "../json_file.h"
+#include "common/json_file.h"
 #include "input.h"
 #include "values.h"
 

@@ -1,6 +1,6 @@
 #include "page.h"
 
-#include "../text_file.h"
+#include "common/text_file.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

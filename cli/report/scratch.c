@@ -1,6 +1,6 @@
 #include "scratch.h"
 
-#include "../command.h"
+#include "common/command.h"
 
 #include <errno.h>
 #include <stdarg.h>

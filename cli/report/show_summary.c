@@ -1,7 +1,7 @@
 /* What a reader must know first, the key figures, and how each run was made. */
-#include "../command.h"
 #include "axis.h"
 #include "catalog.h"
+#include "common/command.h"
 #include "tiles.h"
 
 #include <string.h>

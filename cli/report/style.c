@@ -2,7 +2,7 @@
  * The page's head and style sheet. Series have Okabe and Ito's colours and the parts of bars Paul
  * Tol's "muted" ones, both made for colour-blind readers. Print is always light.
  */
-#include "../command.h"
+#include "common/command.h"
 #include "page.h"
 
 static const char *const rules[] = {

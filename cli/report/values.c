@@ -1,6 +1,6 @@
 #include "values.h"
 
-#include "../number.h"
+#include "common/number.h"
 
 #include <math.h>
 #include <string.h>

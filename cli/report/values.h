@@ -2,7 +2,7 @@
 #ifndef CLI_REPORT_VALUES_H
 #define CLI_REPORT_VALUES_H
 
-#include "../result_file.h"
+#include "common/result_file.h"
 #include "scratch.h"
 
 struct member {

@@ -1,0 +1,6 @@
+cli_sources += files(
+  'crew.c',
+  'dealer.c',
+  'journal.c',
+  'keys.c',
+)

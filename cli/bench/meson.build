@@ -1,0 +1,6 @@
+cli_sources += files(
+  'barrier.c',
+  'barrier_report.c',
+  'bench.c',
+  'scaling.c',
+)

@@ -1,0 +1,6 @@
+cli_sources += files(
+  'compare.c',
+  'filter.c',
+  'output.c',
+  'walk.c',
+)

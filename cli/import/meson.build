@@ -1,0 +1,6 @@
+cli_sources += files(
+  'booksim.c',
+  'booksim_config.c',
+  'booksim_keys.c',
+  'import.c',
+)

@@ -1,0 +1,103 @@
+#include "model.h"
+
+#include "common/clashes.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct option_value option_named(const struct arguments *arguments, const char *name)
+{
+    for (size_t i = 0; i < arguments->command->option_count; i++) {
+        if (strcmp(arguments->command->options[i].name, name) == 0)
+            return arguments->values[i];
+    }
+    return (struct option_value){0};
+}
+
+static const char *const *list_named(const struct arguments *arguments, const char *name)
+{
+    return option_named(arguments, name).list;
+}
+
+struct rung_topology *apply_mode(struct rung_topology *exact, const struct arguments *arguments,
+                                 struct rung_error *error)
+{
+    const char *mode = option_named(arguments, "--mode").text;
+    struct option_value interval = option_named(arguments, "--interval");
+    bool is_exact = !mode || strcmp(mode, RUNG_MODE_EXACT) == 0;
+    if (exact && is_exact && interval.given) {
+        usage_error(arguments, error, "--interval needs --mode bound-weave or --mode bound");
+        rung_topology_destroy(exact);
+        return NULL;
+    }
+    return !exact || is_exact
+               ? exact
+               : rung_topology_in_mode(exact, mode, (uint32_t)interval.number, error);
+}
+
+struct rung_registry *load_types(const struct arguments *arguments, struct rung_error *error)
+{
+    struct rung_registry *registry = rung_registry_create(error);
+    bool done = registry && rung_registry_add_shipped(registry, error);
+    for (const char *const *path = list_named(arguments, "--plugin"); done && path && *path; path++)
+        done = rung_registry_load(registry, *path, error);
+    if (done)
+        return registry;
+    rung_registry_destroy(registry);
+    return NULL;
+}
+
+bool model_open_with(struct model *model, const struct arguments *arguments,
+                     const char *const *further, size_t count, struct rung_error *error)
+{
+    *model = (struct model){0};
+    const char *const *given = list_named(arguments, "--set");
+    size_t given_count = 0;
+    while (given && given[given_count])
+        given_count++;
+    const char **overrides = calloc(given_count + count + 1, sizeof *overrides);
+    if (!overrides)
+        return host_error(error, "read the arguments", ENOMEM);
+    for (size_t i = 0; i < given_count + count; i++)
+        overrides[i] = i < given_count ? given[i] : further[i - given_count];
+    model->registry = load_types(arguments, error);
+    if (model->registry)
+        model->topology =
+            rung_topology_load(model->registry, arguments->operands[0], overrides, error);
+    free(overrides);
+    model->topology = apply_mode(model->topology, arguments, error);
+    return model->topology != NULL;
+}
+
+bool check_command_files(const struct rung_topology *topology, const struct arguments *arguments,
+                         struct rung_error *error)
+{
+    const struct named_output outputs[] = {{"--output", option_named(arguments, "--output").text},
+                                           {"--json", option_named(arguments, "--json").text}};
+    return check_clashes(topology, outputs, COUNT_OF(outputs), arguments, error);
+}
+
+bool model_open(struct model *model, const struct arguments *arguments, struct rung_error *error)
+{
+    return model_open_with(model, arguments, NULL, 0, error) &&
+           check_command_files(model->topology, arguments, error);
+}
+
+void model_finish(struct model *model)
+{
+    rung_topology_destroy(model->topology);
+    rung_registry_destroy(model->registry);
+}
+
+bool check_warmup(const struct arguments *arguments, const struct rung_options *settings,
+                  struct rung_error *error)
+{
+    if (!settings->cycles || settings->warmup < settings->cycles)
+        return true;
+    return usage_error(arguments, error,
+                       "--warmup %" PRIu64 " must be below --cycles %" PRIu64
+                       ", which includes the warm-up",
+                       settings->warmup, settings->cycles);
+}

@@ -1,0 +1,5 @@
+cli_sources += files(
+  'program.c',
+  'programs.c',
+  'record.c',
+)

@@ -1,0 +1,7 @@
+cli_sources += files(
+  'plan.c',
+  'points.c',
+  'saturation.c',
+  'sweep.c',
+  'table.c',
+)
