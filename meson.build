@@ -40,7 +40,6 @@ private_folder = get_option('libdir') / 'rung'
 subdir('kernel')
 subdir('workloads')
 subdir('models')
-subdir('models/include/rung')
 
 library_dependencies = kernel_dependencies + workload_dependencies
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs topologies/coherence-test.yaml over many shapes and seeds, over 100 million operations.
+"""Runs topologies/coherence-test.yaml over many shapes and seeds, over 100 million requests.
 
 Run N takes seed N and a shape drawn from that seed, so a failure can be repeated alone.
 """
@@ -29,7 +29,7 @@ def shape(seed: int) -> dict[str, object]:
     return {
         "cores": cores,
         # Small, flat machines meet the most races for each second of the host.
-        "operations": 450_000 if cores <= 16 and levels == 2 else 25_000,
+        "requests": 450_000 if cores <= 16 and levels == 2 else 25_000,
         "levels": levels,
         "protocol": protocol,
         "group": draw.choice(groups),
@@ -44,7 +44,7 @@ def shape(seed: int) -> dict[str, object]:
 
 
 def run(rung: Path, seed: int) -> int:
-    """Returns the operations that were checked. Exits if the run fails."""
+    """Returns the requests that were checked. Exits if the run fails."""
     command = [str(rung), "run", str(ROOT / "topologies/coherence-test.yaml")]
     command += ["--seed", str(seed), "--threads", "1"]
     for name, value in shape(seed).items():
@@ -66,7 +66,7 @@ def main() -> None:
         parser.error(f"{options.rung} does not exist; build it first")
     seeds = range(options.first, options.first + options.runs)
     checked = sum(run(options.rung, seed) for seed in seeds)
-    print(f"{checked} operations passed in {len(seeds)} runs from seed {options.first}")
+    print(f"{checked} requests passed in {len(seeds)} runs from seed {options.first}")
 
 
 if __name__ == "__main__":

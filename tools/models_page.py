@@ -13,7 +13,11 @@ INTRODUCTION = f"""# The models
 
 Every shipped unit type, with its parameters, ports and statistics. `rung describe TYPE` prints the
 same, also for a plug-in's types. Every unit also takes a
-[`period`](topologies.md#units).
+[`period`](topologies.md#units), but that of `net.host`, and of a `traffic.coordinator` and its
+endpoints, must be 1. A *tick* is a cycle of a unit's own clock.
+
+Only a [mode](bound-weave.md) makes `weave.*` units. Their statistics are for you; their parameters
+and ports may change in any release.
 
 This page is generated from the types' tables: change those, and run `{COMMAND}`.
 """

@@ -4,7 +4,7 @@ include: modules/noc.yaml
 
 params:
   cores: {default: 8, min: 1}
-  operations: 100_000
+  requests: 100_000  # of all cores together
   # directory: a tree of directories, with one banked cache last. bus: a tree of buses and caches.
   # mixed: buses under the first caches, and directories below.
   protocol: {default: directory, choices: [directory, bus, mixed]}
@@ -33,7 +33,7 @@ modules:
 units:
   tester:
     type: mem.tester
-    operations: operations
+    requests: requests
     lines: lines
     outstanding: outstanding
     pause: pause

@@ -16,7 +16,7 @@ units:
   memory: {type: mem.fixed, latency: 120}
 
 links:
-  - cpu[c].code <-> caches[c].instructions
+  - cpu[c].code <-> caches[c].code
   - cpu[c].data <-> caches[c].data
   - caches[c].down[0] <-> l3.up[c]
   - l3.down[0] <-> memory.up[0]

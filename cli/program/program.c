@@ -16,9 +16,9 @@
 
 /* The parameter that each number among the options sets. */
 static const char *const parameters[PROGRAM_OPTION_COUNT] = {
-    [PROGRAM_REGION] = "region",
+    [PROGRAM_REGION] = "roi",
     [PROGRAM_FAST_FORWARD] = "fast_forward",
-    [PROGRAM_INSTRUCTIONS] = "limit",
+    [PROGRAM_INSTRUCTIONS] = "max_instructions",
 };
 
 /* The options, on their way to becoming overrides. */

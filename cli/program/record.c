@@ -54,7 +54,7 @@ static bool record_into(struct rung_output *output, const struct arguments *argu
         .name = arguments->values[OUTPUT].text,
         .format = (enum rung_recording_format)arguments->values[FORMAT].number,
         .cores = (uint32_t)arguments->values[CORES].number,
-        .region = program[PROGRAM_REGION].given,
+        .roi = program[PROGRAM_REGION].given,
         .fast_forward = program[PROGRAM_FAST_FORWARD].number,
         .instructions = program[PROGRAM_INSTRUCTIONS].number,
         .is_interrupted = is_interrupted,

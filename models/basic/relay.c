@@ -1,4 +1,4 @@
-#include "token.h"
+#include <rung/token.h>
 
 struct relay {
     uint64_t tokens;

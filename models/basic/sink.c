@@ -1,4 +1,4 @@
-#include "token.h"
+#include <rung/token.h>
 
 struct sink {
     uint32_t every;

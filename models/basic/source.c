@@ -1,4 +1,4 @@
-#include "token.h"
+#include <rung/token.h>
 
 struct source {
     uint64_t count;

@@ -32,6 +32,12 @@ struct rung_chunks {
     struct rung_merger *merger;
 };
 
+/* About how many instructions each chunk has. */
+static inline uint64_t chunk_length(const struct rung_chunks *chunks)
+{
+    return (chunks->last - chunks->first) / chunks->options.count;
+}
+
 static inline uint64_t start_of(const struct rung_chunks *chunks, uint32_t chunk)
 {
     __uint128_t length = chunks->last - chunks->first;

@@ -27,7 +27,7 @@ static bool add_chunk(struct rung_chunks *chunks, uint32_t chunk, const struct l
                       const struct laps *before, struct rung_error *error)
 {
     struct rung_merger *merger = chunks->merger;
-    double scale = (double)rung_chunks_length(chunks) / (double)chunks->overlap;
+    double scale = (double)chunk_length(chunks) / (double)chunks->overlap;
     return (chunk == 0 || rung_merger_compare(merger, before->tail, laps->head, scale, error)) &&
            rung_merger_add(merger, laps->body, error) &&
            (chunk + 1 == chunks->options.count || rung_merger_add(merger, laps->tail, error));

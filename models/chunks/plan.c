@@ -98,8 +98,8 @@ static bool find_marks(struct rung_chunks *chunks, struct rung_source *source,
                        struct rung_error *error)
 {
     const struct rung_visitor blind = {0};
-    bool region = setting(chunks, "region");
-    uint64_t limit = setting(chunks, "limit");
+    bool region = setting(chunks, "roi");
+    uint64_t limit = setting(chunks, "max_instructions");
     struct rung_walk *walk = rung_walk_create(source, error);
     bool done =
         walk && rung_walk_skip(walk, region, setting(chunks, "fast_forward"), &blind, error);
@@ -119,7 +119,7 @@ static bool find_marks(struct rung_chunks *chunks, struct rung_source *source,
 
 static bool choose_stretches(struct rung_chunks *chunks, struct rung_error *error)
 {
-    uint64_t length = rung_chunks_length(chunks);
+    uint64_t length = chunk_length(chunks);
     if (length < LENGTH_MIN)
         return rung_input_fail(
             error, "%s: %" PRIu64 " instructions are too few for %u chunks of at least %d",
@@ -168,9 +168,4 @@ void rung_chunks_destroy(struct rung_chunks *chunks)
     if (chunks)
         rung_merger_destroy(chunks->merger);
     free(chunks);
-}
-
-uint64_t rung_chunks_length(const struct rung_chunks *chunks)
-{
-    return (chunks->last - chunks->first) / chunks->options.count;
 }

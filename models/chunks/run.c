@@ -65,7 +65,7 @@ static char *run_head(struct run *run, uint64_t start)
 /* The last chunk goes on as an unbroken run would, through whatever follows its last block. */
 static char *run_to_end(struct run *run)
 {
-    uint64_t limit = run->scheduler->limit;
+    uint64_t limit = run->scheduler->max_instructions;
     return run_lap(run, run->chunks->first + (limit ? limit : RUNG_CYCLE_MAX), true);
 }
 

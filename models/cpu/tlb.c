@@ -7,11 +7,11 @@ static bool init_level(void *unit, struct tlb *tlb, const char *param)
 
 bool rung_tlbs_init(void *unit, struct tlbs *tlbs)
 {
-    if (tlbs->page & (tlbs->page - 1)) {
-        rung_refuse(unit, "page", "a page of %u bytes is not a power of two", tlbs->page);
+    if (tlbs->page_size & (tlbs->page_size - 1)) {
+        rung_refuse(unit, "page_size", "a page of %u bytes is not a power of two", tlbs->page_size);
         return false;
     }
-    tlbs->page_shift = (uint32_t)__builtin_ctz(tlbs->page);
+    tlbs->page_shift = (uint32_t)__builtin_ctz(tlbs->page_size);
     return init_level(unit, &tlbs->code, "itlb_entries") &&
            init_level(unit, &tlbs->data, "dtlb_entries") &&
            init_level(unit, &tlbs->shared, "stlb_entries");

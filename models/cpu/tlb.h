@@ -19,7 +19,7 @@ struct tlb {
 struct tlbs {
     struct tlb code, data, shared;
     uint32_t page_shift;
-    uint32_t page, shared_latency, walk_latency;
+    uint32_t page_size, shared_latency, walk_latency;
 };
 
 /* clang-format off */
@@ -32,7 +32,8 @@ struct tlbs {
 
 /* For a unit with a `struct tlbs tlbs`. */
 #define TLB_ROWS \
-    CORE_PARAM("page", tlbs.page, 4096, "bytes", "Of a page", .min = 256, .max = 1 << 30), \
+    CORE_PARAM("page_size", tlbs.page_size, 4096, "bytes", "A power of two", .min = 256, \
+               .max = 1 << 30), \
     TLB_LEVEL_ROWS("itlb", code, 128, 4, "instruction TLB"), \
     TLB_LEVEL_ROWS("dtlb", data, 64, 4, "data TLB"), \
     TLB_LEVEL_ROWS("stlb", shared, 1024, 8, "second-level TLB"), \

@@ -66,7 +66,7 @@ void rung_cache_fire(struct cache *cache, uint32_t position, enum cache_event ev
                      const struct rung_access *cause)
 {
     struct line *line = &cache->lines[position];
-    struct transition row = cache->protocol->cache[line->state][event];
+    struct transition row = cache->table->cache[line->state][event];
     if (row.action == IMPOSSIBLE) {
         uint64_t address = position == cache->absent ? cause->address : address_at(cache, position);
         rung_fail(cache, "the cache table has no row for %s in state %s, at address 0x%llx",

@@ -52,14 +52,14 @@ struct bus {
     struct outbox above;
     struct below below;
     struct wires address_wires, data_wires;
-    const struct rung_protocol *protocol;
+    const struct rung_protocol *table;
     uint32_t *buckets;
     RUNG_POOL(struct busy_line) lines;
     chain_pool messages;
     rung_cycle now;
     uint32_t busy_count, next_port;
     uint32_t line, latency, gap, width;
-    const char *table, *next;
+    const char *protocol, *next;
     uint64_t transactions, snoops, cache_to_cache, write_backs, bytes;
     struct rung_histogram wait;
 };
@@ -189,7 +189,7 @@ static void decide(struct bus *bus, uint32_t number)
     enum bus_request request = (enum bus_request)(first->access.kind - GET_S);
     if (request != BUS_READ)
         demote_upgrades(bus, first->next);
-    enum action action = bus->protocol->bus[request][result_of(line)];
+    enum action action = bus->table->bus[request][result_of(line)];
     if (action == IMPOSSIBLE) {
         rung_fail(bus, "the bus table has no row for request %d with result %d, at address 0x%llx",
                   request, result_of(line), (unsigned long long)line->address);
@@ -367,8 +367,8 @@ static rung_cycle work(struct bus *bus, rung_cycle now)
 
 static void init(struct bus *bus)
 {
-    bus->protocol = extension_of(bus, "table", RUNG_PROTOCOL, sizeof *bus->protocol);
-    if (!bus->protocol || !rung_below_init(bus, &bus->below, &bus->down, bus->line))
+    bus->table = extension_of(bus, "protocol", RUNG_PROTOCOL, sizeof *bus->table);
+    if (!bus->table || !rung_below_init(bus, &bus->below, &bus->down, bus->line))
         return;
     rung_outbox_init(bus, &bus->above, &bus->up);
     rung_queue_init(bus, &bus->address_wires.bookings);
@@ -398,7 +398,7 @@ RUNG_UNIT(bus, "mem.bus", "A snooping bus that keeps the caches on it coherent",
           RUNG_PARAM(width, 32, "bytes/cycle", "Of the data wires", .min = 1, .max = 1 << 16),
           RUNG_PARAM(line, 64, "bytes", "Size of a line, a power of two", .min = 2, .max = 1 << 16),
           RUNG_TEXT(next, "", "On a network of several levels: the name of the units below"),
-          RUNG_TEXT(table, "mesi", "The protocol's table"),
+          RUNG_TEXT(protocol, "mesi", "Of coherence; there is only mesi"),
           RUNG_TWO_WAY(up, rung_access, rung_access, "To the caches and buses that snoop"),
           RUNG_TWO_WAY(down, rung_access, rung_access, "To each bank or memory below, or one bus or network"),
           RUNG_COUNTER(transactions, "broadcasts", "For requests, and for probes from below"),
@@ -408,5 +408,5 @@ RUNG_UNIT(bus, "mem.bus", "A snooping bus that keeps the caches on it coherent",
           RUNG_COUNTER(bytes, "bytes", "Granted to the caches, or evicted by them"),
           RUNG_RATIO(bandwidth, bytes, cycles, "bytes/cycle", "On the data wires"),
           RUNG_HISTOGRAM(wait, "cycles", "For the address wires"),
-          RUNG_TRANSIENT(protocol), RUNG_TRANSIENT(now),
+          RUNG_TRANSIENT(table), RUNG_TRANSIENT(now),
           RUNG_INIT(init), RUNG_OUTSTANDING(report_outstanding));

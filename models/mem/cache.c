@@ -206,8 +206,8 @@ static bool choose_extensions(struct cache *cache)
         extension_of(cache, "replacement", RUNG_REPLACEMENT, sizeof *cache->tags.policy);
     cache->prefetching =
         extension_of(cache, "prefetcher", RUNG_PREFETCHER, sizeof *cache->prefetching);
-    cache->protocol = extension_of(cache, "table", RUNG_PROTOCOL, sizeof *cache->protocol);
-    if (!cache->tags.policy || !cache->prefetching || !cache->protocol)
+    cache->table = extension_of(cache, "protocol", RUNG_PROTOCOL, sizeof *cache->table);
+    if (!cache->tags.policy || !cache->prefetching || !cache->table)
         return false;
     if (!cache->tags.policy->victim)
         rung_refuse(cache, "replacement", "'%s' has no function 'victim'", cache->replacement);
@@ -298,7 +298,7 @@ RUNG_UNIT(
                .max = RUNG_PREFETCH_DEGREE_MAX),
     RUNG_CHOICE(clean_evictions, "silent notify", "Whether a directory below hears of them"),
     RUNG_TEXT(next, "", "On a network of several levels: the name of the units below"),
-    RUNG_TEXT(table, "mesi", "The protocol's table"),
+    RUNG_TEXT(protocol, "mesi", "Of coherence; there is only mesi"),
     RUNG_TWO_WAY(cpu, rung_access, rung_access, "To a core or workload; faster than 'up'", .optional = true),
     RUNG_TWO_WAY(up, rung_access, rung_access, "To caches, buses or more cores, or one network",
                  .optional = true),
@@ -320,5 +320,5 @@ RUNG_UNIT(
     RUNG_COUNTER(bytes, "bytes", "Data from and to the level below"),
     RUNG_RATIO(bandwidth, bytes, cycles, "bytes/cycle", "Data from and to the level below"),
     RUNG_HISTOGRAM(miss_latency, "cycles", "From asking the level below to its grant"),
-    RUNG_TRANSIENT(protocol), RUNG_TRANSIENT(prefetching), RUNG_TRANSIENT(tags.policy),
+    RUNG_TRANSIENT(table), RUNG_TRANSIENT(prefetching), RUNG_TRANSIENT(tags.policy),
     RUNG_TRANSIENT(now), RUNG_RANDOM(tags.random), RUNG_INIT(init), RUNG_OUTSTANDING(report_outstanding));

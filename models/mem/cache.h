@@ -56,7 +56,7 @@ struct cache {
     uint8_t line_shift;
     bool is_above_network;
     bool is_simple; /* a hit involves no latency, prefetcher, tester, policy or choice of bank */
-    const struct rung_protocol *protocol;
+    const struct rung_protocol *table;
     struct line *lines;  /* by position */
     uint32_t *versions;  /* by position; NULL without a tester */
     bool *is_prefetched; /* by position; NULL without a prefetcher */
@@ -80,7 +80,7 @@ struct cache {
     uint32_t line, ways, banks, bank, mshrs, write_buffers, prefetch_degree;
     uint32_t clean_evictions;
     bool hashed;
-    const char *replacement, *prefetcher, *table, *next;
+    const char *replacement, *prefetcher, *protocol, *next;
 
     uint64_t misses, upgrades, merged, stalls, evictions, write_backs, bytes;
     uint64_t invalidations, downgrades, probes_sent, prefetches, useful_prefetches;
@@ -113,7 +113,7 @@ static inline enum cache_event cache_event_of(const struct rung_access *request)
 static inline bool hit(struct cache *cache, uint32_t position, const struct rung_access *request)
 {
     struct line *line = &cache->lines[position];
-    struct transition row = cache->protocol->cache[line->state][cache_event_of(request)];
+    struct transition row = cache->table->cache[line->state][cache_event_of(request)];
     if (row.action != HIT)
         return false;
     line->state = row.next;

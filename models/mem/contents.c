@@ -33,7 +33,7 @@ static uint32_t *version_of(struct rung_contents *contents, uint64_t line)
     return &stored->version;
 }
 
-void rung_contents_exchange(struct rung_contents *contents, struct rung_access *access)
+void rung_contents_exchange_(struct rung_contents *contents, struct rung_access *access)
 {
     uint32_t *version = version_of(contents, access->address / contents->line_size);
     if (access->kind == RUNG_WRITE_BACK)

@@ -111,7 +111,7 @@ static void evict(struct cache *cache, uint32_t position)
     struct line *line = &cache->lines[position];
     enum cache_event event = eviction_event(cache);
     cache->evictions++;
-    if (line->directory == UNCACHED && cache->protocol->cache[line->state][event].next == I) {
+    if (line->directory == UNCACHED && cache->table->cache[line->state][event].next == I) {
         rung_cache_fire(cache, position, event, &(struct rung_access){0});
         return;
     }

@@ -5,7 +5,7 @@
 static enum action fire(struct cache *cache, uint32_t position, enum directory_event event)
 {
     struct line *line = &cache->lines[position];
-    struct transition row = cache->protocol->directory[line->directory][event];
+    struct transition row = cache->table->directory[line->directory][event];
     if (row.action == IMPOSSIBLE)
         rung_fail(cache, "the directory table has no row for %s in state %s, at address 0x%llx",
                   rung_directory_events[event], rung_directory_states[line->directory],

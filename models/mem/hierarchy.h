@@ -6,7 +6,7 @@
 #ifndef MODELS_MEM_HIERARCHY_H
 #define MODELS_MEM_HIERARCHY_H
 
-#include "../noc/envelope.h"
+#include <rung/envelope.h>
 
 #include <rung/unit.h>
 

@@ -114,7 +114,7 @@ struct transition {
 };
 
 /* A table is an extension, so that tests can plant bugs in a copy. */
-#define RUNG_PROTOCOL "protocol table"
+#define RUNG_PROTOCOL "protocol"
 
 struct rung_protocol {
     struct transition cache[CACHE_STATES][CACHE_EVENTS];

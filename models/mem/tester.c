@@ -56,9 +56,9 @@ struct tester {
     uint32_t scheduled, slot_count, line_size;
     struct rung_random random;
 
-    uint64_t operations, stride, timeout;
+    uint64_t requests, stride, timeout;
     uint32_t lines, neighbours, outstanding, pause;
-    double writes;
+    double store_share;
 
     uint64_t loads, stores, atomics, permissions;
     struct rung_histogram latency;
@@ -106,7 +106,7 @@ static void schedule(struct tester *tester, uint32_t id, rung_cycle now)
 static void send_request(struct tester *tester, uint32_t id, rung_cycle now)
 {
     uint32_t line = (uint32_t)rung_random_below(&tester->random, tester->lines);
-    bool writes = rung_random_real(&tester->random) < tester->writes;
+    bool writes = rung_random_real(&tester->random) < tester->store_share;
     bool is_rare = rung_random_below(&tester->random, 4) == 0;
     static const uint8_t kinds[2][2] = {{RUNG_LOAD, RUNG_FETCH}, {RUNG_STORE, RUNG_ATOMIC}};
     struct rung_access request = {
@@ -332,7 +332,7 @@ static void init(struct tester *tester)
         return;
     uint32_t cores = rung_count(&tester->cpu.out);
     tester->slot_count = cores * tester->outstanding;
-    tester->unscheduled = tester->unanswered = tester->operations;
+    tester->unscheduled = tester->unanswered = tester->requests;
     tester->next_send = RUNG_IDLE;
     rung_array_init(tester, &tester->slots, tester->slot_count);
     rung_array_init(tester, &tester->tested, tester->lines);
@@ -345,13 +345,13 @@ static void init(struct tester *tester)
 }
 
 RUNG_UNIT(tester, "mem.tester", "Tests a hierarchy's coherence with random requests from all cores", work,
-          RUNG_PARAM(operations, 100000, "requests", "Of all cores together", .max = UINT32_MAX),
+          RUNG_PARAM(requests, 100000, "requests", "Of all cores together", .max = UINT32_MAX),
           RUNG_PARAM(lines, 96, "lines", "That the cores fight over", .min = 1, .max = 1 << 20),
           RUNG_PARAM(neighbours, 4, "lines", "Adjacent lines in a group, which spread over banks",
                      .min = 1, .max = 1 << 20),
           RUNG_PARAM(stride, 1 << 24, "bytes", "Between groups, so that they collide in a set",
                      .min = 1, .max = 1e12),
-          RUNG_PARAM(writes, 0.4, "", "Share of stores and atomics", .max = 1),
+          RUNG_PARAM(store_share, 0.4, "", "Chance that a request is a store or an atomic", .max = 1),
           RUNG_PARAM(outstanding, 2, "requests", "That each core may have open", .min = 1, .max = 1024),
           RUNG_PARAM(pause, 20, "cycles", "Most random delay before a request", .max = 1 << 20),
           RUNG_PARAM(timeout, 10000000, "cycles", "After which a request counts as lost", .min = 1,

@@ -5,8 +5,8 @@
 #ifndef MODELS_NET_PACKET_H
 #define MODELS_NET_PACKET_H
 
-#include "message.h"
 #include "traffic/traffic.h"
+#include <rung/packet.h>
 
 /* With RUNG_PACKET_BYTES_MAX, this keeps a packet's cycles within 32 bits. */
 #define BANDWIDTH_MIN 0.001

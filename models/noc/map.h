@@ -5,8 +5,8 @@
 #ifndef MODELS_NOC_MAP_H
 #define MODELS_NOC_MAP_H
 
-#include "envelope.h"
 #include "flit.h"
+#include <rung/envelope.h>
 
 /* A router's ports. Its array `link` follows. East is +x and north +y; `port ^ 1` lies opposite. */
 enum {

@@ -87,7 +87,7 @@ void rung_passage_enter(struct scheduler *scheduler)
     if (!scheduler->walk && rung_source_start(scheduler->source, setting, &error))
         begin_walk(scheduler, &error);
     enum rung_walk_end end = scheduler->walk
-                                 ? rung_walk_skip(scheduler->walk, scheduler->region,
+                                 ? rung_walk_skip(scheduler->walk, scheduler->roi,
                                                   scheduler->fast_forward, &visitor, &error)
                                  : RUNG_WALK_FAILED;
     if (end == RUNG_WALK_FAILED) {

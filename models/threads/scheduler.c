@@ -96,7 +96,7 @@ static bool obey(struct scheduler *scheduler, const struct rung_turn *turn)
         spawn(scheduler, turn);
         return true;
     case RUNG_EVENT_END:
-        scheduler->has_left_region |= scheduler->region;
+        scheduler->has_left_region |= scheduler->roi;
         return true;
     case RUNG_EVENT_EXEC:
         scheduler->execs++;
@@ -209,7 +209,8 @@ static void init(struct scheduler *scheduler)
     rung_array_init(scheduler, &scheduler->seats, cores);
     for (uint32_t core = 0; core < cores; core++)
         scheduler->seats[core].thread = RUNG_NONE;
-    scheduler->allowance = (int64_t)(scheduler->limit ? scheduler->limit : RUNG_CYCLE_MAX);
+    scheduler->allowance =
+        (int64_t)(scheduler->max_instructions ? scheduler->max_instructions : RUNG_CYCLE_MAX);
     scheduler->source = rung_source_share(scheduler, &scheduler->shared, rung_self(scheduler));
 }
 
@@ -259,10 +260,10 @@ RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
           RUNG_TEXT(command, "", "A program to run live, and its arguments"),
           RUNG_PARAM(sample, 0, "rounds", "With neither: of a made-up program, on every core",
                      .max = 1e12),
-          RUNG_PARAM(region, false, "", "Run only the program's region of interest"),
+          RUNG_PARAM(roi, false, "", "Run only the program's region of interest"),
           RUNG_PARAM(fast_forward, 0, "instructions", "To pass over first, without timing",
                      .max = RUNG_CYCLE_MAX),
-          RUNG_PARAM(limit, 0, "instructions", "To simulate, over all threads; 0 for no limit",
+          RUNG_PARAM(max_instructions, 0, "instructions", "To simulate, over all threads; 0 for all",
                      .max = RUNG_CYCLE_MAX),
           RUNG_PARAM(quantum, 100000, "cycles", "A thread's turn on a core that others wait for",
                      .min = 100, .max = 1e15),
@@ -273,7 +274,7 @@ RUNG_UNIT(scheduler, "cpu.scheduler", "Runs a program's threads on cores", work,
           RUNG_COUNTER(execs, "calls", "Of exec, that began a program"),
           RUNG_COUNTER(instructions, "instructions", "Of the turns that have ended"),
           RUNG_COUNTER(generic, "instructions", "Of those, the ones that had no decoding rule"),
-          RUNG_RATIO(generic_share, generic, instructions, "%", "The same as a share", .scale = 100),
+          RUNG_RATIO(generic_share, generic, instructions, "", "The same as a share"),
           RUNG_COUNTER(skipped, "instructions", "Passed over before the first cycle"),
           RUNG_COUNTER(waits, "waits", "Times that a thread had to wait for another"),
           RUNG_COUNTER(sleeps, "sleeps", "Sleeps and time-outs that ran their full length"),

@@ -63,8 +63,8 @@ struct scheduler {
     bool has_misplaced; /* a thread may be on a core that it has just lost */
 
     const char *workload, *command;
-    uint64_t sample, fast_forward, limit, quantum;
-    bool region;
+    uint64_t sample, fast_forward, max_instructions, quantum;
+    bool roi;
 
     uint64_t threads, instructions, generic, skipped, waits, switches, migrations;
     uint64_t run_cycles, finished, exit_status, signal;

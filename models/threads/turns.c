@@ -23,7 +23,7 @@ static int64_t grant(const struct scheduler *scheduler)
     if (scheduler->alive == 1)
         return (int64_t)left;
     uint64_t share = left / (2 * rung_count(&scheduler->cores.in));
-    if (scheduler->limit)
+    if (scheduler->max_instructions)
         share = rung_earlier(share, GRANT_MAX);
     return (int64_t)rung_earlier(left, rung_later(share, GRANT_MIN));
 }

@@ -254,7 +254,7 @@ static const struct {
     {CUT("cpu", "--workload=a.rung", "--instructions=3500"),
      "a.rung: 3500 instructions are too few for 4 chunks of at least 1000\n"},
     {CUT("cpu", "--workload=a.rung", "--fast-forward=1e6"), "within the fast-forward of 1000000\n"},
-    {CUT("cpu", "--workload=a.rung", "--set=cpu.core.page=1000"), "is not a power of two\n"},
+    {CUT("cpu", "--workload=a.rung", "--set=cpu.core.page_size=1000"), "is not a power of two\n"},
     {CUT("chip.yaml", "--workload=a.rung"), "its type has no warmer, so chunks would start cold"},
     {CUT("toll.yaml", "--workload=a.rung", "--set=toll.log=a.log"),
      "every chunk would write its 'log'\n"},

@@ -129,7 +129,7 @@ START_TEST(an_out_of_order_core_starts_warm)
 {
     write_program(STEPS, 1);
     json_t *results[3];
-    run_three_ways(WORDS("cpu", "--set=cpu.core.page=256"), results);
+    run_three_ways(WORDS("cpu", "--set=cpu.core.page_size=256"), results);
     assert_warming_cures(results, "cpu.core/mispredictions", 0);
     assert_warming_cures(results, "cpu.core/stlb_misses", 0);
     assert_warming_cures(results, "l3.bank/misses", 0);

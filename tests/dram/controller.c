@@ -28,10 +28,10 @@ static const struct {
     /* A read passes a write, which goes when nothing has arrived for a while. */
     {"0 W\n40 R\n", "drain_after: 100", "3 ACT 0 0 0 0 0\n20 RD 0 0 0 0 0 8\n103 WR 0 0 0 0 0 0\n"},
     /* A full buffer drains at once, and so does one above the mark if the banks are idle. */
-    {"0 W\n40 W\n", "write_buffer: 2", "3 ACT 0 0 0 0 0\n20 WR 0 0 0 0 0 0\n26 WR 0 0 0 0 0 8\n"},
+    {"0 W\n40 W\n", "write_queue: 2", "3 ACT 0 0 0 0 0\n20 WR 0 0 0 0 0 0\n26 WR 0 0 0 0 0 8\n"},
     {"0 W\n40 W\n", "drain_above: 1", "3 ACT 0 0 0 0 0\n20 WR 0 0 0 0 0 0\n26 WR 0 0 0 0 0 8\n"},
     /* A write does not pass a read of its line, even from a full buffer. */
-    {"0 R\n0 W\n", "write_buffer: 1", "2 ACT 0 0 0 0 0\n19 RD 0 0 0 0 0 0\n29 WR 0 0 0 0 0 0\n"},
+    {"0 R\n0 W\n", "write_queue: 1", "2 ACT 0 0 0 0 0\n19 RD 0 0 0 0 0 0\n29 WR 0 0 0 0 0 0\n"},
     /* The first rank is due after half of tREFI, and is away for tRFC. */
     {"0 READ 0\n40 READ 4700\n", "",
      "2 ACT 0 0 0 0 0\n19 RD 0 0 0 0 0 0\n4680 PRE 0 0 0 0\n4697 REF 0 0\n5117 ACT 0 0 0 0 0\n"
@@ -193,7 +193,7 @@ END_TEST
 START_TEST(it_stands_in_for_the_fixed_memory_under_the_tester)
 {
     const char *yaml = "units:\n"
-                       "  tester: {type: mem.tester, operations: 20000, lines: 24}\n"
+                       "  tester: {type: mem.tester, requests: 20000, lines: 24}\n"
                        "  l1[i < 4]: {type: mem.cache, size: 256, ways: 2}\n"
                        "  l2: {type: mem.cache, size: 1KiB, ways: 2}\n"
                        "  dram: {type: mem.dram, channels: 2, mapping: rorababgcoch}\n"

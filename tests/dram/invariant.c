@@ -29,10 +29,10 @@ static struct text any_machine(struct rung_random *random)
     static const struct {
         const char *name;
         unsigned least, most;
-    } sizes[] = {{"channels", 1, 3},     {"banks", 1, 3},      {"read_queue", 1, 6},
-                 {"write_buffer", 1, 6}, {"bank_queue", 1, 3}, {"period", 1, 2}};
+    } sizes[] = {{"channels", 1, 3},    {"banks", 1, 3},      {"read_queue", 1, 6},
+                 {"write_queue", 1, 6}, {"bank_queue", 1, 3}, {"period", 1, 2}};
     struct text dram = text_of("page: %s", draw(random, 0, 3) ? "open" : "closed");
-    dram = text_of("%s, scheduler: %s", dram.bytes, draw(random, 0, 3) ? "fr-fcfs" : "fcfs");
+    dram = text_of("%s, scheduler: %s", dram.bytes, draw(random, 0, 3) ? "fr_fcfs" : "fcfs");
     for (int size = 0; size < LENGTH(sizes); size++)
         dram = text_of("%s, %s: %u", dram.bytes, sizes[size].name,
                        draw(random, sizes[size].least, sizes[size].most));

@@ -44,7 +44,7 @@ START_TEST(the_presets_break_no_rule)
 {
     const struct preset *preset = &presets[_i % 3];
     struct text dram = text_of("type: %s, page: %s, scheduler: %s", preset->name,
-                               _i / 3 % 2 ? "closed" : "open", _i / 6 % 2 ? "fcfs" : "fr-fcfs");
+                               _i / 3 % 2 ? "closed" : "open", _i / 6 % 2 ? "fcfs" : "fr_fcfs");
     const char *client = _i / 12
                              ? "type: mem.stream, requests: 5000, outstanding: 500, spread: 1GiB"
                              : "type: mem.random, requests: 5000, outstanding: 500, "
@@ -113,14 +113,14 @@ START_TEST(any_device_breaks_no_rule_and_serves_every_request)
     static const struct {
         const char *name;
         int64_t least, most;
-    } sizes[] = {{"channels", 1, 3},   {"banks", 1, 5},        {"rows", 1, 9},
-                 {"read_queue", 1, 9}, {"write_buffer", 1, 9}, {"bank_queue", 1, 4},
-                 {"hit_limit", 1, 5},  {"drain_above", 0, 9},  {"drain_after", 0, 300}};
+    } sizes[] = {{"channels", 1, 3},   {"banks", 1, 5},       {"rows", 1, 9},
+                 {"read_queue", 1, 9}, {"write_queue", 1, 9}, {"bank_queue", 1, 4},
+                 {"hit_limit", 1, 5},  {"drain_above", 0, 9}, {"drain_after", 0, 300}};
     for (int size = 0; size < LENGTH(sizes); size++)
         dram = text_of("%s, %s: %d", dram.bytes, sizes[size].name,
                        (int)draw(&random, sizes[size].least, sizes[size].most));
     dram = text_of("%s, columns: 48, page: %s", dram.bytes, pick(&random, "open", "closed"));
-    dram = text_of("%s, scheduler: %s", dram.bytes, pick(&random, "fr-fcfs", "fcfs"));
+    dram = text_of("%s, scheduler: %s", dram.bytes, pick(&random, "fr_fcfs", "fcfs"));
     dram = text_of("%s, mapping: %s", dram.bytes, pick(&random, "rochrababgco", "rocobarabgch"));
     struct text client = text_of("type: mem.random, requests: 1500, outstanding: 64, footprint: %d",
                                  256 << draw(&random, 0, 12));

@@ -4,7 +4,7 @@
 
 #include <rung/unit.h>
 
-#include "../../models/basic/token.h"
+#include <rung/token.h>
 
 enum deed {
     NOTHING,

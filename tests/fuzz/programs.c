@@ -23,8 +23,8 @@ static const char *const chips[] = {
     CHIP("cpu.ooo, predictor_bits: 8, btb_entries: 16, indirect_entries: 16", ""),
     CHIP("cpu.inorder", ""),
     CHIP("five_stages", ""),
-    CHIP("cpu.inorder", ", fast_forward: 20, limit: 100"),
-    CHIP("cpu.inorder", ", region: true"),
+    CHIP("cpu.inorder", ", fast_forward: 20, max_instructions: 100"),
+    CHIP("cpu.inorder", ", roi: true"),
 };
 
 enum {

@@ -48,7 +48,7 @@ START_TEST(their_state_survives_threads_and_checkpoints)
     write_file(
         "t.yaml",
         "plugins: policies.so\nunits:\n"
-        "  tester: {type: mem.tester, operations: 500, lines: 16, stride: 256}\n"
+        "  tester: {type: mem.tester, requests: 500, lines: 16, stride: 256}\n"
         "  l1[i < 2]: {type: mem.cache, size: 256, ways: 4, replacement: fifo, prefetcher: echo}\n"
         "  bus: {type: mem.bus}\n  dram: {type: mem.dram}\n"
         "links:\n  - tester.cpu[i] <-> l1[i].cpu\n  - l1[i].down[0] <-> bus.up[i]\n"

@@ -21,7 +21,7 @@ struct shape {
  */
 static struct rung_error try_planted(const struct shape *shape, uint64_t seed)
 {
-    const char *overrides[12] = {"**.table=planted", "operations=10000", "tester.timeout=100000"};
+    const char *overrides[12] = {"**.protocol=planted", "requests=10000", "tester.timeout=100000"};
     memcpy((void *)(overrides + 3), (const void *)shape->settings, sizeof shape->settings);
     const char *source = getenv("RUNG_SOURCE");
     char path[4096];
@@ -199,7 +199,7 @@ START_TEST(a_second_writer_is_caught_without_any_store)
 {
     planted = rung_mesi;
     planted.cache[IS][ON_DATA_S].next = E;
-    struct shape shape = {{"tester.writes=0", "levels=2"}};
+    struct shape shape = {{"tester.store_share=0", "levels=2"}};
     struct rung_error error = try_planted(&shape, 1);
     ck_assert_msg(strstr(error.text, "cache made it 2 writers and 0 readers"), "%s", error.text);
 }
@@ -223,7 +223,7 @@ static const struct shape share[] = {
 
 START_TEST(a_share_of_the_campaign_passes)
 {
-    const char *overrides[9] = {"operations=20000"};
+    const char *overrides[9] = {"requests=20000"};
     memcpy((void *)(overrides + 1), (const void *)share[_i].settings, sizeof share[_i].settings);
     struct rung_options options = {.seed = (uint64_t)_i, .threads = 1};
     struct run run = run_shipped("coherence-test.yaml", overrides, options);
@@ -244,7 +244,7 @@ START_TEST(an_irregular_hierarchy_passes)
 {
     struct run run = run_formatted(
         "modules: {tiny: {type: mem.cache, ways: 2, mshrs: 2}}\n"
-        "units:\n  tester: {type: mem.tester, operations: 50000, lines: 16}\n"
+        "units:\n  tester: {type: mem.tester, requests: 50000, lines: 16}\n"
         "  l1[i < 4]: {type: tiny, size: 256, next: 'l2[${i // 2}, *]'}\n"
         "  l2[g < 2, b < 2]: {type: tiny, size: 256, banks: 2, bank: b, hashed: true, next: l3}\n"
         "  l3: {type: tiny, size: 1KiB}\n  x: {type: mem.crossbar, jitter: 100}\n"
@@ -265,7 +265,7 @@ START_TEST(a_dram_keeps_versions_too)
     const char *source = getenv("RUNG_SOURCE");
     struct run run = run_formatted(
         "include: %s/topologies/modules/ddr.yaml\n"
-        "units:\n  tester: {type: mem.tester, operations: 5000, lines: 16, stride: 64KiB}\n"
+        "units:\n  tester: {type: mem.tester, requests: 5000, lines: 16, stride: 64KiB}\n"
         "  l1[i < 3]: {type: mem.cache, size: 128, ways: 2}\n  bus: {type: mem.bus}\n"
         "  dram: {type: ddr4_2400}\n"
         "links:\n  - tester.cpu[i] <-> l1[i].cpu\n  - l1[i].down[0] <-> bus.up[i]\n"
@@ -280,7 +280,7 @@ END_TEST
 START_TEST(the_testers_defaults_evict_from_caches_of_real_size)
 {
     struct run run =
-        run_formatted("units:\n  tester: {type: mem.tester, operations: 5000}\n"
+        run_formatted("units:\n  tester: {type: mem.tester, requests: 5000}\n"
                       "  l1[i < 4]: {type: mem.cache, size: 32KiB, ways: 8}\n"
                       "  l2: {type: mem.cache, size: 2MiB, ways: 16}\n  memory: {type: mem.fixed}\n"
                       "links:\n  - tester.cpu[i] <-> l1[i].cpu\n  - l1[i].down[0] <-> l2.up[i]\n"
@@ -296,7 +296,7 @@ END_TEST
 START_TEST(reports_that_queue_behind_a_slow_link_are_no_violation)
 {
     struct run run = run_formatted(
-        "units:\n  tester: {type: mem.tester, operations: 3000, lines: 2, outstanding: 64, pause: "
+        "units:\n  tester: {type: mem.tester, requests: 3000, lines: 2, outstanding: 64, pause: "
         "0}\n"
         "  l1[i < 2]: {type: mem.cache}\n  bus: {type: mem.bus}\n  memory: {type: mem.fixed}\n"
         "links:\n  - tester.cpu[0] <-> l1[0].cpu\n"

@@ -193,7 +193,7 @@ START_TEST(bad_parameters_are_refused_with_the_cause)
         {"cpu.ooo, predictor: tag", "unknown branch predictor 'tag'; did you mean 'tage'?"},
         {"cpu.ooo, btb_entries: 12", "12 entries in 4 ways do not make a power of two of sets"},
         {"cpu.ooo, stlb_entries: 4", "4 entries in 8 ways do not make a power of two of sets"},
-        {"cpu.ooo, page: 5000", "a page of 5000 bytes is not a power of two"},
+        {"cpu.ooo, page_size: 5000", "a page of 5000 bytes is not a power of two"},
         {"cpu.ooo, rob: 2048, uop_queue: 2048", "hold 4136 slots, and at most 3999 fit"},
         {"cpu.inorder, buffered_lines: 6", "6 lines are not a power of two"},
         {"cpu.inorder, held_lines: 6", "6 entries in 2 ways do not make a power of two of sets"},

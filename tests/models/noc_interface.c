@@ -1,8 +1,8 @@
 /* Another model's messages over the network. */
-#include "../../models/noc/envelope.h"
 #include "support/command.h"
 #include "support/run.h"
 #include "support/suite.h"
+#include <rung/envelope.h>
 
 #include <rung/unit.h>
 #include <stdlib.h>

@@ -72,9 +72,9 @@ START_TEST(each_way_to_give_two_traces_gives_one_result)
 
 START_TEST(a_programs_own_setting_beats_an_option)
 {
-    assert_instructions(
-        RUN_TWO("manycore", "--workload=t1.rung", "--instructions=50", "--set=program[1].limit=70"),
-        50, 70);
+    assert_instructions(RUN_TWO("manycore", "--workload=t1.rung", "--instructions=50",
+                                "--set=program[1].max_instructions=70"),
+                        50, 70);
 }
 
 /* Two machines that share nothing. A store takes a cycle, and the memory's time and two links. */
@@ -137,7 +137,7 @@ START_TEST(every_core_goes_to_one_program)
 START_TEST(a_lone_scheduler_may_have_any_name)
 {
     write_file("one.yaml", "units:\n"
-                           "  job: {type: cpu.scheduler, workload: t0.rung, limit: 5}\n"
+                           "  job: {type: cpu.scheduler, workload: t0.rung, max_instructions: 5}\n"
                            "  core: {type: cpu.inorder}\n"
                            "  memory: {type: mem.fixed}\n"
                            "links:\n"

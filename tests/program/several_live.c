@@ -75,7 +75,7 @@ START_TEST(a_program_that_waits_for_another_lets_it_run)
 /* The second is found faulty before the first has started, or only as it starts itself. */
 static const char *const faults[][2] = {
     {"--set=program[1].command=./absent", "cannot run ./absent"},
-    {"--set=program[1].region=true", "region"},
+    {"--set=program[1].roi=true", "region"},
 };
 
 START_TEST(a_failure_of_one_leaves_no_process)

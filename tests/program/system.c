@@ -235,7 +235,7 @@ START_TEST(two_programs_on_one_chip_talk_to_each_other)
     struct process run = RUN_CHIP(
         "--set", "program[0].command=sh -c 'read a < fifo; echo $a; exec ./tenant relay silent'",
         "--set", "program[1].command=sh -c 'sleep 0.05; echo news > fifo'", "--set",
-        _i ? "program[0].region=true" : "program[0].region=false");
+        _i ? "program[0].roi=true" : "program[0].roi=false");
     assert_contains(run.out, "news\n");
     assert_status(run, 0);
     assert_near(figure("units/core[0]/finished_at"), SECOND / 20, SECOND / 100);

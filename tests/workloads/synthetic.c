@@ -106,7 +106,7 @@ END_TEST
 
 START_TEST(all_to_all_serves_each_pair_in_turn)
 {
-    struct workload workload = generate("fat-tree.yaml", WORDS("traffic=all-to-all", "packets=30"));
+    struct workload workload = generate("fat-tree.yaml", WORDS("traffic=all_to_all", "packets=30"));
     int counts[16][16] = {0};
     for (const struct log_row *row = workload.rows; row < workload.rows + workload.count; row++)
         counts[row->source][row->destination]++;

@@ -2,7 +2,7 @@
 include: noc.yaml
 
 modules:
-  # One core's split first level and unified second. Wire the core to `instructions` and `data`.
+  # One core's split first level and unified second. Wire the core to `code` and `data`.
   private_caches:
     params:
       line: 64
@@ -39,7 +39,7 @@ modules:
       - l1i.down[0] <-> l2.up[0]
       - l1d.down[0] <-> l2.up[1]
     ports:
-      instructions: l1i.cpu
+      code: l1i.cpu
       data: l1d.cpu
       down: l2.down
 

@@ -175,7 +175,7 @@ modules:
         l2_latency: l2_latency
         l2_prefetcher: l2_prefetcher
     links:
-      - {link: core.code <-> caches.instructions, latency: l1i_wire}
+      - {link: core.code <-> caches.code, latency: l1i_wire}
       - {link: core.data <-> caches.data, latency: l1_wire, width: accesses}
     ports:
       threads: core.threads

@@ -107,14 +107,14 @@ static bool record(struct recorder *recorder, struct rung_recording_summary *sum
     const struct rung_recording_options *options = recorder->options;
     struct rung_walk *walk = recorder->walk;
     struct rung_visitor visitor = {visit, is_interrupted, recorder};
-    if (!rung_walk_skip(walk, options->region, options->fast_forward, &visitor, error) ||
+    if (!rung_walk_skip(walk, options->roi, options->fast_forward, &visitor, error) ||
         !open_writer(recorder, error))
         return false;
     uint64_t skipped = walk->instructions;
     walk->generic = walk->forks = walk->execs = 0;
     enum rung_walk_end end =
         rung_walk_on(walk, options->instructions ? options->instructions : UINT64_MAX,
-                     options->region ? RUNG_EVENT_END : RUNG_EVENT_EXIT, &visitor, error);
+                     options->roi ? RUNG_EVENT_END : RUNG_EVENT_EXIT, &visitor, error);
     *summary = (struct rung_recording_summary){
         .instructions = walk->instructions - skipped,
         .skipped = skipped,

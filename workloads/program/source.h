@@ -49,6 +49,14 @@ enum rung_thread_state {
     RUNG_THREAD_RUNNING,
 };
 
+/* The `kind` of a struct rung_turn. */
+enum rung_turn_kind {
+    RUNG_TURN_RUN,      /* to a core: take this thread */
+    RUNG_TURN_PREEMPT,  /* to a core: give it back */
+    RUNG_TURN_PROGRESS, /* from a core: the thread has given more signals */
+    RUNG_TURN_RETURN,   /* from a core: here is the thread */
+};
+
 /* Where a live program runs. */
 struct rung_setting {
     uint32_t cores;

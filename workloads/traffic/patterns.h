@@ -6,7 +6,7 @@
 
 #define RUNG_PATTERN_NAMES                                                                  \
     "uniform transpose bitcomp bitrev shuffle tornado neighbor hotspot permutation incast " \
-    "all-to-all"
+    "all_to_all"
 
 enum rung_pattern {
     RUNG_PATTERN_UNIFORM,

@@ -25,9 +25,6 @@ RUNG_API struct rung_chunks *rung_chunks_plan(const struct rung_topology *topolo
                                               struct rung_error *error);
 RUNG_API void rung_chunks_destroy(struct rung_chunks *chunks);
 
-/* About how many instructions each chunk has. */
-RUNG_API uint64_t rung_chunks_length(const struct rung_chunks *chunks);
-
 /*
  * Simulates a chunk, and returns its outcome as one line of text for the caller to free. The
  * simulation is a new one of the same topology with one thread, and is of no use afterwards.

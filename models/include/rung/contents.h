@@ -13,6 +13,7 @@ struct rung_stored_version {
     uint64_t line;
 };
 
+/* A member of the memory, which leaves it to the calls below. */
 struct rung_contents {
     const void *hierarchy;
     uint32_t *buckets; /* NULL unless the topology has a tester */
@@ -23,7 +24,8 @@ struct rung_contents {
 /* For the memory's init. Refuses a `line` that is no power of two. */
 RUNG_API void rung_contents_init(void *unit, struct rung_contents *contents, uint32_t line_size);
 
-RUNG_API void rung_contents_exchange(struct rung_contents *contents, struct rung_access *access);
+/* The rare half of the call below. */
+RUNG_API void rung_contents_exchange_(struct rung_contents *contents, struct rung_access *access);
 
 /* Performs a request and turns it into its answer. Call it once for each, on arrival or later. */
 RUNG_INLINE void rung_contents_serve(struct rung_contents *contents, struct rung_access *access)
@@ -31,7 +33,7 @@ RUNG_INLINE void rung_contents_serve(struct rung_contents *contents, struct rung
     access->level = 0;
     access->origin = RUNG_FROM_MEMORY;
     if (RUNG_UNLIKELY(contents->buckets))
-        rung_contents_exchange(contents, access);
+        rung_contents_exchange_(contents, access);
 }
 
 #endif

@@ -28,7 +28,7 @@ struct rung_recording_options {
     const char *name;           /* of the output, for errors; its ending packs a ChampSim trace */
     enum rung_recording_format format;
     uint32_t cores;                        /* that a live program sees; 0 for 1 */
-    bool region;                           /* only the region of interest */
+    bool roi;                              /* only the region of interest */
     uint64_t fast_forward;                 /* instructions to leave out first */
     uint64_t instructions;                 /* to record; 0 for all */
     bool (*is_interrupted)(void *context); /* asked now and then; may be NULL */

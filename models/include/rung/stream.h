@@ -37,7 +37,7 @@ RUNG_INLINE uint64_t rung_step_target(const struct rung_step *step)
     return rung_block_is_indirect(block) ? step->addresses[block->access_count] : block->target;
 }
 
-/* Between a stream and its scheduler. A thread's whole state travels in it. */
+/* The stream's own message to its scheduler and back. A thread's whole state travels in it. */
 struct rung_turn {
     uint64_t piece;   /* with `at`, the thread's place in its stream */
     uint64_t signals; /* that the thread has given */
@@ -47,20 +47,13 @@ struct rung_turn {
     uint64_t generic; /* instructions of this turn that had no decoding rule */
     uint32_t at;
     uint32_t thread;
-    uint32_t kind; /* enum rung_turn_kind */
+    uint32_t kind;
     uint32_t unused;
 };
 
 RUNG_MESSAGE(rung_turn, RUNG_FIELD(piece), RUNG_FIELD(signals), RUNG_FIELD(event),
              RUNG_FIELD(value), RUNG_FIELD(budget), RUNG_FIELD(generic), RUNG_FIELD(at),
              RUNG_FIELD(thread), RUNG_FIELD(kind), RUNG_FIELD(unused));
-
-enum rung_turn_kind {
-    RUNG_TURN_RUN,      /* to a core: take this thread */
-    RUNG_TURN_PREEMPT,  /* to a core: give it back */
-    RUNG_TURN_PROGRESS, /* from a core: the thread has given more signals */
-    RUNG_TURN_RETURN,   /* from a core: here is the thread */
-};
 
 enum rung_stream_state {
     RUNG_STREAM_VACANT,

@@ -197,7 +197,7 @@ struct dram {
     uint32_t tRRD_S, tRRD_L, tCCD_S, tCCD_L, tWTR_S, tWTR_L;
     enum page_policy page;
     enum scheduler scheduler;
-    uint32_t read_queue, write_buffer, bank_queue, drain_above, drain_after, hit_limit;
+    uint32_t read_queue, write_queue, bank_queue, drain_above, drain_after, hit_limit;
     const char *mapping, *log;
     bool wrap;
 
@@ -251,7 +251,7 @@ static inline bool channel_has_room(const struct dram *dram, const struct channe
 {
     const struct waiting *waiting = &channel->waiting[direction];
     return waiting->count + waiting->held <
-           (direction == READ ? dram->read_queue : dram->write_buffer);
+           (direction == READ ? dram->read_queue : dram->write_queue);
 }
 
 /* setup.c: checks the parameters, derives the rest and allocates. False if it refused them. */

@@ -158,7 +158,7 @@ static void set_up_channel(struct dram *dram, struct channel *channel)
     rung_pool_init(dram, &channel->requests);
     rung_array_init(dram, &channel->buckets, dram->bucket_mask + 1);
     rung_array_init(dram, &channel->waiting[READ].entries, dram->read_queue);
-    rung_array_init(dram, &channel->waiting[WRITE].entries, dram->write_buffer);
+    rung_array_init(dram, &channel->waiting[WRITE].entries, dram->write_queue);
     rung_array_init(dram, &channel->bank_queues, banks * dram->bank_queue);
     rung_queue_init(dram, &channel->order);
     rung_array_init(dram, &channel->banks, banks);
@@ -185,7 +185,7 @@ static void set_up_channel(struct dram *dram, struct channel *channel)
 static uint32_t bucket_count(const struct dram *dram)
 {
     uint32_t requests =
-        dram->read_queue + dram->write_buffer + dram->ranks * dram->rank_banks * dram->bank_queue;
+        dram->read_queue + dram->write_queue + dram->ranks * dram->rank_banks * dram->bank_queue;
     uint32_t count = 1;
     while (count < 4 * requests && count < 1 << 16)
         count *= 2;

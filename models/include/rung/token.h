@@ -1,6 +1,6 @@
 /* The message of the basic units. */
-#ifndef MODELS_BASIC_TOKEN_H
-#define MODELS_BASIC_TOKEN_H
+#ifndef RUNG_TOKEN_H
+#define RUNG_TOKEN_H
 
 #include <rung/unit.h>
 

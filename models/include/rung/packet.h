@@ -1,6 +1,6 @@
-/* The message of the net units. It is installed as <rung/packet.h>, so it needs no other model. */
-#ifndef MODELS_NET_MESSAGE_H
-#define MODELS_NET_MESSAGE_H
+/* The message of the net units. */
+#ifndef RUNG_PACKET_H
+#define RUNG_PACKET_H
 
 #include <rung/unit.h>
 

@@ -1,6 +1,6 @@
 /* What another model needs in order to send its messages through a noc.interface. */
-#ifndef MODELS_NOC_ENVELOPE_H
-#define MODELS_NOC_ENVELOPE_H
+#ifndef RUNG_ENVELOPE_H
+#define RUNG_ENVELOPE_H
 
 #include <rung/setup.h>
 
