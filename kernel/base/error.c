@@ -30,7 +30,7 @@ bool rung_error_set(struct rung_error *error, enum rung_error_kind kind, const c
     return false;
 }
 
-bool rung_error_at(struct rung_error *error, struct rung_place place, const char *format, ...)
+bool rung_error_at(struct rung_error *error, struct rung_location place, const char *format, ...)
 {
     if (place.line)
         rung_error_set(error, RUNG_ERROR_INPUT, "%s:%u:%u: ", place.file, place.line, place.column);

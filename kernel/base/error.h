@@ -6,7 +6,7 @@
 #include <stdarg.h>
 
 /* Where something stands in a user's file. Lines and columns count from 1; line 0 means none. */
-struct rung_place {
+struct rung_location {
     const char *file;
     uint32_t line, column;
 };
@@ -14,7 +14,7 @@ struct rung_place {
 /* Each of these returns false, so that a caller can `return rung_error_...(...)`. */
 bool rung_error_set(struct rung_error *error, enum rung_error_kind kind, const char *format, ...)
     RUNG_PRINTF(3, 4);
-bool rung_error_at(struct rung_error *error, struct rung_place place, const char *format, ...)
+bool rung_error_at(struct rung_error *error, struct rung_location place, const char *format, ...)
     RUNG_PRINTF(3, 4);
 bool rung_error_no_memory(struct rung_error *error);
 

@@ -15,8 +15,8 @@ static const struct rung_route *route_of(const struct rung_plan *plan, uint32_t 
 
 void rung_links_write(struct rung_packer *packer, const struct rung_plan *plan, rung_cycle now)
 {
-    struct rung_traffic traffic;
-    packer->item.has_failed |= !rung_traffic_capture(&traffic, plan, now);
+    struct rung_link_traffic traffic;
+    packer->item.has_failed |= !rung_link_traffic_capture(&traffic, plan, now);
     for (size_t i = 0; i < traffic.count; i++) {
         const struct rung_used_slot *slot = &traffic.slots[i];
         rung_put_number(&packer->item, slot->due > now ? slot->due - now : 0);
@@ -26,7 +26,7 @@ void rung_links_write(struct rung_packer *packer, const struct rung_plan *plan, 
         if (i + 1 == traffic.count || number_of(slot + 1) != number_of(slot))
             rung_packer_add(packer, RUNG_PART_LINKS, number_of(slot));
     }
-    rung_traffic_finish(&traffic);
+    rung_link_traffic_finish(&traffic);
 }
 
 /* Those of the links with an end on this rank. */
@@ -63,7 +63,7 @@ static struct rung_used_slot read_slot(struct rung_slice *item, const struct run
 }
 
 void rung_links_read(struct rung_unpacker *unpacker, const struct rung_plan *plan,
-                     struct rung_traffic *traffic)
+                     struct rung_link_traffic *traffic)
 {
     struct rung_buffer kept = {0};
     struct rung_buffer slots = {0};
@@ -83,7 +83,7 @@ void rung_links_read(struct rung_unpacker *unpacker, const struct rung_plan *pla
         rung_unpacker_check(unpacker, item);
     }
     unpacker->has_failed |= slots.has_failed;
-    *traffic = (struct rung_traffic){.slots = (void *)slots.bytes,
-                                     .count = slots.size / sizeof *traffic->slots,
-                                     .messages = kept.bytes};
+    *traffic = (struct rung_link_traffic){.slots = (void *)slots.bytes,
+                                          .count = slots.size / sizeof *traffic->slots,
+                                          .messages = kept.bytes};
 }

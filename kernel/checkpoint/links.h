@@ -9,6 +9,6 @@ void rung_links_write(struct rung_packer *packer, const struct rung_plan *plan, 
 
 /* Those of links with an end on this rank. Finish the traffic in any case. */
 void rung_links_read(struct rung_unpacker *unpacker, const struct rung_plan *plan,
-                     struct rung_traffic *traffic);
+                     struct rung_link_traffic *traffic);
 
 #endif

@@ -257,7 +257,7 @@ static bool read_all(struct reader *reader, const char *name)
     if (setjmp(reader->escape))
         return false;
     /* Line 0, so that an error names the checkpoint alone. */
-    const struct rung_source *source = rung_source_create(load, name);
+    const struct rung_source_file *source = rung_source_file_create(load, name);
     *RUNG_APPEND(load, *load->lines) = (struct rung_source_line){source, HERE, 0};
     read_settings(reader);
     reader->type_count = read_length(reader);

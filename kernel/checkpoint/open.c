@@ -171,12 +171,12 @@ static bool read_state(struct rung_checkpoint *checkpoint, struct rung_simulatio
     rung_schedule_read(&schedule, simulation, state.cycle);
     rung_unpacker_check(&state, schedule);
     rung_units_read(&state, &simulation->crew->plan);
-    struct rung_traffic traffic;
+    struct rung_link_traffic traffic;
     rung_links_read(&state, &simulation->crew->plan, &traffic);
     bool done = fits(checkpoint, &state, &simulation->crew->plan) &&
                 (rung_simulation_take_up(simulation, threads, &traffic) ||
                  rung_simulation_is_sound(simulation, error));
-    rung_traffic_finish(&traffic);
+    rung_link_traffic_finish(&traffic);
     if (done) {
         done = rung_waits_read(&state, simulation, error) &&
                rung_annex_read(&state, simulation, error);

@@ -115,13 +115,13 @@ static bool check_message(const struct rung_topology *topology, const struct run
 static bool check_links(const struct rung_plan *plan, rung_cycle now, struct rung_buffer *copy,
                         struct rung_error *error)
 {
-    struct rung_traffic traffic;
-    bool is_clean = rung_traffic_capture(&traffic, plan, now) || rung_error_no_memory(error);
+    struct rung_link_traffic traffic;
+    bool is_clean = rung_link_traffic_capture(&traffic, plan, now) || rung_error_no_memory(error);
     for (size_t i = 0; is_clean && i < traffic.count; i++) {
         if (traffic.slots[i].message)
             is_clean = check_message(plan->topology, &traffic.slots[i], copy, error);
     }
-    rung_traffic_finish(&traffic);
+    rung_link_traffic_finish(&traffic);
     return is_clean;
 }
 

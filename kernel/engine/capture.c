@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 struct capture {
-    struct rung_traffic *traffic;
+    struct rung_link_traffic *traffic;
     const struct rung_plan *plan;
     rung_cycle now;
     rung_cycle *reminded_at; /* by link: when its backlog wakes the receiver again, or 0 */
@@ -20,7 +20,7 @@ struct capture {
 
 static void add(struct capture *capture, uint32_t link, rung_cycle due, const void *message)
 {
-    struct rung_traffic *traffic = capture->traffic;
+    struct rung_link_traffic *traffic = capture->traffic;
     if (traffic->count == traffic->capacity) {
         size_t capacity = 2 * traffic->capacity + 64;
         void *slots = reallocarray(traffic->slots, capacity, sizeof *traffic->slots);
@@ -103,7 +103,7 @@ static bool can_be_missed(const struct rung_route *route, const struct rung_used
 }
 
 /* Counts as free the slots that are as good as that, since only some clusters send them back. */
-static void drop_spare_credits(struct rung_traffic *traffic, const struct rung_plan *plan,
+static void drop_spare_credits(struct rung_link_traffic *traffic, const struct rung_plan *plan,
                                rung_cycle now)
 {
     struct rung_used_slot *slots = traffic->slots;
@@ -125,10 +125,10 @@ static void drop_spare_credits(struct rung_traffic *traffic, const struct rung_p
     traffic->count = kept;
 }
 
-bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *plan,
-                          rung_cycle now)
+bool rung_link_traffic_capture(struct rung_link_traffic *traffic, const struct rung_plan *plan,
+                               rung_cycle now)
 {
-    *traffic = (struct rung_traffic){0};
+    *traffic = (struct rung_link_traffic){0};
     uint32_t links = plan->topology->link_count;
     struct capture capture = {traffic, plan, now,
                               .reminded_at = calloc((size_t)links + 1, sizeof now)};
@@ -155,7 +155,7 @@ bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *
     return !capture.has_failed;
 }
 
-void rung_traffic_finish(struct rung_traffic *traffic)
+void rung_link_traffic_finish(struct rung_link_traffic *traffic)
 {
     free(traffic->slots);
     free(traffic->messages);

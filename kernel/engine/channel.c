@@ -9,7 +9,8 @@ enum {
     PARCEL_BYTES_MIN = 1024
 };
 
-struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, uint32_t channel, size_t words)
+struct rung_parcel *rung_cluster_channel_grow(struct rung_cluster *cluster, uint32_t channel,
+                                              size_t words)
 {
     struct rung_parcel **parcels = cluster->channels[channel].parcels;
     struct rung_parcel **parcel = &parcels[cluster->parity];
@@ -78,7 +79,7 @@ void rung_channels_transfer(struct rung_cluster *cluster)
     }
 }
 
-void rung_channels_destroy(struct rung_channel *channels, uint32_t count)
+void rung_channels_destroy(struct rung_cluster_channel *channels, uint32_t count)
 {
     for (uint32_t i = 0; channels && i < count; i++) {
         if (channels[i].parcels[0] != channels[i].parcels[1])

@@ -16,7 +16,7 @@ struct rung_parcel {
     uint64_t words[];
 };
 
-struct rung_channel {
+struct rung_cluster_channel {
     struct rung_parcel *parcels[2];
 };
 
@@ -24,16 +24,17 @@ enum {
     RUNG_ENTRY_WORDS = sizeof(struct rung_entry) / 8
 };
 
-struct rung_parcel *rung_channel_grow(struct rung_cluster *cluster, uint32_t channel, size_t words);
+struct rung_parcel *rung_cluster_channel_grow(struct rung_cluster *cluster, uint32_t channel,
+                                              size_t words);
 
 /* Appends an entry whose `letter` is the letter's size in words. Returns where that goes. */
-static inline void *rung_channel_add(struct rung_cluster *cluster, uint32_t channel, rung_cycle due,
-                                     struct rung_entry entry)
+static inline void *rung_cluster_channel_add(struct rung_cluster *cluster, uint32_t channel,
+                                             rung_cycle due, struct rung_entry entry)
 {
     struct rung_parcel *parcel = cluster->channels[channel].parcels[cluster->parity];
     size_t words = RUNG_ENTRY_WORDS + entry.letter;
     if (RUNG_UNLIKELY(!parcel || parcel->capacity - parcel->used < words))
-        parcel = rung_channel_grow(cluster, channel, words);
+        parcel = rung_cluster_channel_grow(cluster, channel, words);
     uint64_t *record = parcel->words + parcel->used;
     parcel->used += words;
     __builtin_prefetch(record + 24, 1);
@@ -52,6 +53,6 @@ void rung_records_unpack(struct rung_cluster *cluster, const uint64_t *records, 
 /* The transfer phase: files what the neighbours' latest work phase sent here. */
 void rung_channels_transfer(struct rung_cluster *cluster);
 
-void rung_channels_destroy(struct rung_channel *channels, uint32_t count);
+void rung_channels_destroy(struct rung_cluster_channel *channels, uint32_t count);
 
 #endif

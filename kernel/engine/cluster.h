@@ -104,8 +104,8 @@ struct rung_cluster {
     uint16_t *taken;         /* by inlet, in this cycle; kept only for wide links with a backlog */
     rung_cycle active_until; /* after the last use of mail, or rung_progress() */
 
-    struct rung_channel *channels; /* everyone's */
-    uint32_t *incoming, *outgoing; /* this cluster's; as many of each */
+    struct rung_cluster_channel *channels; /* everyone's */
+    uint32_t *incoming, *outgoing;         /* this cluster's; as many of each */
     uint32_t neighbour_count;
     uint32_t parity;         /* which parcel of each channel the latest work phase filled */
     rung_cycle earliest_due; /* of what that phase put in parcels */

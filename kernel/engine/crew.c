@@ -48,7 +48,7 @@ static void run_chores(const struct rung_crew *crew, struct rung_cluster *cluste
     if (order.job & RUNG_JOB_ADOPT)
         rung_cluster_adopt(cluster, crew->former);
     if (order.job & RUNG_JOB_RESTORE) {
-        rung_traffic_restore(crew->traffic, cluster);
+        rung_link_traffic_restore(crew->traffic, cluster);
         rung_cluster_wake_at_next_tick(cluster);
     }
     if (order.job & RUNG_JOB_SETTLE)

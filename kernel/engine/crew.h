@@ -31,7 +31,7 @@ enum rung_job {
 struct rung_crew {
     struct rung_plan plan;
     struct rung_ladder *ladder;
-    struct rung_channel *channels;
+    struct rung_cluster_channel *channels;
     struct rung_exchange *exchange; /* with other ranks, or NULL */
     struct rung_commons *commons;
     struct rung_error *create_errors; /* by cluster */
@@ -42,8 +42,8 @@ struct rung_crew {
 
     /* Arguments of jobs */
     rung_cycle census_horizon;
-    const struct rung_plan *former;     /* of RUNG_JOB_ADOPT */
-    const struct rung_traffic *traffic; /* of RUNG_JOB_RESTORE */
+    const struct rung_plan *former;          /* of RUNG_JOB_ADOPT */
+    const struct rung_link_traffic *traffic; /* of RUNG_JOB_RESTORE */
 };
 
 /* Collective. Starts `options->threads` workers, whose clusters are laid out but still empty. */

@@ -32,7 +32,7 @@ struct inbox {
 
 struct rung_exchange {
     const struct rung_plan *plan;
-    struct rung_channel *channels;
+    struct rung_cluster_channel *channels;
     struct rung_post post;
     uint32_t *neighbour_of; /* by rank: its place in the post */
     uint32_t *exports;      /* the channels from here to other ranks */
@@ -252,7 +252,8 @@ static bool can_overlap(const struct rung_exchange *exchange)
            (exchange->hops + 1) * plan->window <= plan->topology->stop_delay;
 }
 
-struct rung_exchange *rung_exchange_create(struct rung_plan *plan, struct rung_channel *channels,
+struct rung_exchange *rung_exchange_create(struct rung_plan *plan,
+                                           struct rung_cluster_channel *channels,
                                            struct rung_error *error)
 {
     struct rung_web web;

@@ -12,7 +12,8 @@
 struct rung_exchange;
 
 /* Collective, once the clusters are laid out. Tells the plan where cut links end on other ranks. */
-struct rung_exchange *rung_exchange_create(struct rung_plan *plan, struct rung_channel *channels,
+struct rung_exchange *rung_exchange_create(struct rung_plan *plan,
+                                           struct rung_cluster_channel *channels,
                                            struct rung_error *error);
 void rung_exchange_destroy(struct rung_exchange *exchange);
 

@@ -58,9 +58,10 @@ static void pace_looks(struct rung_governor *governor, double since_last)
 }
 
 /* What a window takes now or, for a lone worker, what it would if links were cut. */
-static double window_seconds(const struct rung_governor *governor, struct rung_reading reading)
+static double window_seconds(const struct rung_governor *governor,
+                             struct rung_governor_reading reading)
 {
-    const struct rung_reading *start = &governor->stretch;
+    const struct rung_governor_reading *start = &governor->stretch;
     double windows = (double)(reading.windows - start->windows);
     if (reading.threads == 1)
         windows =
@@ -80,7 +81,7 @@ static uint32_t propose(const struct rung_governor *governor, uint32_t threads, 
     return at_most((uint64_t)(threads * factor), governor->most_threads);
 }
 
-static uint32_t judge_trial(struct rung_governor *governor, struct rung_reading reading,
+static uint32_t judge_trial(struct rung_governor *governor, struct rung_governor_reading reading,
                             double speed)
 {
     uint32_t former = governor->former_threads;
@@ -100,7 +101,7 @@ static uint32_t judge_trial(struct rung_governor *governor, struct rung_reading 
     return is_better ? reading.threads : former;
 }
 
-uint32_t rung_governor_look(struct rung_governor *governor, struct rung_reading reading)
+uint32_t rung_governor_look(struct rung_governor *governor, struct rung_governor_reading reading)
 {
     double since_last = reading.seconds - governor->looked_at;
     governor->looked_at = reading.seconds;

@@ -13,7 +13,7 @@
 #include <rung/simulation.h>
 
 /* How far a run has come. */
-struct rung_reading {
+struct rung_governor_reading {
     double seconds; /* of running */
     rung_cycle now;
     uint64_t windows;
@@ -29,11 +29,11 @@ struct rung_governor {
     double move_seconds; /* what the last move took */
     double rest_until;   /* no trial before this */
 
-    struct rung_reading stretch; /* its start */
-    uint32_t former_threads;     /* during a trial, else 0 */
-    uint32_t losses;             /* stretches of the trial that were slower */
-    double former_speed;         /* in cycles a second */
-    bool prefers_fewer;          /* when both directions look promising */
+    struct rung_governor_reading stretch; /* its start */
+    uint32_t former_threads;              /* during a trial, else 0 */
+    uint32_t losses;                      /* stretches of the trial that were slower */
+    double former_speed;                  /* in cycles a second */
+    bool prefers_fewer;                   /* when both directions look promising */
 };
 
 /* Returns the thread count to start with. */
@@ -46,6 +46,6 @@ static inline bool rung_governor_is_due(const struct rung_governor *governor, ui
 }
 
 /* Returns the thread count to go on with. */
-uint32_t rung_governor_look(struct rung_governor *governor, struct rung_reading reading);
+uint32_t rung_governor_look(struct rung_governor *governor, struct rung_governor_reading reading);
 
 #endif

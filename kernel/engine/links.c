@@ -93,7 +93,7 @@ void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t 
         letter = rung_core_at(core, entry.letter);
         rung_calendar_add(cluster, RUNG_ARRIVALS, entry);
     } else {
-        letter = rung_channel_add(cluster, route->forth.channel, due, entry);
+        letter = rung_cluster_channel_add(cluster, route->forth.channel, due, entry);
     }
     *letter = (struct rung_letter){entry.letter, rung_cluster_spot(cluster, outlet), outlet->route,
                                    entry.receiver};
@@ -143,7 +143,7 @@ static inline void return_credit(struct rung_cluster *cluster, const struct rung
     if (is_local)
         rung_calendar_add(cluster, RUNG_CREDITS, credit);
     else
-        rung_channel_add(cluster, route->back.channel, due, credit);
+        rung_cluster_channel_add(cluster, route->back.channel, due, credit);
 }
 
 void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port)

@@ -71,7 +71,7 @@ struct sender {
 static void meet_senders(void *context, uint32_t rank, const void *bytes, size_t size)
 {
     (void)rank;
-    struct rung_traffic *traffic = context;
+    struct rung_link_traffic *traffic = context;
     const struct sender *sender = bytes;
     const struct sender *end = sender + size / sizeof *sender;
     for (size_t i = 0; i < traffic->count && sender < end; i++) {
@@ -83,7 +83,7 @@ static void meet_senders(void *context, uint32_t rank, const void *bytes, size_t
     }
 }
 
-void rung_traffic_introduce(struct rung_traffic *traffic, const struct rung_plan *plan)
+void rung_link_traffic_introduce(struct rung_link_traffic *traffic, const struct rung_plan *plan)
 {
     if (!plan->ranks)
         return;
@@ -105,7 +105,8 @@ static bool is_cluster(const struct rung_cluster *cluster, uint32_t number)
     return number < cluster->plan->cluster_count && cluster->plan->clusters[number] == cluster;
 }
 
-void rung_traffic_restore(const struct rung_traffic *traffic, struct rung_cluster *cluster)
+void rung_link_traffic_restore(const struct rung_link_traffic *traffic,
+                               struct rung_cluster *cluster)
 {
     const struct rung_plan *plan = cluster->plan;
     for (size_t first = 0, end = 0; first < traffic->count; first = end) {

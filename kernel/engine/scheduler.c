@@ -182,7 +182,7 @@ static bool heed_governor(struct rung_simulation *simulation)
         simulation->next == RUNG_IDLE)
         return true;
     const struct rung_plan *plan = &simulation->crew->plan;
-    struct rung_reading reading = {
+    struct rung_governor_reading reading = {
         .seconds = simulation->run_seconds + rung_seconds() - simulation->resumed_at,
         .now = simulation->now,
         .windows = simulation->windows,

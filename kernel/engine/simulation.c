@@ -108,7 +108,7 @@ static bool keeps_units(const struct rung_plan *plan, const struct rung_plan *fo
 
 /* The new crew copies the units, which stay the former's unless all goes well. */
 static bool move_in(struct rung_crew *crew, const struct rung_crew *former, rung_cycle now,
-                    struct rung_traffic *traffic, struct rung_error *error)
+                    struct rung_link_traffic *traffic, struct rung_error *error)
 {
     crew->former = &former->plan;
     crew->traffic = traffic;
@@ -116,7 +116,7 @@ static bool move_in(struct rung_crew *crew, const struct rung_crew *former, rung
     crew->plan.clusters[0]->active_until = rung_plan_active_until(&former->plan);
     bool done = take_step(crew, (struct rung_order){now, now, RUNG_JOB_ADOPT}, error);
     if (done)
-        rung_traffic_introduce(traffic, &crew->plan);
+        rung_link_traffic_introduce(traffic, &crew->plan);
     done = done && take_step(crew, (struct rung_order){now, now, RUNG_JOB_RESTORE}, error);
     crew->former = NULL;
     crew->traffic = NULL;
@@ -131,7 +131,7 @@ static void tell_of_move(struct rung_simulation *simulation, bool has_moved)
 }
 
 static bool change_crew(struct rung_simulation *simulation, uint32_t threads,
-                        struct rung_traffic *traffic)
+                        struct rung_link_traffic *traffic)
 {
     struct rung_crew *former = simulation->crew;
     struct rung_options options = simulation->options;
@@ -152,18 +152,18 @@ static bool change_crew(struct rung_simulation *simulation, uint32_t threads,
 
 bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t threads)
 {
-    struct rung_traffic traffic;
+    struct rung_link_traffic traffic;
     rung_ladder_leave(simulation->crew->ladder);
-    bool done = rung_traffic_capture(&traffic, &simulation->crew->plan, simulation->now)
+    bool done = rung_link_traffic_capture(&traffic, &simulation->crew->plan, simulation->now)
                     ? change_crew(simulation, threads, &traffic)
                     : rung_error_no_memory(&simulation->failure);
-    rung_traffic_finish(&traffic);
+    rung_link_traffic_finish(&traffic);
     rung_ladder_enter(simulation->crew->ladder);
     return done;
 }
 
 bool rung_simulation_take_up(struct rung_simulation *simulation, uint32_t threads,
-                             struct rung_traffic *traffic)
+                             struct rung_link_traffic *traffic)
 {
     simulation->options.threads = threads;
     if (!check_options(&simulation->options, &simulation->failure))

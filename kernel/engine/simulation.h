@@ -64,7 +64,7 @@ bool rung_simulation_regroup(struct rung_simulation *simulation, uint32_t thread
  * overwritten. It moves to a new crew, which leaves behind all that init did to wheels and links.
  */
 bool rung_simulation_take_up(struct rung_simulation *simulation, uint32_t threads,
-                             struct rung_traffic *traffic);
+                             struct rung_link_traffic *traffic);
 
 /* scheduler.c: runs one step, and heeds what units asked for in it. False after a failure. */
 bool rung_simulation_step(struct rung_simulation *simulation, struct rung_order order);

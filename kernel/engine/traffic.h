@@ -19,7 +19,7 @@ struct rung_used_slot {
 };
 
 /* By link; a link's messages come before its freed slots, and both in order of time. */
-struct rung_traffic {
+struct rung_link_traffic {
     struct rung_used_slot *slots;
     size_t count, capacity;
     void *messages; /* what holds them, if no cluster does */
@@ -29,16 +29,17 @@ struct rung_traffic {
  * No transfer may be owed. The messages stay where they are, in the plan's clusters. Of a link
  * between ranks, the receiver's rank finds the messages and the sender's the freed slots.
  */
-bool rung_traffic_capture(struct rung_traffic *traffic, const struct rung_plan *plan,
-                          rung_cycle now);
-void rung_traffic_finish(struct rung_traffic *traffic);
+bool rung_link_traffic_capture(struct rung_link_traffic *traffic, const struct rung_plan *plan,
+                               rung_cycle now);
+void rung_link_traffic_finish(struct rung_link_traffic *traffic);
 
 /*
  * Both need every cluster wired, and all the traffic of each link with an end on this rank. The
  * first is collective, and tells messages from other ranks where their credits go. The second puts
  * the cluster's part on its links, which must be unused.
  */
-void rung_traffic_introduce(struct rung_traffic *traffic, const struct rung_plan *plan);
-void rung_traffic_restore(const struct rung_traffic *traffic, struct rung_cluster *cluster);
+void rung_link_traffic_introduce(struct rung_link_traffic *traffic, const struct rung_plan *plan);
+void rung_link_traffic_restore(const struct rung_link_traffic *traffic,
+                               struct rung_cluster *cluster);
 
 #endif

@@ -172,5 +172,5 @@ static void close_chrome(void *state, rung_cycle end)
     (void)fputs("\n]}\n", chrome->view->file);
 }
 
-const struct rung_trace_writer rung_chrome_writer = {open_chrome, start_link, write_cycle,
+const struct rung_event_writer rung_chrome_writer = {open_chrome, start_link, write_cycle,
                                                      close_chrome, destroy};

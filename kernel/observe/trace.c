@@ -51,8 +51,8 @@ bool rung_trace_look(struct rung_trace *trace, struct rung_simulation *simulatio
     const struct rung_plan *plan = &simulation->crew->plan;
     trace->next_look = RUNG_IDLE;
     trace->start = trace->writer ? simulation->now : RUNG_IDLE;
-    struct rung_traffic traffic;
-    bool done = rung_traffic_capture(&traffic, plan, simulation->now);
+    struct rung_link_traffic traffic;
+    bool done = rung_link_traffic_capture(&traffic, plan, simulation->now);
     uint32_t *links = calloc(traffic.count + 1, sizeof *links);
     size_t count = 0;
     for (size_t i = 0; links && i < traffic.count; i++) {
@@ -63,7 +63,7 @@ bool rung_trace_look(struct rung_trace *trace, struct rung_simulation *simulatio
         rung_error_no_memory(&simulation->failure);
     rung_ranks_gather(plan->ranks, links, count * sizeof *links, count_messages, &trace->view);
     free(links);
-    rung_traffic_finish(&traffic);
+    rung_link_traffic_finish(&traffic);
     return rung_simulation_agree(simulation);
 }
 

@@ -8,7 +8,7 @@
 
 struct rung_trace {
     struct rung_trace_view view;
-    const struct rung_trace_writer *writer; /* NULL if there is only a log */
+    const struct rung_event_writer *writer; /* NULL if there is only a log */
     void *state;
     FILE *log;
     struct rung_events events;

@@ -310,5 +310,5 @@ static void close_vcd(void *state, rung_cycle end)
     advance(state, end);
 }
 
-const struct rung_trace_writer rung_vcd_writer = {open_vcd, start_link, write_cycle, close_vcd,
+const struct rung_event_writer rung_vcd_writer = {open_vcd, start_link, write_cycle, close_vcd,
                                                   destroy};

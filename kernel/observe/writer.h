@@ -18,7 +18,7 @@ struct rung_trace_view {
 };
 
 /* A call that returns false or NULL has run out of memory. Streams are checked elsewhere. */
-struct rung_trace_writer {
+struct rung_event_writer {
     void *(*open)(const struct rung_trace_view *view);
     /* Once for each link that is shown, with what it holds at first. */
     bool (*start_link)(void *state, uint32_t link, rung_cycle cycle);
@@ -28,7 +28,7 @@ struct rung_trace_writer {
     void (*destroy)(void *state);
 };
 
-extern const struct rung_trace_writer rung_vcd_writer, rung_chrome_writer;
+extern const struct rung_event_writer rung_vcd_writer, rung_chrome_writer;
 
 static inline uint64_t rung_view_held(const struct rung_trace_view *view, uint32_t link)
 {

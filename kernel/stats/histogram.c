@@ -29,11 +29,11 @@ static inline uint32_t bucket_of(uint64_t value)
     return shift * STEPS + (uint32_t)(value >> shift);
 }
 
-static struct rung_bucket bounds_of(uint32_t bucket)
+static struct rung_histogram_bucket bounds_of(uint32_t bucket)
 {
     uint32_t shift = bucket < EXACT_BELOW ? 0 : bucket / STEPS - 1;
     uint64_t low = (uint64_t)(bucket - shift * STEPS) << shift;
-    return (struct rung_bucket){.low = low, .high = low + ((UINT64_C(1) << shift) - 1)};
+    return (struct rung_histogram_bucket){.low = low, .high = low + ((UINT64_C(1) << shift) - 1)};
 }
 
 static inline uint64_t add_saturating(uint64_t left, uint64_t right)
@@ -157,7 +157,7 @@ static uint64_t count_in(const struct rung_histogram *histogram, uint32_t bucket
 }
 
 bool rung_histogram_next(const struct rung_histogram *histogram, uint32_t *cursor,
-                         struct rung_bucket *bucket)
+                         struct rung_histogram_bucket *bucket)
 {
     uint32_t first = bucket_of(histogram->min);
     uint32_t last = bucket_of(histogram->max);
@@ -179,7 +179,7 @@ static uint64_t percentile(const struct rung_histogram *histogram, uint32_t thou
     uint64_t rank = (uint64_t)(((__uint128_t)histogram->count * thousandths + 999) / 1000);
     if (rank == histogram->count)
         return histogram->max;
-    struct rung_bucket bucket = {0};
+    struct rung_histogram_bucket bucket = {0};
     uint32_t cursor = 0;
     uint64_t seen = 0;
     while (seen < rank && rung_histogram_next(histogram, &cursor, &bucket))

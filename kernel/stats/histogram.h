@@ -9,13 +9,13 @@
 #include <rung/stats.h>
 
 /* The values from `low` to `high`, inclusive, were recorded `count` times. */
-struct rung_bucket {
+struct rung_histogram_bucket {
     uint64_t low, high, count;
 };
 
 /* Finds the first bucket from `*cursor` (start at 0) that is not empty, and steps past it. */
 bool rung_histogram_next(const struct rung_histogram *histogram, uint32_t *cursor,
-                         struct rung_bucket *bucket);
+                         struct rung_histogram_bucket *bucket);
 
 /* Adds `part` to `total`. As with rung_record(), what goes wrong shows in the total's fault. */
 void rung_histogram_merge(struct rung_histogram *total, const struct rung_histogram *part);

@@ -16,7 +16,7 @@
 static json_t *buckets_json(const struct rung_histogram *histogram)
 {
     json_t *buckets = json_array();
-    struct rung_bucket bucket;
+    struct rung_histogram_bucket bucket;
     for (uint32_t cursor = 0; rung_histogram_next(histogram, &cursor, &bucket);) {
         json_t *entry = rung_json_append(json_array(), rung_json_natural(bucket.low));
         entry = rung_json_append(entry, rung_json_natural(bucket.high));

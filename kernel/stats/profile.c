@@ -63,8 +63,8 @@ static json_t *parse(FILE *stream, const char *path, struct rung_error *error)
     json_t *root = json_loadf(stream, 0, &problem);
     rung_c_locale_leave(locale);
     if (!root) {
-        struct rung_place place = {path, problem.line > 0 ? (uint32_t)problem.line : 0,
-                                   problem.column > 0 ? (uint32_t)problem.column : 1};
+        struct rung_location place = {path, problem.line > 0 ? (uint32_t)problem.line : 0,
+                                      problem.column > 0 ? (uint32_t)problem.column : 1};
         rung_error_at(error, place, "not a result in UTF-8 JSON: %s", problem.text);
         const char *near = strstr(problem.text, "near '`'") ? RUNG_FENCE : problem.text;
         rung_hint_pasted(error, near, strlen(near));
@@ -76,7 +76,8 @@ static json_t *load(const char *path, struct rung_error *error)
 {
     FILE *file = fopen(path, "re");
     if (!file) {
-        rung_error_at(error, (struct rung_place){.file = path}, "cannot open: %s", strerror(errno));
+        rung_error_at(error, (struct rung_location){.file = path}, "cannot open: %s",
+                      strerror(errno));
         return NULL;
     }
     FILE *stream = rung_utf8_stream(file);
@@ -92,7 +93,7 @@ static json_t *load(const char *path, struct rung_error *error)
 static bool read_weights(const json_t *root, const struct rung_topology *topology, const char *path,
                          double *weights, struct rung_error *error)
 {
-    struct rung_place place = {.file = path};
+    struct rung_location place = {.file = path};
     const json_t *format = json_object_get(root, "format");
     if (format && json_number_value(format) != RUNG_RESULT_FORMAT)
         return rung_error_at(error, place, "format: this Rung reads only format %d",

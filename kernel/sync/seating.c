@@ -68,7 +68,7 @@ static uint32_t cut(uint32_t total, uint32_t parts, uint32_t index)
 static void share_cores(struct rung_seating *seating, const struct cores *cores)
 {
     for (uint32_t i = 0; i < seating->count; i++) {
-        struct rung_seat *seat = &seating->seats[i];
+        struct rung_cpu_seat *seat = &seating->seats[i];
         uint32_t first = cut(cores->count, seating->count, i);
         for (uint32_t core = first; core < cut(cores->count, seating->count, i + 1); core++)
             hwloc_bitmap_or(seat->cpus, seat->cpus, cores->list[core]->cpuset);
@@ -83,7 +83,7 @@ static void share_hardware_threads(struct rung_seating *seating, const struct co
     uint32_t extra = seating->count - cores->count;
     uint32_t spare = cores->cpus - cores->count;
     uint32_t spare_passed = 0;
-    struct rung_seat *seat = seating->seats;
+    struct rung_cpu_seat *seat = seating->seats;
     for (uint32_t core = 0; core < cores->count; core++) {
         uint32_t extra_passed = cut(extra, spare, spare_passed);
         spare_passed += cpus_in(cores->list[core]) - 1;
@@ -99,7 +99,7 @@ static void share_hardware_threads(struct rung_seating *seating, const struct co
 static void share_caches(struct rung_seating *seating, const struct cores *cores)
 {
     for (uint32_t i = 0; i < seating->count; i++) {
-        struct rung_seat *seat = &seating->seats[i];
+        struct rung_cpu_seat *seat = &seating->seats[i];
         hwloc_obj_t core = cores->list[cut(cores->count, seating->count, i)];
         seat->home = nth_cpu(seating->machine, core, 0);
         hwloc_bitmap_copy(seat->cpus, neighbourhood(seat->home)->cpuset);
@@ -107,7 +107,7 @@ static void share_caches(struct rung_seating *seating, const struct cores *cores
 }
 
 /* Joins the seats from `first` to before `end` that have no leader yet, in small even groups. */
-static void join_seats(struct rung_seat *seats, uint32_t first, uint32_t end)
+static void join_seats(struct rung_cpu_seat *seats, uint32_t first, uint32_t end)
 {
     uint32_t unled = 0;
     for (uint32_t i = first; i < end; i++)
@@ -174,7 +174,8 @@ static bool plan(struct rung_seating *seating, unsigned current)
 static bool allocate_sets(struct rung_seating *seating)
 {
     for (uint32_t i = 0; i < seating->count; i++) {
-        seating->seats[i] = (struct rung_seat){.cpus = hwloc_bitmap_alloc(), .leader = RUNG_NONE};
+        seating->seats[i] =
+            (struct rung_cpu_seat){.cpus = hwloc_bitmap_alloc(), .leader = RUNG_NONE};
         if (!seating->seats[i].cpus)
             return false;
     }

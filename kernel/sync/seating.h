@@ -13,7 +13,7 @@
 /* The most threads that meet in one group of the arrival tree, its leader included. */
 #define RUNG_GROUP_MAX 8
 
-struct rung_seat {
+struct rung_cpu_seat {
     hwloc_obj_t home;    /* one hardware thread of `cpus`, which places the seat in the tree */
     hwloc_bitmap_t cpus; /* what it is bound to */
     uint32_t leader;     /* a lower seat, which gathers its arrival; RUNG_NONE for seat 0 */
@@ -23,7 +23,7 @@ struct rung_seating {
     hwloc_topology_t machine;
     hwloc_bitmap_t borrowed; /* the CPUs that rung_seating_borrow() found its caller with */
     uint32_t count;
-    struct rung_seat seats[];
+    struct rung_cpu_seat seats[];
 };
 
 /* Seats `count` threads on the CPUs that the calling thread is allowed. */

@@ -36,8 +36,8 @@ const char *rung_datum_text(struct rung_load *load, struct rung_datum datum)
 /* Points at the line that a bad value came from, if that is not the line that uses it. */
 static const char *origin(struct rung_load *load, struct rung_datum datum, struct rung_use use)
 {
-    struct rung_place from = rung_position_place(load->lines, datum.position);
-    struct rung_place to = rung_position_place(load->lines, use.position);
+    struct rung_location from = rung_position_place(load->lines, datum.position);
+    struct rung_location to = rung_position_place(load->lines, use.position);
     if (from.file == to.file && from.line == to.line)
         return "";
     return rung_load_format(load, ", which comes from %s", rung_load_where(load, datum.position));

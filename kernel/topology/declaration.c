@@ -1,6 +1,7 @@
 #include "topology/declaration.h"
 
-void rung_step_literal(struct rung_load *load, const struct rung_step *step, uint32_t *indices)
+void rung_path_step_literal(struct rung_load *load, const struct rung_path_step *step,
+                            uint32_t *indices)
 {
     for (uint32_t i = 0; i < step->rank; i++) {
         const struct rung_expression *index = step->indices[i];
@@ -13,7 +14,8 @@ void rung_step_literal(struct rung_load *load, const struct rung_step *step, uin
     }
 }
 
-static void compile_dimensions(struct rung_declaration *declaration, const struct rung_step *step)
+static void compile_dimensions(struct rung_declaration *declaration,
+                               const struct rung_path_step *step)
 {
     struct rung_load *load = declaration->scope.load;
     for (uint32_t i = 0; i < step->rank; i++) {
@@ -39,7 +41,7 @@ struct rung_declaration *rung_declaration_compile(struct rung_scope scope,
     scope.variables = &declaration->variables;
     declaration->scope = scope;
     declaration->path = rung_path_parse_all(cursor, false);
-    const struct rung_step *last = &declaration->path.steps[declaration->path.count - 1];
+    const struct rung_path_step *last = &declaration->path.steps[declaration->path.count - 1];
     if (last->rank && last->indices[0]->operation != RUNG_OP_CONSTANT)
         compile_dimensions(declaration, last);
 
@@ -62,8 +64,9 @@ struct rung_declaration *rung_declaration_compile(struct rung_scope scope,
     return declaration;
 }
 
-static void size_array(const struct rung_declaration *declaration, const struct rung_step *step,
-                       const struct rung_frame *frame, struct rung_walk *walk)
+static void size_array(const struct rung_declaration *declaration,
+                       const struct rung_path_step *step, const struct rung_frame *frame,
+                       struct rung_element_walk *walk)
 {
     struct rung_load *load = declaration->scope.load;
     double count = 1;
@@ -79,13 +82,14 @@ static void size_array(const struct rung_declaration *declaration, const struct 
     walk->count = (uint32_t)count;
 }
 
-struct rung_walk rung_walk_begin(struct rung_hierarchy *hierarchy,
-                                 const struct rung_declaration *declaration,
-                                 struct rung_members *members, struct rung_frame *frame)
+struct rung_element_walk rung_element_walk_begin(struct rung_hierarchy *hierarchy,
+                                                 const struct rung_declaration *declaration,
+                                                 struct rung_members *members,
+                                                 struct rung_frame *frame)
 {
     struct rung_load *load = declaration->scope.load;
-    const struct rung_step *step = &declaration->path.steps[declaration->path.count - 1];
-    struct rung_walk walk = {.count = 1};
+    const struct rung_path_step *step = &declaration->path.steps[declaration->path.count - 1];
+    struct rung_element_walk walk = {.count = 1};
     frame->variables = &declaration->variables;
     frame->bound = 0;
     if (declaration->variables.count)
@@ -103,7 +107,7 @@ struct rung_walk rung_walk_begin(struct rung_hierarchy *hierarchy,
         return walk;
     }
     bool is_new = false;
-    rung_step_literal(load, step, walk.indices);
+    rung_path_step_literal(load, step, walk.indices);
     walk.elements = rung_members_add_element(load, members, step, walk.indices, &is_new);
     if (!is_new) {
         const struct rung_member *member = rung_load_find(load, members, step->name);
@@ -114,7 +118,7 @@ struct rung_walk rung_walk_begin(struct rung_hierarchy *hierarchy,
     return walk;
 }
 
-void rung_walk_advance(struct rung_walk *walk, struct rung_frame *frame)
+void rung_element_walk_advance(struct rung_element_walk *walk, struct rung_frame *frame)
 {
     for (uint32_t i = frame->variables->count; i-- > 0;) {
         walk->indices[i] = walk->indices[i] + 1 < walk->extents[i] ? walk->indices[i] + 1 : 0;

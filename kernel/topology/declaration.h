@@ -28,23 +28,25 @@ struct rung_declaration *rung_declaration_compile(struct rung_scope scope,
                                                   const struct rung_node *value);
 
 /* A walk over the elements that a declaration makes. */
-struct rung_walk {
+struct rung_element_walk {
     uint32_t *elements; /* for the caller to fill */
     uint32_t count;
     uint32_t extents[RUNG_RANK_MAX], indices[RUNG_RANK_MAX];
 };
 
 /* Adds the last name of the path to `members`, and puts `frame` at its first element. */
-struct rung_walk rung_walk_begin(struct rung_hierarchy *hierarchy,
-                                 const struct rung_declaration *declaration,
-                                 struct rung_members *members, struct rung_frame *frame);
-void rung_walk_advance(struct rung_walk *walk, struct rung_frame *frame);
+struct rung_element_walk rung_element_walk_begin(struct rung_hierarchy *hierarchy,
+                                                 const struct rung_declaration *declaration,
+                                                 struct rung_members *members,
+                                                 struct rung_frame *frame);
+void rung_element_walk_advance(struct rung_element_walk *walk, struct rung_frame *frame);
 
 /* The first alternative whose `where` holds, or NULL. */
 struct rung_alternative *rung_declaration_choose(const struct rung_declaration *declaration,
                                                  const struct rung_frame *frame);
 
 /* The indices of a step that names one element. */
-void rung_step_literal(struct rung_load *load, const struct rung_step *step, uint32_t *indices);
+void rung_path_step_literal(struct rung_load *load, const struct rung_path_step *step,
+                            uint32_t *indices);
 
 #endif

@@ -36,7 +36,7 @@ struct collection {
 struct reader {
     struct rung_load *load;
     const char *name;
-    const struct rung_source *source;
+    const struct rung_source_file *source;
     struct rung_document_totals *totals;
     FILE *file, *stream; /* the second decodes the first */
     int read_errno;
@@ -391,7 +391,7 @@ static const struct rung_node *try_to_read(struct reader *reader)
     reader->load->escape = &escape;
     if (setjmp(escape))
         return NULL;
-    reader->source = rung_source_create(reader->load, reader->name);
+    reader->source = rung_source_file_create(reader->load, reader->name);
     struct rung_node *root = rung_load_allocate(reader->load, 1, sizeof *root);
     *root = (struct rung_node){
         .text = "", .position = mark(reader, (yaml_mark_t){0}, 0), .is_plain = true};

@@ -68,8 +68,8 @@ static void put_quoted(struct rung_draft *draft, const char *text)
 {
     put(draft, "\"");
     if (!rung_yaml_escape(draft->parts[draft->last].stream, text))
-        rung_error_at(&draft->fault, (struct rung_place){.file = draft->name}, "'%s' is not UTF-8",
-                      text);
+        rung_error_at(&draft->fault, (struct rung_location){.file = draft->name},
+                      "'%s' is not UTF-8", text);
     put(draft, "\"");
 }
 

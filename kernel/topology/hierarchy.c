@@ -3,14 +3,15 @@
 #include <inttypes.h>
 
 static _Noreturn void fail_on_second(struct rung_load *load, const struct rung_member *member,
-                                     const struct rung_step *step)
+                                     const struct rung_path_step *step)
 {
     rung_load_fail(load, step->position, "'%s' is already declared at %s", step->name,
                    rung_load_where(load, member->position));
 }
 
 static struct rung_member *add_member(struct rung_load *load, struct rung_members *members,
-                                      struct rung_map_entry *entry, const struct rung_step *step)
+                                      struct rung_map_entry *entry,
+                                      const struct rung_path_step *step)
 {
     struct rung_member *member =
         rung_load_allocate(load, 1, sizeof *member + step->rank * sizeof(uint32_t));
@@ -24,7 +25,7 @@ static struct rung_member *add_member(struct rung_load *load, struct rung_member
 }
 
 uint32_t *rung_members_add_array(struct rung_load *load, struct rung_members *members,
-                                 const struct rung_step *step, const uint32_t *extents,
+                                 const struct rung_path_step *step, const uint32_t *extents,
                                  size_t count)
 {
     struct rung_map_entry *entry = rung_load_enter(load, members, step->name);
@@ -37,7 +38,7 @@ uint32_t *rung_members_add_array(struct rung_load *load, struct rung_members *me
 }
 
 uint32_t *rung_members_add_element(struct rung_load *load, struct rung_members *members,
-                                   const struct rung_step *step, const uint32_t *indices,
+                                   const struct rung_path_step *step, const uint32_t *indices,
                                    bool *is_new)
 {
     struct rung_map_entry *entry = rung_load_enter(load, members, step->name);
@@ -73,7 +74,8 @@ const uint32_t *rung_member_listed(const struct rung_load *load, const struct ru
 }
 
 static _Noreturn void fail_on_name(struct rung_load *load, const struct rung_instance *instance,
-                                   const struct rung_members *members, const struct rung_step *step)
+                                   const struct rung_members *members,
+                                   const struct rung_path_step *step)
 {
     struct rung_suggestion suggestion = rung_suggest_begin(step->name);
     for (const struct rung_member *member = members->first; member; member = member->next)
@@ -88,7 +90,7 @@ static _Noreturn void fail_on_name(struct rung_load *load, const struct rung_ins
 const struct rung_member *rung_members_need(struct rung_load *load,
                                             const struct rung_instance *instance,
                                             const struct rung_members *members,
-                                            const struct rung_step *step)
+                                            const struct rung_path_step *step)
 {
     const struct rung_member *member = rung_load_find(load, members, step->name);
     if (!member)
@@ -99,7 +101,7 @@ const struct rung_member *rung_members_need(struct rung_load *load,
 }
 
 void rung_member_fail_on_rank(struct rung_load *load, const struct rung_member *member,
-                              const struct rung_step *step)
+                              const struct rung_path_step *step)
 {
     if (member->rank == 0)
         rung_load_fail(load, step->position, "'%s' is not an array", step->name);
@@ -108,7 +110,7 @@ void rung_member_fail_on_rank(struct rung_load *load, const struct rung_member *
 }
 
 void rung_member_fail_on_index(struct rung_load *load, const struct rung_member *member,
-                               const struct rung_step *step, uint32_t dimension, int64_t index)
+                               const struct rung_path_step *step, uint32_t dimension, int64_t index)
 {
     uint32_t extent = member->extents[dimension];
     const char *range =

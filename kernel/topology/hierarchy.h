@@ -49,19 +49,19 @@ struct rung_hierarchy {
 
 /* The elements of a new array, in row-major order. */
 uint32_t *rung_members_add_array(struct rung_load *load, struct rung_members *members,
-                                 const struct rung_step *step, const uint32_t *extents,
+                                 const struct rung_path_step *step, const uint32_t *extents,
                                  size_t count);
 
 /* One listed element; `is_new` is false if it was there already. */
 uint32_t *rung_members_add_element(struct rung_load *load, struct rung_members *members,
-                                   const struct rung_step *step, const uint32_t *indices,
+                                   const struct rung_path_step *step, const uint32_t *indices,
                                    bool *is_new);
 
 /* Fails if there is no such name, or if the step has other than 0 or `rank` indices. */
 const struct rung_member *rung_members_need(struct rung_load *load,
                                             const struct rung_instance *instance,
                                             const struct rung_members *members,
-                                            const struct rung_step *step);
+                                            const struct rung_path_step *step);
 
 /* NULL if nothing was declared at these indices, which lie within the extents. */
 const uint32_t *rung_member_listed(const struct rung_load *load, const struct rung_member *member,
@@ -80,9 +80,9 @@ static inline const uint32_t *rung_member_at(const struct rung_load *load,
 }
 
 _Noreturn void rung_member_fail_on_rank(struct rung_load *load, const struct rung_member *member,
-                                        const struct rung_step *step);
+                                        const struct rung_path_step *step);
 _Noreturn void rung_member_fail_on_index(struct rung_load *load, const struct rung_member *member,
-                                         const struct rung_step *step, uint32_t dimension,
+                                         const struct rung_path_step *step, uint32_t dimension,
                                          int64_t index);
 
 #endif

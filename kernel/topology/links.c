@@ -75,7 +75,7 @@ static void range_over_dimensions(const struct rung_path *path, struct draft *dr
 {
     uint32_t before = 0; /* the variables of earlier steps, which lead to this array */
     for (uint32_t number = 0; number + 1 < path->count; number++) {
-        struct rung_step *step = &path->steps[number];
+        struct rung_path_step *step = &path->steps[number];
         uint32_t here = 0;
         for (uint32_t dimension = 0; dimension < step->rank; dimension++) {
             const struct rung_expression *index = step->indices[dimension];
@@ -210,7 +210,7 @@ static bool resolve_end(const struct run *run, struct rung_path path, struct run
 {
     if (!rung_resolve_port(run->loader, run->instance, path, run->frame, end))
         return false;
-    const struct rung_step *port = &path.steps[path.count - 1];
+    const struct rung_path_step *port = &path.steps[path.count - 1];
     if (end->needs_index)
         rung_load_fail(&run->loader->load, port->position,
                        "port '%s' is an array, so it needs an index, as in %s[0]", port->name,

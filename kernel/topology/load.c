@@ -29,20 +29,20 @@ static const struct rung_source_line *line_of(const rung_source_lines *lines,
     return &lines->items[low];
 }
 
-const struct rung_source *rung_position_source(const rung_source_lines *lines,
-                                               rung_position position)
+const struct rung_source_file *rung_position_source(const rung_source_lines *lines,
+                                                    rung_position position)
 {
     return line_of(lines, position)->source;
 }
 
-struct rung_place rung_position_place(const rung_source_lines *lines, rung_position position)
+struct rung_location rung_position_place(const rung_source_lines *lines, rung_position position)
 {
     const struct rung_source_line *line = line_of(lines, position);
-    return (struct rung_place){line->source->name, line->number, position - line->start + 1};
+    return (struct rung_location){line->source->name, line->number, position - line->start + 1};
 }
 
-rung_position rung_load_mark(struct rung_load *load, const struct rung_source *source, size_t line,
-                             size_t column, size_t length)
+rung_position rung_load_mark(struct rung_load *load, const struct rung_source_file *source,
+                             size_t line, size_t column, size_t length)
 {
     rung_source_lines *lines = load->lines;
     uint32_t last = lines->count - 1;
@@ -159,7 +159,7 @@ char *rung_load_format(struct rung_load *load, const char *format, ...)
 
 const char *rung_load_where(struct rung_load *load, rung_position position)
 {
-    struct rung_place place = rung_position_place(load->lines, position);
+    struct rung_location place = rung_position_place(load->lines, position);
     return rung_load_format(load, "%s:%u:%u", place.file, place.line, place.column);
 }
 
@@ -193,9 +193,9 @@ int rung_folder_length(const char *path)
     return slash ? (int)(slash + 1 - path) : 0;
 }
 
-const struct rung_source *rung_source_create(struct rung_load *load, const char *name)
+const struct rung_source_file *rung_source_file_create(struct rung_load *load, const char *name)
 {
-    struct rung_source *source =
+    struct rung_source_file *source =
         rung_load_need(load, rung_arena_allocate(load->kept, sizeof *source));
     const char *folder = rung_load_format(load, "%.*s.", rung_folder_length(name), name);
     char absolute[PATH_MAX];
@@ -203,12 +203,13 @@ const struct rung_source *rung_source_create(struct rung_load *load, const char 
         folder = absolute;
     else if (folder[0] != '/' && getcwd(absolute, sizeof absolute))
         folder = rung_load_format(load, "%s/%s", absolute, folder);
-    *source = (struct rung_source){.name = rung_load_keep(load, name),
-                                   .folder = rung_load_keep(load, folder)};
+    *source = (struct rung_source_file){.name = rung_load_keep(load, name),
+                                        .folder = rung_load_keep(load, folder)};
     return source;
 }
 
-const char *rung_source_resolve(struct rung_load *load, rung_position position, const char *path)
+const char *rung_source_file_resolve(struct rung_load *load, rung_position position,
+                                     const char *path)
 {
     if (!path[0] || path[0] == '/')
         return path;

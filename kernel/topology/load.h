@@ -52,13 +52,13 @@ typedef uint32_t rung_position;
 #define RUNG_POSITION_START 1
 
 /* A file, or the command line. */
-struct rung_source {
+struct rung_source_file {
     const char *name;
     const char *folder; /* absolute; relative paths start here */
 };
 
 struct rung_source_line {
-    const struct rung_source *source;
+    const struct rung_source_file *source;
     rung_position start;
     uint32_t number;
 };
@@ -127,19 +127,20 @@ struct rung_map_entry *rung_load_enter(struct rung_load *load, const void *scope
 void rung_load_foresee(struct rung_load *load, rung_position position, uint64_t count);
 
 /* The position of `length` characters at a line and a column, which count from 0. */
-rung_position rung_load_mark(struct rung_load *load, const struct rung_source *source, size_t line,
-                             size_t column, size_t length);
+rung_position rung_load_mark(struct rung_load *load, const struct rung_source_file *source,
+                             size_t line, size_t column, size_t length);
 
-const struct rung_source *rung_position_source(const rung_source_lines *lines,
-                                               rung_position position);
-struct rung_place rung_position_place(const rung_source_lines *lines, rung_position position);
+const struct rung_source_file *rung_position_source(const rung_source_lines *lines,
+                                                    rung_position position);
+struct rung_location rung_position_place(const rung_source_lines *lines, rung_position position);
 
 /* The length of a path up to and including its last slash. */
 int rung_folder_length(const char *path);
 
-const struct rung_source *rung_source_create(struct rung_load *load, const char *name);
+const struct rung_source_file *rung_source_file_create(struct rung_load *load, const char *name);
 
 /* The absolute form of a path that was written at `position`. */
-const char *rung_source_resolve(struct rung_load *load, rung_position position, const char *path);
+const char *rung_source_file_resolve(struct rung_load *load, rung_position position,
+                                     const char *path);
 
 #endif

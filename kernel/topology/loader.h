@@ -42,7 +42,7 @@ struct rung_recipe {
     const struct rung_node *map;
     const struct rung_scope *scope;
     const struct rung_expression *type;
-    struct rung_plan *plans; /* one for each kind that `type` has named */
+    struct rung_recipe_plan *plans; /* one for each kind that `type` has named */
     const char *last_name;
     const struct rung_kind *last_kind;
 

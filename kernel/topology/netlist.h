@@ -20,7 +20,7 @@ union rung_value {
 struct rung_netlist_group {
     const char *name; /* the path without indices, such as "tile.l1" */
     uint32_t type;    /* in `types` */
-    struct rung_place place;
+    struct rung_location place;
 };
 
 struct rung_netlist_type {
@@ -139,7 +139,7 @@ static inline void rung_netlist_pass(const struct rung_topology *topology, uint3
 void rung_netlist_free_arrays(struct rung_topology *topology);
 
 /* Where the user gave this parameter its value; the unit's declaration if nowhere or RUNG_NONE. */
-struct rung_place rung_netlist_place(const struct rung_topology *topology, uint32_t unit,
-                                     uint32_t row);
+struct rung_location rung_netlist_place(const struct rung_topology *topology, uint32_t unit,
+                                        uint32_t row);
 
 #endif

@@ -163,7 +163,7 @@ void rung_outline_read(struct rung_load *load, struct rung_outline *outline, con
     FILE *file =
         yaml ? rung_load_need(load, fmemopen((char *)yaml, strlen(yaml), "r")) : fopen(name, "rbe");
     if (!file) {
-        rung_error_at(load->error, (struct rung_place){.file = name}, "cannot open: %s",
+        rung_error_at(load->error, (struct rung_location){.file = name}, "cannot open: %s",
                       strerror(errno));
         rung_error_append(load->error, "%s", rung_shipped_hint(load, name));
         rung_load_escape(load);

@@ -28,7 +28,7 @@ static void compile_patterns(struct rung_override *override)
     override->patterns = rung_load_allocate(load, override->path.count, sizeof *override->patterns);
     override->any_depth_at = RUNG_NONE;
     for (uint32_t i = 0; i < override->path.count; i++) {
-        const struct rung_step *step = &override->path.steps[i];
+        const struct rung_path_step *step = &override->path.steps[i];
         if (strcmp(step->name, "**") == 0) {
             if (override->any_depth_at != RUNG_NONE || step->rank)
                 rung_load_fail(load, step->position, "a path can have one '**', with no indices");
@@ -39,7 +39,7 @@ static void compile_patterns(struct rung_override *override)
     }
 }
 
-static void set_param(const struct rung_scope *scope, const struct rung_step *name,
+static void set_param(const struct rung_scope *scope, const struct rung_path_step *name,
                       const struct rung_node *value)
 {
     if (scope->locals)
@@ -63,7 +63,7 @@ static void add_override(struct rung_scope scope, const struct rung_node *key,
                          struct rung_overrides *overrides)
 {
     struct rung_path path = rung_path_parse_all(rung_scope_cursor(&scope, key, "a path"), true);
-    const struct rung_step *setting = &path.steps[--path.count];
+    const struct rung_path_step *setting = &path.steps[--path.count];
     if (setting->rank || strchr(setting->name, '*'))
         rung_load_fail(scope.load, setting->position, "the path must end in a parameter's name");
     rung_node_scalar(scope.load, value, key->text);
@@ -149,7 +149,7 @@ void rung_overrides_read_texts(struct rung_scope scope, const char *const *texts
                                struct rung_overrides *overrides)
 {
     struct rung_load *load = scope.load;
-    const struct rung_source *source = rung_source_create(load, RUNG_COMMAND_LINE);
+    const struct rung_source_file *source = rung_source_file_create(load, RUNG_COMMAND_LINE);
     for (size_t i = 0; texts[i]; i++) {
         rung_position position = rung_load_mark(load, source, i, 0, strlen(texts[i]));
         size_t length = (size_t)(end_of_path(texts[i]) - texts[i]);
@@ -225,7 +225,7 @@ static bool index_matches(struct rung_override *override, const struct rung_inde
 static bool step_matches(struct rung_override *override, uint32_t number,
                          const struct rung_level *level)
 {
-    const struct rung_step *step = &override->path.steps[number];
+    const struct rung_path_step *step = &override->path.steps[number];
     if (!name_matches(step->name, level->name) || (step->rank && step->rank != level->rank))
         return false;
     for (uint32_t i = 0; i < step->rank; i++) {
@@ -280,7 +280,7 @@ static uint32_t sample_element(struct rung_override *override, uint32_t number,
                                const struct rung_member *member)
 {
     struct rung_load *load = override->scope.load;
-    const struct rung_step *step = &override->path.steps[number];
+    const struct rung_path_step *step = &override->path.steps[number];
     if (step->rank && !member->rank)
         rung_member_fail_on_rank(load, member, step);
     uint32_t indices[RUNG_RANK_MAX] = {0};
@@ -303,13 +303,13 @@ static void explain(struct rung_override *override, const struct rung_hierarchy 
                     const struct rung_instance *instance)
 {
     struct rung_load *load = override->scope.load;
-    const struct rung_step *setting = override->setting;
+    const struct rung_path_step *setting = override->setting;
     override->frame.bound = 0;
     load->frame = &override->frame;
     if (override->kind)
         rung_kind_fail_on_name(load, override->kind, setting->name, setting->position);
     for (uint32_t i = 0; i < override->path.count; i++) {
-        const struct rung_step *step = &override->path.steps[i];
+        const struct rung_path_step *step = &override->path.steps[i];
         if (strchr(step->name, '*'))
             break;
         uint32_t element =

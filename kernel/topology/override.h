@@ -28,8 +28,8 @@ struct rung_index_pattern {
 struct rung_override {
     struct rung_override *next;
     const struct rung_node *key, *value;
-    struct rung_path path;           /* without the setting */
-    const struct rung_step *setting; /* its last step */
+    struct rung_path path;                /* without the setting */
+    const struct rung_path_step *setting; /* its last step */
     struct rung_index_pattern (*patterns)[RUNG_RANK_MAX];
     uint32_t any_depth_at; /* the step that is `**`, or RUNG_NONE */
     uint32_t unused;       /* a bit for each variable that only the value can have a use for */

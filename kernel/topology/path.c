@@ -6,7 +6,8 @@ static bool continues_name(const char *at, bool allows_wildcards)
            (allows_wildcards && *at == '*');
 }
 
-static void parse_indices(struct rung_cursor *cursor, struct rung_step *step, bool allows_wildcards)
+static void parse_indices(struct rung_cursor *cursor, struct rung_path_step *step,
+                          bool allows_wildcards)
 {
     do {
         if (step->rank == RUNG_RANK_MAX)
@@ -22,12 +23,13 @@ static void parse_indices(struct rung_cursor *cursor, struct rung_step *step, bo
                        "write all indices in one pair of brackets, as in %s[i, j]", step->name);
 }
 
-static void parse_step(struct rung_cursor *cursor, struct rung_step *step, bool allows_wildcards)
+static void parse_step(struct rung_cursor *cursor, struct rung_path_step *step,
+                       bool allows_wildcards)
 {
     char first = rung_cursor_peek(cursor);
     if (!rung_is_letter(first) && !(allows_wildcards && first == '*'))
         rung_cursor_fail(cursor, "a name");
-    *step = (struct rung_step){.position = rung_cursor_position(cursor)};
+    *step = (struct rung_path_step){.position = rung_cursor_position(cursor)};
     const char *start = cursor->at;
     while (continues_name(cursor->at, allows_wildcards))
         cursor->at++;
@@ -38,7 +40,7 @@ static void parse_step(struct rung_cursor *cursor, struct rung_step *step, bool 
 
 struct rung_path rung_path_parse(struct rung_cursor *cursor, bool allows_wildcards)
 {
-    struct rung_step steps[RUNG_NESTING_MAX + 1]; /* the last is a port or a parameter */
+    struct rung_path_step steps[RUNG_NESTING_MAX + 1]; /* the last is a port or a parameter */
     uint32_t count = 0;
     do {
         if (count == RUNG_LENGTH_OF(steps))

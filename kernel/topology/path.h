@@ -7,7 +7,7 @@
 #define RUNG_RANK_MAX 8
 #define RUNG_PATH_BYTES_MAX 500 /* even with escapes, that stays within YAML's limit on a key */
 
-struct rung_step {
+struct rung_path_step {
     const char *name;
     rung_position position;
     uint32_t rank;
@@ -23,7 +23,7 @@ struct rung_step {
 };
 
 struct rung_path {
-    struct rung_step *steps;
+    struct rung_path_step *steps;
     uint32_t count;
 };
 

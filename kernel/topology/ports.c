@@ -75,10 +75,11 @@ void rung_ports_declare(struct rung_loader *loader, const struct rung_declaratio
 {
     struct rung_load *load = &loader->load;
     struct rung_hierarchy *hierarchy = &loader->hierarchy;
-    const struct rung_step *name = &declaration->path.steps[0];
+    const struct rung_path_step *name = &declaration->path.steps[0];
     load->frame = frame;
-    struct rung_walk walk = rung_walk_begin(hierarchy, declaration, &instance->ports, frame);
-    for (uint32_t i = 0; i < walk.count; i++, rung_walk_advance(&walk, frame)) {
+    struct rung_element_walk walk =
+        rung_element_walk_begin(hierarchy, declaration, &instance->ports, frame);
+    for (uint32_t i = 0; i < walk.count; i++, rung_element_walk_advance(&walk, frame)) {
         const struct rung_alternative *alternative = rung_declaration_choose(declaration, frame);
         struct rung_terminal terminal;
         walk.elements[i] = RUNG_NONE;

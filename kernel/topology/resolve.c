@@ -22,7 +22,7 @@ struct rung_path rung_port_path_compile(const struct rung_scope *scope, struct r
 static inline const struct rung_member *member_of(struct rung_load *load,
                                                   const struct rung_instance *instance,
                                                   const struct rung_members *members,
-                                                  struct rung_step *step)
+                                                  struct rung_path_step *step)
 {
     if (step->found_in != members) {
         step->member = rung_members_need(load, instance, members, step);
@@ -32,7 +32,7 @@ static inline const struct rung_member *member_of(struct rung_load *load,
 }
 
 static _Noreturn void fail_on_absent(struct rung_load *load, const struct rung_member *member,
-                                     const struct rung_step *step, const uint32_t *indices,
+                                     const struct rung_path_step *step, const uint32_t *indices,
                                      bool is_declared)
 {
     const char *name = step->name;
@@ -48,7 +48,7 @@ static _Noreturn void fail_on_absent(struct rung_load *load, const struct rung_m
 
 /* RUNG_NONE only if the step passes over what is left out. */
 static inline uint32_t element_of(struct rung_load *load, const struct rung_member *member,
-                                  const struct rung_step *step, const struct rung_frame *frame)
+                                  const struct rung_path_step *step, const struct rung_frame *frame)
 {
     uint32_t indices[RUNG_RANK_MAX];
     for (uint32_t i = 0; i < member->rank; i++) {
@@ -65,8 +65,9 @@ static inline uint32_t element_of(struct rung_load *load, const struct rung_memb
     return RUNG_NONE;
 }
 
-static inline const struct rung_member *
-unit_member(struct rung_load *load, const struct rung_instance *instance, struct rung_step *step)
+static inline const struct rung_member *unit_member(struct rung_load *load,
+                                                    const struct rung_instance *instance,
+                                                    struct rung_path_step *step)
 {
     const struct rung_member *member = member_of(load, instance, &instance->units, step);
     if (member->rank != step->rank)
@@ -75,7 +76,7 @@ unit_member(struct rung_load *load, const struct rung_instance *instance, struct
 }
 
 static const struct rung_instance *instance_of(struct rung_loader *loader, uint32_t element,
-                                               const struct rung_step *next)
+                                               const struct rung_path_step *next)
 {
     if (!(element & RUNG_ELEMENT_INSTANCE))
         rung_load_fail(&loader->load, next->position, "%s is a unit, so it holds no unit '%s'",
@@ -101,7 +102,7 @@ const struct rung_member *rung_resolve_member(struct rung_loader *loader,
 }
 
 __attribute__((noinline)) static void find_rows(struct rung_loader *loader, uint32_t unit,
-                                                struct rung_step *step)
+                                                struct rung_path_step *step)
 {
     const struct rung_type *type = rung_builder_type_of(&loader->builder, unit);
     step->found_in = type;
@@ -124,7 +125,7 @@ __attribute__((noinline)) static void find_rows(struct rung_loader *loader, uint
                         loader->builder.units.items[unit].path, type->name, step->name);
 }
 
-static inline uint16_t port_index(struct rung_load *load, const struct rung_step *step,
+static inline uint16_t port_index(struct rung_load *load, const struct rung_path_step *step,
                                   const struct rung_frame *frame, bool is_array)
 {
     if (!is_array)
@@ -141,7 +142,7 @@ static inline uint16_t port_index(struct rung_load *load, const struct rung_step
 }
 
 static bool module_port(struct rung_loader *loader, const struct rung_instance *instance,
-                        struct rung_step *step, const struct rung_frame *frame,
+                        struct rung_path_step *step, const struct rung_frame *frame,
                         struct rung_terminal *terminal)
 {
     struct rung_load *load = &loader->load;
@@ -165,9 +166,9 @@ bool rung_resolve_port(struct rung_loader *loader, const struct rung_instance *i
                        struct rung_terminal *terminal)
 {
     struct rung_load *load = &loader->load;
-    struct rung_step *port = &path.steps[path.count - 1];
+    struct rung_path_step *port = &path.steps[path.count - 1];
     uint32_t element = RUNG_NONE;
-    for (struct rung_step *step = path.steps; step < port; step++) {
+    for (struct rung_path_step *step = path.steps; step < port; step++) {
         if (step > path.steps)
             instance = instance_of(loader, element, step);
         element = element_of(load, unit_member(load, instance, step), step, frame);

@@ -71,7 +71,7 @@ union rung_value rung_row_value(struct rung_load *load, const struct rung_row *r
     if (row->storage == RUNG_STRING) {
         const char *text = rung_datum_text(load, datum);
         return (union rung_value){
-            .text = row->is_file ? rung_source_resolve(load, datum.position, text) : text};
+            .text = row->is_file ? rung_source_file_resolve(load, datum.position, text) : text};
     }
     struct rung_row_limits limits = rung_row_limits(row);
     if (row->storage == RUNG_DOUBLE)

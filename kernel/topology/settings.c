@@ -6,8 +6,8 @@
 #include <math.h>
 
 /* A declaration's settings, compiled for one kind. */
-struct rung_plan {
-    struct rung_plan *next;
+struct rung_recipe_plan {
+    struct rung_recipe_plan *next;
     const struct rung_kind *kind;
     const struct rung_expression **settings;
 };
@@ -60,16 +60,18 @@ static const struct rung_kind *choose_kind(struct rung_loader *loader, struct ru
     return recipe->last_kind;
 }
 
-static const struct rung_plan *plan_for(struct rung_recipe *recipe, const struct rung_kind *kind)
+static const struct rung_recipe_plan *plan_for(struct rung_recipe *recipe,
+                                               const struct rung_kind *kind)
 {
-    struct rung_plan *plan = recipe->plans;
+    struct rung_recipe_plan *plan = recipe->plans;
     while (plan && plan->kind != kind)
         plan = plan->next;
     if (plan)
         return plan;
     const struct rung_scope *scope = recipe->scope;
     plan = rung_load_need(scope->load, rung_arena_allocate(scope->arena, sizeof *plan));
-    *plan = (struct rung_plan){recipe->plans, kind, rung_kind_compile(scope, kind, recipe->map)};
+    *plan =
+        (struct rung_recipe_plan){recipe->plans, kind, rung_kind_compile(scope, kind, recipe->map)};
     recipe->plans = plan;
     return plan;
 }
@@ -125,7 +127,7 @@ struct rung_settings rung_settings_gather(struct rung_loader *loader, struct run
                                      .period = outer_period,
                                      .rest_varies = type.expression->variables != 0};
     load->frame = NULL;
-    const struct rung_plan *plan = plan_for(recipe, settings.kind);
+    const struct rung_recipe_plan *plan = plan_for(recipe, settings.kind);
     uint32_t period_slot = settings.kind->period_slot;
     loader->last_recipe = recipe;
     loader->arguments.count = 0;

@@ -117,8 +117,8 @@ static void load_plugins(struct rung_load *load, const struct rung_outline_file 
     for (uint32_t i = 0; i < paths.count; i++) {
         const struct rung_node *path = rung_node_scalar(load, &paths.items[i], "a plug-in");
         struct rung_error cause = {0};
-        if (!rung_registry_load(registry, rung_source_resolve(load, path->position, path->text),
-                                &cause))
+        if (!rung_registry_load(registry,
+                                rung_source_file_resolve(load, path->position, path->text), &cause))
             rung_load_fail(load, path->position, "%s", cause.text);
     }
 }
@@ -271,8 +271,8 @@ uint32_t rung_topology_find(const struct rung_topology *topology, const char *pa
     return RUNG_NONE;
 }
 
-struct rung_place rung_netlist_place(const struct rung_topology *topology, uint32_t unit,
-                                     uint32_t row)
+struct rung_location rung_netlist_place(const struct rung_topology *topology, uint32_t unit,
+                                        uint32_t row)
 {
     const struct rung_topology_storage *storage = topology->storage;
     return rung_position_place(

@@ -34,7 +34,7 @@ static void append_to_path(struct rung_loader *loader, const char *text, size_t 
 }
 
 /* Adds a name and its indices to the loader's path. */
-static void descend(struct rung_loader *loader, const struct rung_step *step,
+static void descend(struct rung_loader *loader, const struct rung_path_step *step,
                     const uint32_t *indices)
 {
     if (loader->depth == RUNG_NESTING_MAX)
@@ -221,14 +221,14 @@ static bool choice_varies(const struct rung_declaration *declaration)
 static void make_elements(struct rung_loader *loader, const struct rung_declaration *declaration,
                           struct rung_instance *instance, struct rung_frame *frame)
 {
-    const struct rung_step *step = &declaration->path.steps[declaration->path.count - 1];
-    struct rung_walk walk =
-        rung_walk_begin(&loader->hierarchy, declaration, &instance->units, frame);
+    const struct rung_path_step *step = &declaration->path.steps[declaration->path.count - 1];
+    struct rung_element_walk walk =
+        rung_element_walk_begin(&loader->hierarchy, declaration, &instance->units, frame);
     size_t path_length = loader->path_length;
     uint64_t units_before = loader->builder.units.count;
     uint64_t links_before = loader->builder.links.count;
     uint64_t instances_before = loader->hierarchy.instances.count;
-    for (uint32_t i = 0; i < walk.count; i++, rung_walk_advance(&walk, frame)) {
+    for (uint32_t i = 0; i < walk.count; i++, rung_element_walk_advance(&walk, frame)) {
         const struct rung_alternative *alternative = rung_declaration_choose(declaration, frame);
         if (!alternative && i == 0 && !choice_varies(declaration)) {
             memset(walk.elements, 0xff, walk.count * sizeof *walk.elements); /* RUNG_NONE */
@@ -259,10 +259,10 @@ static void make_elements(struct rung_loader *loader, const struct rung_declarat
 
 /* Finds or makes the `a[1]` of a unit that is declared as `a[1].b`. */
 static struct rung_instance *enter_prefix(struct rung_loader *loader, struct rung_instance *outer,
-                                          const struct rung_step *step, uint32_t *indices)
+                                          const struct rung_path_step *step, uint32_t *indices)
 {
     struct rung_load *load = &loader->load;
-    rung_step_literal(load, step, indices);
+    rung_path_step_literal(load, step, indices);
     descend(loader, step, indices);
     bool is_new = false;
     uint32_t *element = rung_members_add_element(load, &outer->units, step, indices, &is_new);

@@ -28,7 +28,7 @@ static double best_cycle_seconds(const struct host *host, double work)
 }
 
 static void run_cycles(struct rung_governor *governor, const struct host *host, double work,
-                       struct rung_reading *reading)
+                       struct rung_governor_reading *reading)
 {
     uint64_t end = reading->windows + (uint64_t)(HALF_SECONDS / best_cycle_seconds(host, work));
     while (reading->windows < end) {
@@ -55,7 +55,7 @@ START_TEST(a_run_takes_little_longer_than_on_the_best_thread_count)
     struct rung_topology topology = {
         .unit_count = 1000, .stop_delay = 100, .shape_count = 1, .shapes = &shape};
     struct rung_governor governor;
-    struct rung_reading reading = {
+    struct rung_governor_reading reading = {
         .threads = rung_governor_init(&governor, &topology, &(struct rung_options){0}, host->cpus)};
     run_cycles(&governor, host, host->work, &reading);
     run_cycles(&governor, host, host->later_work, &reading);

@@ -18,7 +18,7 @@ START_TEST(empty_is_all_zero)
     ck_assert_uint_eq(summary.count | summary.min | summary.max | summary.p999, 0);
     ck_assert(summary.mean == 0);
     uint32_t cursor = 0;
-    struct rung_bucket bucket;
+    struct rung_histogram_bucket bucket;
     ck_assert(!rung_histogram_next(&histogram, &cursor, &bucket));
     ck_assert_ptr_null(rung_histogram_fault(&histogram));
 }
@@ -30,7 +30,7 @@ START_TEST(buckets_tile_all_values)
         struct rung_histogram histogram = {0};
         rung_record(&histogram, value);
         uint32_t cursor = 0;
-        struct rung_bucket bucket;
+        struct rung_histogram_bucket bucket;
         ck_assert(rung_histogram_next(&histogram, &cursor, &bucket));
         ck_assert_uint_eq(bucket.low, value);
         ck_assert_uint_le(bucket.high - bucket.low + 1, value < 64 ? 1 : value / 32);

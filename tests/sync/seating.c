@@ -65,7 +65,7 @@ static uint32_t divide_up(uint32_t a, uint32_t b)
     return (a + b - 1) / b;
 }
 
-static int package_of(const struct rung_seat *seat)
+static int package_of(const struct rung_cpu_seat *seat)
 {
     return hwloc_bitmap_first(seat->cpus) / 48;
 }
@@ -104,7 +104,7 @@ START_TEST(neighbours_sit_together_and_one_arrival_leaves_each_package)
 {
     uint32_t count = COUNTS[_i];
     struct rung_seating *seating = seat(PAPER, "0-", count, 300);
-    const struct rung_seat *seats = seating->seats;
+    const struct rung_cpu_seat *seats = seating->seats;
     uint32_t borders = 0;
     uint32_t crossings = 0;
     for (uint32_t i = 1; i < count; i++) {

@@ -71,7 +71,8 @@ START_TEST(places_of_values)
     const struct rung_topology *topology = load(chain, SET("n=3", "mid[1].size=4"));
     static const char *const wanted[] = {"t.yaml:3:31", "t.yaml:4:3", "--set:2:13", "t.yaml:4:3"};
     for (uint32_t unit = 0; unit < 4; unit++) {
-        struct rung_place at = rung_netlist_place(topology, unit, row_of(topology, unit, "size"));
+        struct rung_location at =
+            rung_netlist_place(topology, unit, row_of(topology, unit, "size"));
         ck_assert_str_eq(text("%s:%u:%u", at.file, at.line, at.column), wanted[unit]);
     }
     ck_assert_uint_eq(rung_netlist_place(topology, 0, RUNG_NONE).column, 3);

@@ -237,7 +237,7 @@ static bool make_piece(struct champsim *trace, struct rung_error *error)
     return true;
 }
 
-static enum rung_supply read_piece(struct rung_source *source, struct rung_cursor *cursor,
+static enum rung_supply read_piece(struct rung_source *source, struct rung_source_cursor *cursor,
                                    uint32_t thread, struct rung_place *place,
                                    struct rung_piece *piece, struct rung_error *error)
 {

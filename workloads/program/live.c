@@ -162,7 +162,7 @@ static enum rung_supply end_thread(struct live *live, uint32_t thread, struct ru
     return RUNG_SUPPLY_FAILED;
 }
 
-static enum rung_supply read_piece(struct rung_source *source, struct rung_cursor *cursor,
+static enum rung_supply read_piece(struct rung_source *source, struct rung_source_cursor *cursor,
                                    uint32_t thread, struct rung_place *place,
                                    struct rung_piece *piece, struct rung_error *error)
 {

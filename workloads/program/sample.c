@@ -145,7 +145,7 @@ static uint32_t write_round(const struct sample *sample, uint32_t thread, uint64
     return (uint32_t)(end - words);
 }
 
-static enum rung_supply read_round(struct rung_source *source, struct rung_cursor *cursor,
+static enum rung_supply read_round(struct rung_source *source, struct rung_source_cursor *cursor,
                                    uint32_t thread, struct rung_place *place,
                                    struct rung_piece *piece, struct rung_error *error)
 {
@@ -164,7 +164,7 @@ static enum rung_supply read_round(struct rung_source *source, struct rung_curso
     return RUNG_SUPPLY_END;
 }
 
-static void drop(struct rung_source *source, struct rung_cursor *cursor)
+static void drop(struct rung_source *source, struct rung_source_cursor *cursor)
 {
     (void)source;
     free(cursor->held);

@@ -22,7 +22,7 @@ struct rung_source *rung_source_open(const char *path, struct rung_error *error)
     return is_regular ? rung_trace_open(path, error) : NULL;
 }
 
-void rung_source_drop(struct rung_source *source, struct rung_cursor *cursor)
+void rung_source_drop(struct rung_source *source, struct rung_source_cursor *cursor)
 {
     if (source && source->calls->drop)
         source->calls->drop(source, cursor);

@@ -66,7 +66,7 @@ struct rung_setting {
 struct rung_source;
 
 /* What one consumer of a source needs for itself. */
-struct rung_cursor {
+struct rung_source_cursor {
     bool is_patient; /* gives a live thread a little time before it takes LATER for an answer */
     void *held;      /* the source's own */
 };
@@ -74,13 +74,13 @@ struct rung_cursor {
 /* Only `read` and `destroy` are required. */
 struct rung_source_calls {
     /* Gives the piece in which the next record lies, and moves `place` to it if need be. */
-    enum rung_supply (*read)(struct rung_source *source, struct rung_cursor *cursor,
+    enum rung_supply (*read)(struct rung_source *source, struct rung_source_cursor *cursor,
                              uint32_t thread, struct rung_place *place, struct rung_piece *piece,
                              struct rung_error *error);
     /* Passes a whole piece unread, if `place` is before one with no event and few enough steps. */
     bool (*pass)(struct rung_source *source, uint32_t thread, struct rung_place *place,
                  uint64_t most_instructions, struct rung_piece_summary *summary);
-    void (*drop)(struct rung_source *source, struct rung_cursor *cursor);
+    void (*drop)(struct rung_source *source, struct rung_source_cursor *cursor);
     void (*destroy)(struct rung_source *source);
 
     /* A live source has all of these, and no other has any. */
@@ -117,7 +117,7 @@ struct rung_source {
 struct rung_source *rung_source_open(const char *path, struct rung_error *error);
 
 /* Each accepts NULL for the source. */
-void rung_source_drop(struct rung_source *source, struct rung_cursor *cursor);
+void rung_source_drop(struct rung_source *source, struct rung_source_cursor *cursor);
 void rung_source_destroy(struct rung_source *source);
 
 bool rung_source_start(struct rung_source *source, struct rung_setting setting,

@@ -13,7 +13,7 @@ struct kept_step {
 
 struct rung_reader {
     struct rung_source *source;
-    struct rung_cursor cursor;
+    struct rung_source_cursor cursor;
     struct kept_step kept;
 };
 

@@ -305,14 +305,14 @@ static const struct rung_chunk_entry *settle(const struct trace *trace, uint32_t
     return place->piece < thread->entry_count ? &thread->entries[place->piece] : NULL;
 }
 
-static void drop(struct rung_source *source, struct rung_cursor *cursor)
+static void drop(struct rung_source *source, struct rung_source_cursor *cursor)
 {
     (void)source;
     let_go(cursor->held);
     cursor->held = NULL;
 }
 
-static enum rung_supply read_piece(struct rung_source *source, struct rung_cursor *cursor,
+static enum rung_supply read_piece(struct rung_source *source, struct rung_source_cursor *cursor,
                                    uint32_t thread, struct rung_place *place,
                                    struct rung_piece *piece, struct rung_error *error)
 {

@@ -24,7 +24,7 @@ struct rung_walked_thread {
     uint64_t alarm;               /* in nanoseconds, if it has one */
     bool has_alarm;
     struct rung_affinity *affinity; /* or NULL */
-    struct rung_cursor cursor;
+    struct rung_source_cursor cursor;
     struct rung_piece piece;
     uint32_t next, first_waiter; /* lists of threads, within one call */
 };
