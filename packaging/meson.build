@@ -3,6 +3,7 @@ foreach folder : ['kernel', 'models']
   install_subdir(
     meson.project_source_root() / folder / 'include' / 'rung',
     install_dir: get_option('includedir'),
+    exclude_directories: 'internal',
   )
 endforeach
 

@@ -6,7 +6,7 @@
 
 #include <errno.h>
 #include <pthread.h>
-#include <rung/bench.h>
+#include <rung/internal/bench.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>

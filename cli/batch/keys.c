@@ -3,8 +3,8 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <rung/internal/files.h>
 #include <rung/mode.h>
-#include <rung/setup.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -35,47 +35,31 @@ static void format_key(XXH128_hash_t hash, char key[BATCH_KEY_SIZE])
 static json_t *survey_file(const char *path)
 {
     struct stamp stamp = stamp_of(path);
-    XXH3_state_t state;
-    XXH3_128bits_reset(&state);
-    FILE *file = *stamp.text ? fopen(path, "re") : NULL;
-    char bytes[1 << 16];
-    for (size_t size; file && (size = fread(bytes, 1, sizeof bytes, file)) > 0;)
-        XXH3_128bits_update(&state, bytes, size);
-    if (file)
-        (void)fclose(file);
+    struct rung_fingerprint print = {0};
+    if (*stamp.text)
+        (void)rung_fingerprint_take(path, &print);
     char hash[BATCH_KEY_SIZE];
-    format_key(XXH3_128bits_digest(&state), hash);
+    format_key((XXH128_hash_t){print.hash, print.size}, hash);
     return json_pack("{s:s, s:s}", "stamp", stamp.text, "hash", hash);
 }
 
-typedef bool input_visitor(void *context, const char *path);
-
 /* This program, its plug-ins, and what the units read, until `visit` returns false. */
-static bool visit_inputs(const struct rung_topology *topology, input_visitor *visit, void *context)
+static bool visit_inputs(const struct rung_topology *topology, rung_file_visitor *visit,
+                         void *context)
 {
     const struct rung_registry *registry = rung_topology_registry(topology);
-    bool done = visit(context, "/proc/self/exe");
-    for (size_t i = 0; done && rung_registry_plugin_at(registry, i); i++)
-        done = visit(context, rung_registry_plugin_at(registry, i));
-    const char *latest = NULL; /* the units of an array mostly read one file */
-    for (uint32_t unit = 0; done && unit < rung_topology_unit_count(topology); unit++) {
-        const struct rung_type *type = rung_topology_unit_type(topology, unit);
-        for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
-            bool is_input = row->is_file && !row->is_output;
-            const char *path = is_input ? rung_topology_text(topology, unit, row->name) : "";
-            if (!*path || (latest && strcmp(path, latest) == 0))
-                continue;
-            latest = path;
-            done = done && visit(context, path);
-        }
+    const char *path = "/proc/self/exe";
+    for (size_t i = 0; path; path = rung_registry_plugin_at(registry, i++)) {
+        if (!visit(context, (struct rung_named_file){.path = path}))
+            return false;
     }
-    return done;
+    return rung_topology_visit_inputs(topology, visit, context);
 }
 
-static bool take_in(void *inputs, const char *path)
+static bool take_in(void *inputs, struct rung_named_file file)
 {
-    return json_object_get(inputs, path) ||
-           json_object_set_new_nocheck(inputs, path, survey_file(path)) == 0;
+    return json_object_get(inputs, file.path) ||
+           json_object_set_new_nocheck(inputs, file.path, survey_file(file.path)) == 0;
 }
 
 /* Empty for a file that no key has taken in. */
@@ -90,10 +74,10 @@ struct description {
     FILE *text;
 };
 
-static bool describe_file(void *context, const char *path)
+static bool describe_file(void *context, struct rung_named_file file)
 {
     const struct description *description = context;
-    return fputs(recall(description->batch, path, "hash"), description->text) != EOF;
+    return fputs(recall(description->batch, file.path, "hash"), description->text) != EOF;
 }
 
 static ssize_t hash_bytes(void *state, const char *bytes, size_t size)
@@ -157,11 +141,11 @@ struct inspection {
     struct rung_error *error;
 };
 
-static bool is_untouched(void *context, const char *path)
+static bool is_untouched(void *context, struct rung_named_file file)
 {
     const struct inspection *inspection = context;
-    return strcmp(stamp_of(path).text, recall(inspection->batch, path, "stamp")) == 0 ||
-           fail_as_changed(path, inspection->error);
+    return strcmp(stamp_of(file.path).text, recall(inspection->batch, file.path, "stamp")) == 0 ||
+           fail_as_changed(file.path, inspection->error);
 }
 
 bool batch_check_inputs(const struct batch *batch, const struct rung_topology *topology,

@@ -4,7 +4,7 @@
 #include "common/number.h"
 
 #include <errno.h>
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
 #include <rung/result.h>
 #include <stdlib.h>
 #include <string.h>

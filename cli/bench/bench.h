@@ -4,7 +4,7 @@
 
 #include "common/command.h"
 
-#include <rung/bench.h>
+#include <rung/internal/bench.h>
 
 extern const struct command bench_barrier_command, bench_scaling_command;
 

@@ -3,7 +3,7 @@
 #include "number.h"
 
 #include <errno.h>
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
 #include <stdlib.h>
 #include <string.h>
 

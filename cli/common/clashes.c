@@ -4,11 +4,12 @@
 
 #include <errno.h>
 #include <jansson.h>
-#include <rung/setup.h>
+#include <rung/internal/files.h>
 #include <string.h>
 
 struct claims {
     json_t *owners; /* by a file's key: words for whoever came first */
+    const struct rung_topology *topology;
     const struct arguments *arguments;
     struct rung_error *error;
 };
@@ -28,38 +29,24 @@ static bool claim(struct claims *claims, const char *path, json_t *owner, bool w
     return done;
 }
 
-static bool claim_for_units(struct claims *claims, const struct rung_topology *topology,
-                            bool writes)
+static bool claim_for_unit(void *context, struct rung_named_file file)
 {
-    const char *latest = NULL; /* the units of an array mostly read one file */
-    for (uint32_t unit = 0; unit < rung_topology_unit_count(topology); unit++) {
-        const struct rung_type *type = rung_topology_unit_type(topology, unit);
-        for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
-            if (!row->is_file || row->is_output != writes)
-                continue;
-            const char *path = rung_topology_text(topology, unit, row->name);
-            if (!*path || (!writes && path == latest))
-                continue;
-            latest = path;
-            json_t *owner =
-                json_sprintf("the %s of %s", row->name, rung_topology_unit_path(topology, unit));
-            if (!claim(claims, path, owner, writes))
-                return false;
-        }
-    }
-    return true;
+    struct claims *claims = context;
+    const char *unit = rung_topology_unit_path(claims->topology, file.unit);
+    return claim(claims, file.path, json_sprintf("the %s of %s", file.row->name, unit),
+                 file.row->is_output);
 }
 
 bool check_clashes(const struct rung_topology *topology, const struct named_output *outputs,
                    size_t count, const struct arguments *arguments, struct rung_error *error)
 {
-    struct claims claims = {json_object(), arguments, error};
+    struct claims claims = {json_object(), topology, arguments, error};
     const struct rung_registry *registry = rung_topology_registry(topology);
     bool done = true;
     for (size_t i = 0; done && rung_registry_plugin_at(registry, i); i++)
         done =
             claim(&claims, rung_registry_plugin_at(registry, i), json_string("a plug-in"), false);
-    done = done && claim_for_units(&claims, topology, false);
+    done = done && rung_topology_visit_inputs(topology, claim_for_unit, &claims);
     for (size_t i = 0; done && i < count; i++) {
         const struct named_output *output = &outputs[i];
         if (output->path && strcmp(output->path, "-") != 0)
@@ -68,7 +55,7 @@ bool check_clashes(const struct rung_topology *topology, const struct named_outp
     done = done &&
            claim(&claims, arguments->operands[0], json_sprintf("the %s", operand_role(arguments)),
                  false) &&
-           claim_for_units(&claims, topology, true);
+           rung_topology_visit_outputs(topology, claim_for_unit, &claims);
     json_decref(claims.owners);
     return done;
 }

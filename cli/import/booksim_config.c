@@ -1,16 +1,14 @@
 /* Reads BookSim's syntax: statements `name = value;` and `//` comments. The last value counts. */
 #include "import.h"
 
+#include "common/text_file.h"
+
 #include <ctype.h>
 #include <errno.h>
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    FILE_BYTES_MAX = 1 << 20
-};
 
 struct reader {
     struct booksim_config *config;
@@ -125,15 +123,8 @@ static bool read_statement(struct reader *reader)
     return read_sign(reader, ';', value.value);
 }
 
-static bool parse(struct booksim_config *config, const char *text, size_t size,
-                  struct rung_error *error)
+static bool parse(struct booksim_config *config, const char *text, struct rung_error *error)
 {
-    if (size > FILE_BYTES_MAX)
-        return booksim_refuse(config, NULL, error, "is too large for a BookSim configuration");
-    if (strlen(text) < size)
-        return booksim_refuse(config, NULL, error,
-                              "holds a zero byte; if it is UTF-16, save it as UTF-8");
-    text += strncmp(text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
     struct reader reader = {config, error, text, text, 1};
     skip_blanks(&reader);
     if (!*reader.at)
@@ -143,18 +134,6 @@ static bool parse(struct booksim_config *config, const char *text, size_t size,
             return false;
     }
     return true;
-}
-
-static bool read_text(struct booksim_config *config, char *text, struct rung_error *error)
-{
-    FILE *file = fopen(config->path, "rbe");
-    if (!file)
-        return booksim_refuse(config, NULL, error, "cannot open it: %s", strerror(errno));
-    size_t size = fread(text, 1, FILE_BYTES_MAX + 1, file);
-    int cause = ferror(file) ? errno : 0;
-    (void)fclose(file);
-    return cause ? booksim_refuse(config, NULL, error, "cannot read it: %s", strerror(cause))
-                 : parse(config, text, size, error);
 }
 
 bool booksim_config_read(struct booksim_config *config, const char *path, struct rung_error *error)
@@ -170,10 +149,9 @@ bool booksim_config_read(struct booksim_config *config, const char *path, struct
         (void)snprintf(setting->name, sizeof setting->name, "%s", booksim_key_at(i)->name);
         (void)snprintf(setting->value, sizeof setting->value, "%s", booksim_key_at(i)->preset);
     }
-    char *text = calloc(FILE_BYTES_MAX + 2, 1);
-    bool done =
-        text ? read_text(config, text, error) : host_error(error, "read the configuration", ENOMEM);
-    free(text);
+    struct text_file file;
+    bool done = text_file_read(&file, path, error) && parse(config, file.text, error);
+    text_file_finish(&file);
     return done;
 }
 

@@ -37,8 +37,8 @@ static void print_counts(const struct model *model, const char *path)
            format_counted(rung_topology_link_count(model->topology), "link").text);
     int width = (int)strlen(format_count(units).text);
     const struct rung_registry *registry = rung_topology_registry(model->topology);
-    for (size_t i = 0; rung_registry_at(registry, i); i++) {
-        const struct rung_type *type = rung_registry_at(registry, i);
+    for (size_t i = 0; rung_registry_type_at(registry, i); i++) {
+        const struct rung_type *type = rung_registry_type_at(registry, i);
         uint32_t count = count_units(model->topology, type);
         if (count)
             printf("  %*s  %s\n", width, format_count(count).text, type->name);

@@ -1,14 +1,14 @@
 /* `rung describe`: the unit types, from their tables. */
 #include "model.h"
 
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
 #include <string.h>
 
 static const struct option_row options[] = {PLUGIN_OPTION};
 
 static const char *type_name_at(const void *registry, size_t position)
 {
-    const struct rung_type *type = rung_registry_at(registry, position);
+    const struct rung_type *type = rung_registry_type_at(registry, position);
     return type ? type->name : NULL;
 }
 
@@ -24,7 +24,8 @@ static void list_types(const struct rung_registry *registry)
     for (size_t i = 0; type_name_at(registry, i); i++)
         width = widen(width, type_name_at(registry, i));
     for (size_t i = 0; type_name_at(registry, i); i++)
-        printf("%-*s  %s\n", width, type_name_at(registry, i), rung_registry_at(registry, i)->doc);
+        printf("%-*s  %s\n", width, type_name_at(registry, i),
+               rung_registry_type_at(registry, i)->doc);
 }
 
 static void print_units(const struct rung_row *row)

@@ -4,6 +4,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
+#include <rung/internal/host.h>
 #include <rung/topology.h>
 #include <stdlib.h>
 #include <string.h>

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <rung/internal/words.h>
 #include <rung/setup.h>
 #include <stdarg.h>
 #include <stdlib.h>

@@ -23,7 +23,7 @@ uint32_t next_scheduler(const struct rung_topology *topology, uint32_t unit)
 uint32_t count_schedulers(const struct rung_topology *topology)
 {
     uint32_t first = next_scheduler(topology, 0);
-    return first == RUNG_NONE ? 0 : rung_topology_type_count(topology, first);
+    return first == RUNG_NONE ? 0 : rung_topology_units_of_type(topology, first);
 }
 
 static uint64_t value_of(struct rung_tally tally, const char *name)
@@ -76,7 +76,7 @@ static void add_cores(struct program_figures *program, const struct rung_result 
 struct program_figures program_figures(const struct rung_result *result, uint32_t scheduler)
 {
     const struct rung_topology *topology = rung_result_topology(result);
-    bool is_alone = rung_topology_type_count(topology, scheduler) == 1;
+    bool is_alone = rung_topology_units_of_type(topology, scheduler) == 1;
     struct rung_tally own =
         is_alone ? rung_result_type(result, SCHEDULER) : rung_result_unit_at(result, scheduler);
     struct program_figures program = {

@@ -52,8 +52,8 @@ static void add_tallies(struct report *report, json_t *numbers, json_t *result)
 void catalog_inputs(struct report *report)
 {
     report->legend = scratch_keep(report->scratch, json_object());
-    for (size_t i = 0; rung_registry_at(report->shipped, i); i++)
-        add_shipped_type(report, rung_registry_at(report->shipped, i));
+    for (size_t i = 0; rung_registry_type_at(report->shipped, i); i++)
+        add_shipped_type(report, rung_registry_type_at(report->shipped, i));
     json_t *numbers = scratch_keep(report->scratch, json_object());
     const struct inputs *results = &report->inputs[INPUT_RESULT];
     for (size_t i = 0; i < results->count; i++) {

@@ -78,7 +78,7 @@ static double x_of(struct scratch *scratch, const struct sweep *sweep, const jso
 static const char *describe_load(struct report *report, const json_t *headings)
 {
     const struct rung_type *type;
-    for (size_t i = 0; (type = rung_registry_at(report->shipped, i)); i++) {
+    for (size_t i = 0; (type = rung_registry_type_at(report->shipped, i)); i++) {
         if (!json_object_get(headings,
                              scratch_text(report->scratch, "%s.latency.mean", type->name)))
             continue;

@@ -2,7 +2,7 @@
 
 #include "common/number.h"
 
-#include <rung/laps.h>
+#include <rung/internal/laps.h>
 
 static void print_error(const char *owner, const char *name, uint64_t value, uint64_t error)
 {

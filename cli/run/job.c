@@ -5,6 +5,7 @@
 #include "program/programs.h"
 #include "summary.h"
 
+#include <rung/internal/host.h>
 #include <rung/verify.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "base/suggest.h"
 
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
 
 bool rung_hint(struct rung_error *error, const char *word,
                const char *(*name_at)(const void *names, size_t position), const void *names)

@@ -1,9 +1,9 @@
 #include "base/lookalike.h"
 
 #include "base/error.h"
-#include "base/unicode.h"
 
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
+#include <rung/internal/unicode.h>
 #include <string.h>
 
 #define PLAIN_SPACE "type a plain space"

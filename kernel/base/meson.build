@@ -2,6 +2,7 @@ kernel_sources += files(
   'arena.c',
   'csv.c',
   'error.c',
+  'fingerprint.c',
   'format.c',
   'lookalike.c',
   'map.c',

@@ -1,5 +1,5 @@
 /*
- * kernel/bench implements rung/bench.h on top of the other folders, none of which uses it.
+ * kernel/bench implements rung/internal/bench.h on top of the other folders, none of which uses it.
  *
  * A trial runs one barrier for about `seconds` and gives the time of a phase. The baselines run
  * inside long phases of a ladder, so that their threads are bound just as the ladder's are.

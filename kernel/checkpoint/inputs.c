@@ -5,17 +5,9 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <rung/internal/files.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <xxhash.h>
-
-enum {
-    CHUNK_BYTES = 1 << 16
-};
-
-struct fingerprint {
-    uint64_t size, hash;
-};
 
 /* Reading anything else could wait for ever, or take a unit's input away. */
 static bool is_regular(const char *path)
@@ -25,65 +17,47 @@ static bool is_regular(const char *path)
     return stat(path, &file) == 0 && S_ISREG(file.st_mode);
 }
 
-/* Returns 0 or an errno. Each chunk's hash seeds the next. */
-static int take_fingerprint(const char *path, struct fingerprint *print)
-{
-    *print = (struct fingerprint){0};
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return errno;
-    unsigned char chunk[CHUNK_BYTES];
-    for (size_t got = sizeof chunk; got == sizeof chunk;) {
-        got = fread(chunk, 1, sizeof chunk, file);
-        print->size += got;
-        print->hash = XXH3_64bits_withSeed(chunk, got, print->hash);
-    }
-    int cause = ferror(file) ? errno : 0;
-    (void)fclose(file);
-    return cause;
-}
+struct listing {
+    struct rung_buffer *buffer;
+    struct rung_map seen;
+    struct rung_error *error;
+};
 
-static bool write_input(struct rung_buffer *buffer, struct rung_map *seen, const char *path,
-                        struct rung_error *error)
+static bool write_input(void *context, struct rung_named_file file)
 {
-    struct rung_map_entry *entry = rung_map_enter(seen, NULL, path, strlen(path));
+    struct listing *listing = context;
+    const char *path = file.path;
+    struct rung_map_entry *entry = rung_map_enter(&listing->seen, NULL, path, strlen(path));
     if (!entry)
-        return rung_error_no_memory(error);
+        return rung_error_no_memory(listing->error);
     if (entry->number++ || !is_regular(path))
         return true;
-    struct fingerprint print;
-    int cause = take_fingerprint(path, &print);
+    struct rung_fingerprint print;
+    int cause = rung_fingerprint_take(path, &print);
     if (cause)
-        return rung_error_set(error, RUNG_ERROR_INPUT, "%s: cannot read: %s", path,
+        return rung_error_set(listing->error, RUNG_ERROR_INPUT, "%s: cannot read: %s", path,
                               strerror(cause));
-    rung_put_text(buffer, path);
-    rung_put_number(buffer, print.size);
-    rung_put_number(buffer, print.hash);
+    rung_put_text(listing->buffer, path);
+    rung_put_number(listing->buffer, print.size);
+    rung_put_number(listing->buffer, print.hash);
     return true;
 }
 
 bool rung_inputs_write(struct rung_buffer *buffer, const struct rung_topology *topology,
                        struct rung_error *error)
 {
-    struct rung_map seen = {0};
-    bool done = true;
-    for (uint32_t unit = 0; done && unit < topology->unit_count; unit++) {
-        const struct rung_type *type = rung_topology_unit_type(topology, unit);
-        for (uint32_t i = 0; done && i < type->row_count; i++) {
-            if (type->rows[i].is_file && !type->rows[i].is_output)
-                done = write_input(buffer, &seen, topology->units[unit].values[i].text, error);
-        }
-    }
-    rung_map_finish(&seen);
+    struct listing listing = {.buffer = buffer, .error = error};
+    bool done = rung_topology_visit_inputs(topology, write_input, &listing);
+    rung_map_finish(&listing.seen);
     return done;
 }
 
-static bool check_input(const char *path, struct fingerprint saved, const char *name,
+static bool check_input(const char *path, struct rung_fingerprint saved, const char *name,
                         struct rung_error *error)
 {
-    struct fingerprint print = {0};
+    struct rung_fingerprint print = {0};
     bool is_file = is_regular(path);
-    int cause = is_file ? take_fingerprint(path, &print) : errno;
+    int cause = is_file ? rung_fingerprint_take(path, &print) : errno;
     if (cause || !is_file)
         return rung_error_set(error, RUNG_ERROR_INPUT, "%s: cannot read its input '%s': %s", name,
                               path, cause ? strerror(cause) : "no longer a regular file");
@@ -100,7 +74,7 @@ bool rung_inputs_check(struct rung_slice saved, const char *name, struct rung_er
 {
     while (saved.size) {
         const char *path = rung_get_text(&saved);
-        struct fingerprint print = {.size = rung_get_number(&saved)};
+        struct rung_fingerprint print = {.size = rung_get_number(&saved)};
         print.hash = rung_get_number(&saved);
         if (saved.has_failed)
             return rung_container_corrupt(name, "its list of inputs is unsound", error);

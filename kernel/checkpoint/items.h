@@ -8,7 +8,7 @@
 
 #include "checkpoint/bytes.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 
 enum rung_state_part {
     RUNG_PART_SCHEDULE = 1,

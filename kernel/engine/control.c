@@ -6,6 +6,7 @@
 
 #include <inttypes.h>
 #include <rung/control.h>
+#include <rung/internal/host.h>
 #include <rung/random.h>
 #include <stdio.h>
 #include <string.h>

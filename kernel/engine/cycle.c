@@ -53,7 +53,7 @@ static void run_again(struct rung_core *core, struct rung_group *group, uint32_t
         return;
     }
     for (; units; units &= units - 1)
-        rung_core_set_timer(core, word * 64 + (uint32_t)__builtin_ctzll(units), core->now + 1);
+        rung_core_set_timer_(core, word * 64 + (uint32_t)__builtin_ctzll(units), core->now + 1);
 }
 
 static inline void run_word(struct rung_cluster *cluster, uint32_t number, uint64_t awake)
@@ -219,7 +219,7 @@ void rung_cluster_wake_at_next_tick(struct rung_cluster *cluster)
         struct rung_group *group = &cluster->groups[i];
         bool has_timer = group->has_timer;
         for (uint32_t member = 0; member < group->count; member++)
-            rung_core_set_timer(&cluster->core, group->first_local + member, cluster->core.now);
+            rung_core_set_timer_(&cluster->core, group->first_local + member, cluster->core.now);
         group->has_timer = has_timer;
     }
     rung_timers_file(cluster);

@@ -7,7 +7,7 @@
 #include "placement/border.h"
 #include "placement/partition.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <stdlib.h>
 
 struct division {

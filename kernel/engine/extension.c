@@ -4,7 +4,17 @@
 #include <rung/setup.h>
 #include <string.h>
 
-const struct rung_extension *rung_extension_for(void *unit, const char *param, const char *kind)
+static const void *data_of(const struct rung_extension *extension, size_t size, void *unit,
+                           const char *param)
+{
+    if (extension->size == size)
+        return extension->data;
+    rung_refuse(unit, param, "'%s' is no %s of this release; build it again", extension->name,
+                extension->kind);
+    return NULL;
+}
+
+const void *rung_extension_for(void *unit, const char *param, const char *kind, size_t size)
 {
     const struct rung_topology *topology = rung_topology_of(unit);
     const char *name = rung_topology_text(topology, rung_self(unit), param);
@@ -19,7 +29,7 @@ const struct rung_extension *rung_extension_for(void *unit, const char *param, c
         if (strcmp(extension->kind, kind) != 0)
             continue;
         if (strcmp(extension->name, name) == 0)
-            return extension;
+            return data_of(extension, size, unit, param);
         rung_suggest_offer(&suggestion, extension->name);
     }
     struct rung_error hint = {0};

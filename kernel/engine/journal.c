@@ -87,7 +87,7 @@ void rung_journal_take(struct rung_cluster *cluster, uint32_t inlet,
         memcpy(bytes, letter + 1, size);
 }
 
-void rung_log_line(const void *unit, const char *format, ...)
+void rung_log_line_(const void *unit, const char *format, ...)
 {
     struct rung_cluster *cluster = rung_cluster_of(unit);
     uint32_t self = rung_cluster_unit_at(cluster, unit);

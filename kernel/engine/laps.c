@@ -1,9 +1,9 @@
-/* A run in laps; rung/laps.h has the rules. */
+/* A run in laps; rung/internal/laps.h has the rules. */
 #include "engine/inspect.h"
 #include "engine/simulation.h"
 #include "stats/sheet.h"
 
-#include <rung/laps.h>
+#include <rung/internal/laps.h>
 #include <stdlib.h>
 #include <string.h>
 

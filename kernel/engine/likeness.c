@@ -2,7 +2,7 @@
 
 #include "topology/netlist.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <string.h>
 #include <xxhash.h>
 

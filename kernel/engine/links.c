@@ -72,7 +72,7 @@ void rung_ring_take_slowly(struct rung_port *port)
 
 void rung_mail_too_soon(struct rung_core *core, const struct rung_outlet *outlet)
 {
-    rung_core_set_timer(core, outlet->sender, core->now + 1);
+    rung_core_set_timer_(core, outlet->sender, core->now + 1);
 }
 
 void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t size)

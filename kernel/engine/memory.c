@@ -96,7 +96,7 @@ static size_t block_bytes(struct rung_cluster *cluster, size_t count, size_t siz
     return count * size;
 }
 
-void rung_memory_init(void *unit, void *member, size_t count, size_t size)
+void rung_memory_init_(void *unit, void *member, size_t count, size_t size)
 {
     struct rung_cluster *cluster = rung_cluster_of(unit);
     size_t bytes = block_bytes(cluster, count, size);
@@ -133,13 +133,13 @@ static void *double_block(void *items, uint32_t *capacity, size_t size)
     return grown + 1;
 }
 
-void rung_queue_setup(void *unit, struct rung_queue *queue, size_t size)
+void rung_queue_setup_(void *unit, struct rung_queue *queue, size_t size)
 {
-    rung_memory_init(unit, (void *)&queue->items, FIRST_CAPACITY, size);
+    rung_memory_init_(unit, (void *)&queue->items, FIRST_CAPACITY, size);
     queue->capacity = FIRST_CAPACITY;
 }
 
-void rung_queue_grow(struct rung_queue *queue, size_t size)
+void rung_queue_grow_(struct rung_queue *queue, size_t size)
 {
     size_t old_bytes = queue->capacity * size;
     queue->first &= queue->capacity - 1;
@@ -148,14 +148,14 @@ void rung_queue_grow(struct rung_queue *queue, size_t size)
     memcpy((char *)queue->items + old_bytes, queue->items, queue->first * size);
 }
 
-void rung_pool_setup(void *unit, struct rung_pool *pool, size_t size)
+void rung_pool_setup_(void *unit, struct rung_pool *pool, size_t size)
 {
-    rung_memory_init(unit, (void *)&pool->items, FIRST_CAPACITY, size);
+    rung_memory_init_(unit, (void *)&pool->items, FIRST_CAPACITY, size);
     pool->capacity = FIRST_CAPACITY;
     pool->used = 1;
 }
 
-void rung_pool_grow(struct rung_pool *pool, size_t size)
+void rung_pool_grow_(struct rung_pool *pool, size_t size)
 {
     pool->items = double_block(pool->items, &pool->capacity, size);
 }

@@ -9,7 +9,7 @@
 
 #include "engine/observer.h"
 #include "topology/netlist.h"
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <rung/simulation.h>
 
 /* One direction of a route: messages go forth, and freed slots come back. */

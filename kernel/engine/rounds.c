@@ -5,7 +5,7 @@
 #include "engine/exchange.h"
 #include "engine/simulation.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -126,7 +126,7 @@ uint32_t rung_topology_ordinal(const struct rung_topology *topology, uint32_t un
     return topology->units[unit].ordinal;
 }
 
-uint32_t rung_topology_type_count(const struct rung_topology *topology, uint32_t unit)
+uint32_t rung_topology_units_of_type(const struct rung_topology *topology, uint32_t unit)
 {
     return topology->types[topology->units[unit].type].unit_count;
 }

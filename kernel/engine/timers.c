@@ -63,7 +63,7 @@ void rung_timers_file(struct rung_cluster *cluster)
     timers->fresh_count = 0;
 }
 
-void rung_core_set_timer(struct rung_core *core, uint32_t unit, rung_cycle cycle)
+void rung_core_set_timer_(struct rung_core *core, uint32_t unit, rung_cycle cycle)
 {
     struct rung_cluster *cluster = rung_cluster_from(core);
     struct rung_group *group = cluster->words[unit / 64].group;

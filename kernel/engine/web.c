@@ -1,6 +1,6 @@
 #include "engine/web.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -31,8 +31,8 @@ static bool find_type(struct rung_rig *rig, const char *name)
     if (rig->type)
         return true;
     struct rung_suggestion suggestion = rung_suggest_begin(name);
-    for (size_t i = 0; rung_registry_at(rig->registry, i); i++)
-        rung_suggest_offer(&suggestion, rung_registry_at(rig->registry, i)->name);
+    for (size_t i = 0; rung_registry_type_at(rig->registry, i); i++)
+        rung_suggest_offer(&suggestion, rung_registry_type_at(rig->registry, i)->name);
     rung_error_set(&rig->error, RUNG_ERROR_INPUT, "unknown type '%s'", name);
     rung_suggest_append(&suggestion, &rig->error);
     return false;

@@ -69,7 +69,7 @@ rung_cycle rung_rig_step(struct rung_rig *rig, rung_cycle cycles)
     return rung_rig_now(rig);
 }
 
-uint64_t rung_rig_end(struct rung_rig *rig)
+enum rung_ending rung_rig_end(struct rung_rig *rig)
 {
     if (!is_sound(rig))
         return RUNG_RUNNING;

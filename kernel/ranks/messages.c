@@ -69,3 +69,13 @@ struct rung_delivery rung_ranks_receive(struct rung_ranks *ranks, uint32_t from,
     bytes[envelope.size] = '\0';
     return (struct rung_delivery){bytes, envelope.size, envelope.rank};
 }
+
+uint32_t rung_ranks_self(const struct rung_ranks *ranks)
+{
+    return ranks ? ranks->self : 0;
+}
+
+uint32_t rung_ranks_count(const struct rung_ranks *ranks)
+{
+    return ranks ? ranks->count : 1;
+}

@@ -5,7 +5,7 @@
 #ifndef RUNG_RANKS_MESSAGES_H
 #define RUNG_RANKS_MESSAGES_H
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 
 /* The kernel's own tags. */
 enum {

@@ -2,7 +2,7 @@
 #ifndef RUNG_RANKS_MODULE_H
 #define RUNG_RANKS_MODULE_H
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 
 #define RUNG_MPI_ENTRY "rung_mpi_join"
 

@@ -5,7 +5,7 @@
 #ifndef RUNG_RANKS_POST_H
 #define RUNG_RANKS_POST_H
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 
 struct rung_postbag {
     uint64_t *words;

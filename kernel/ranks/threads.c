@@ -5,7 +5,7 @@
 #include "base/error.h"
 
 #include <pthread.h>
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>

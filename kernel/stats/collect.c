@@ -6,8 +6,8 @@
 #include "stats/totals.h"
 #include "topology/netlist.h"
 
+#include <rung/internal/ranks.h>
 #include <rung/mode.h>
-#include <rung/ranks.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>

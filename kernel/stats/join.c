@@ -3,7 +3,7 @@
 #include "stats/state.h"
 #include "topology/netlist.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <stdlib.h>
 #include <string.h>
 

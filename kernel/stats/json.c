@@ -8,7 +8,7 @@
 #include "topology/netlist.h"
 
 #include <errno.h>
-#include <rung/laps.h>
+#include <rung/internal/laps.h>
 #include <rung/mode.h>
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include "stats/state.h"
 #include "stats/totals.h"
 
-#include <rung/laps.h>
+#include <rung/internal/laps.h>
 #include <stdlib.h>
 
 struct rung_merger {

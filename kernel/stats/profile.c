@@ -3,11 +3,11 @@
 #include "base/error.h"
 #include "base/format.h"
 #include "base/lookalike.h"
-#include "base/unicode.h"
 #include "stats/totals.h"
 
 #include <errno.h>
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
+#include <rung/internal/unicode.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,11 +1,11 @@
 #include "topology/document.h"
 
-#include "base/unicode.h"
 #include "topology/cursor.h"
 #include "topology/pasted.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <rung/internal/unicode.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>

@@ -95,7 +95,7 @@ static void begin_statement(struct rung_draft *draft, enum section section, cons
     draft->parts[section].has_statement = true;
 }
 
-void rung_draft_unit(struct rung_draft *draft, const char *type, const char *path, ...)
+void rung_draft_add_unit(struct rung_draft *draft, const char *type, const char *path, ...)
 {
     if (!draft)
         return;
@@ -109,7 +109,7 @@ void rung_draft_unit(struct rung_draft *draft, const char *type, const char *pat
     put_quoted(draft, type);
 }
 
-void rung_draft_link(struct rung_draft *draft, const char *ends, ...)
+void rung_draft_add_link(struct rung_draft *draft, const char *ends, ...)
 {
     if (!draft)
         return;

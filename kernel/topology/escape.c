@@ -1,6 +1,6 @@
 #include "topology/escape.h"
 
-#include "base/unicode.h"
+#include <rung/internal/unicode.h>
 
 static bool needs_escape(uint32_t code)
 {

@@ -18,8 +18,8 @@ static _Noreturn void fail_on_type(const struct rung_catalogue *catalogue, const
     struct rung_suggestion suggestion = rung_suggest_begin(name);
     for (uint32_t i = 0; i < catalogue->outline->modules.count; i++)
         rung_suggest_offer(&suggestion, catalogue->outline->modules.items[i]->name);
-    for (size_t i = 0; rung_registry_at(catalogue->registry, i); i++)
-        rung_suggest_offer(&suggestion, rung_registry_at(catalogue->registry, i)->name);
+    for (size_t i = 0; rung_registry_type_at(catalogue->registry, i); i++)
+        rung_suggest_offer(&suggestion, rung_registry_type_at(catalogue->registry, i)->name);
     rung_load_fail_near(catalogue->load, position, &suggestion, "unknown type '%s'", name);
 }
 

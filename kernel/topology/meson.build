@@ -9,6 +9,7 @@ kernel_sources += files(
   'escape.c',
   'evaluate.c',
   'expression.c',
+  'files.c',
   'hierarchy.c',
   'kind.c',
   'links.c',

@@ -5,6 +5,7 @@
 #include "topology/netlist.h"
 
 #include <fcntl.h>
+#include <rung/internal/host.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,7 +1,6 @@
 #include "topology/pasted.h"
 
-#include "base/unicode.h"
-
+#include <rung/internal/unicode.h>
 #include <string.h>
 
 enum {

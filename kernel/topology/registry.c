@@ -1,6 +1,6 @@
 #include "topology/registry.h"
 
-#include "base/error.h"
+#include "base/reserved.h"
 #include "topology/table.h"
 
 #include <dlfcn.h>
@@ -148,6 +148,8 @@ bool rung_registry_add_manifest(struct rung_registry *registry,
         return rung_error_set(error, RUNG_ERROR_INPUT,
                               "it was built for ABI %u, but this Rung has ABI %d; build it again",
                               manifest->abi, RUNG_ABI);
+    if (RUNG_USES_RESERVE(manifest))
+        return rung_error_set(error, RUNG_ERROR_INPUT, "it needs a later release of Rung");
     struct rung_registry *trial = rung_registry_extend(registry);
     bool done = trial ? add_contents(trial, manifest, error) : rung_error_no_memory(error);
     if (trial && done) {
@@ -163,7 +165,7 @@ const struct rung_type *rung_registry_find(const struct rung_registry *registry,
     return find(&registry->types, &(struct rung_type){.name = name}, compare_types);
 }
 
-const struct rung_type *rung_registry_at(const struct rung_registry *registry, size_t position)
+const struct rung_type *rung_registry_type_at(const struct rung_registry *registry, size_t position)
 {
     return position < registry->types.count ? registry->types.items[position] : NULL;
 }

@@ -4,7 +4,7 @@
 
 #include "topology/builder.h"
 
-#include <rung/mode.h>
+#include <rung/internal/rewrite.h>
 
 struct rung_edited_unit {
     const char *path;

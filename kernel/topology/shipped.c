@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <link.h>
+#include <rung/internal/host.h>
 #include <rung/topology.h>
 #include <stdlib.h>
 #include <string.h>

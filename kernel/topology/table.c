@@ -95,10 +95,21 @@ static const char *param_fault(const struct rung_row *row)
     return NULL;
 }
 
+static bool is_of_later_release(const struct rung_message *message)
+{
+    for (uint32_t i = 0; i < message->field_count; i++) {
+        if (RUNG_USES_RESERVE(&message->fields[i]) || message->fields[i].storage > RUNG_STRING)
+            return true;
+    }
+    return RUNG_USES_RESERVE(message);
+}
+
 static const char *port_fault(const struct rung_type *type, const struct rung_row *row)
 {
     if (!row->message || !row->message()->name)
         return "has no message";
+    if (is_of_later_release(row->message()))
+        return "has a message that needs a later release of Rung";
     if (row->same_rank_if && *row->same_rank_if &&
         rung_row_find(type, RUNG_ROW_PARAM, row->same_rank_if) == RUNG_NONE)
         return "has a 'same_rank_if' that names no parameter";
@@ -134,7 +145,7 @@ static const char *statistic_fault(const struct rung_type *type, const struct ru
 
 static const char *row_fault(const struct rung_type *type, const struct rung_row *row)
 {
-    if (RUNG_USES_RESERVE(row))
+    if (RUNG_USES_RESERVE(row) || row->hook > RUNG_HOOK_RELEASE)
         return "needs a later release of Rung";
     if (row->kind > RUNG_ROW_HOOK)
         return "is of an unknown kind";

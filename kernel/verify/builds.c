@@ -3,7 +3,8 @@
 #include "checkpoint/inputs.h"
 #include "engine/likeness.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/files.h>
+#include <rung/internal/ranks.h>
 #include <rung/setup.h>
 #include <rung/verify.h>
 #include <stdlib.h>
@@ -19,30 +20,21 @@ static bool compare(struct rung_ranks *ranks, struct rung_buffer *buffer, bool i
     return done;
 }
 
-static bool is_pipe(const char *path)
-{
-    struct stat file;
-    return *path && stat(path, &file) == 0 && S_ISFIFO(file.st_mode);
-}
+struct refusal {
+    const struct rung_topology *topology;
+    struct rung_error *error;
+};
 
 /* Each rank that opened one would get some of its bytes, or wait for ever for a writer. */
-static bool refuse_pipes(const struct rung_topology *topology, struct rung_error *error)
+static bool refuse_pipe(void *context, struct rung_named_file input)
 {
-    for (uint32_t unit = 0; unit < topology->unit_count; unit++) {
-        const struct rung_netlist_unit *entry = &topology->units[unit];
-        if (unit > 0 && entry->values == entry[-1].values)
-            continue;
-        const struct rung_type *type = rung_topology_unit_type(topology, unit);
-        for (uint32_t i = 0; i < type->row_count; i++) {
-            const struct rung_row *row = &type->rows[i];
-            if (row->is_file && !row->is_output && is_pipe(entry->values[i].text))
-                return rung_topology_refuse(
-                    topology, unit, row->name, error,
-                    "its '%s' is a pipe, which ranks cannot share; give it a regular file",
-                    row->name);
-        }
-    }
-    return true;
+    const struct refusal *refusal = context;
+    struct stat file;
+    if (stat(input.path, &file) != 0 || !S_ISFIFO(file.st_mode))
+        return true;
+    return rung_topology_refuse(
+        refusal->topology, input.unit, input.row->name, refusal->error,
+        "its '%s' is a pipe, which ranks cannot share; give it a regular file", input.row->name);
 }
 
 bool rung_verify_ranks(struct rung_ranks *ranks, const struct rung_topology *topology,
@@ -57,6 +49,8 @@ bool rung_verify_ranks(struct rung_ranks *ranks, const struct rung_topology *top
     if (!compare(ranks, &code, true, "builds of Rung or of a plug-in", error))
         return false;
     struct rung_buffer files = {0};
-    bool is_written = refuse_pipes(topology, error) && rung_inputs_write(&files, topology, error);
+    bool is_written =
+        rung_topology_visit_inputs(topology, refuse_pipe, &(struct refusal){topology, error}) &&
+        rung_inputs_write(&files, topology, error);
     return compare(ranks, &files, is_written, "input files", error);
 }

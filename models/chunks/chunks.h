@@ -17,6 +17,7 @@
 #include "program/walk.h"
 
 #include <rung/chunks.h>
+#include <rung/internal/laps.h>
 #include <rung/warming.h>
 
 /* Between the head, body and tail in an outcome. The first has no head, and the last no tail. */

@@ -22,7 +22,7 @@ static bool find_scheduler(struct rung_chunks *chunks, struct rung_error *error)
         if (strcmp(rung_topology_unit_type(topology, unit)->name, "cpu.scheduler") != 0)
             continue;
         chunks->scheduler = unit;
-        uint32_t count = rung_topology_type_count(topology, unit);
+        uint32_t count = rung_topology_units_of_type(topology, unit);
         return count == 1 || rung_topology_refuse(topology, unit, NULL, error,
                                                   "chunks need one program, and the topology has "
                                                   "%u units of this type",

@@ -10,18 +10,13 @@ enum {
 
 static bool choose_predictor(void *unit, struct branch_unit *branches)
 {
-    const struct rung_extension *found = rung_extension_for(unit, "predictor", RUNG_PREDICTOR);
-    if (!found)
+    const struct rung_predictor *predictor =
+        rung_extension_for(unit, "predictor", RUNG_PREDICTOR, sizeof *predictor);
+    if (!predictor)
         return false;
-    const struct rung_predictor *predictor = found->data;
-    if (found->size != sizeof *predictor) {
-        rung_refuse(unit, "predictor",
-                    "'%s' is no branch predictor of this release; build it again", found->name);
-        return false;
-    }
     if (!predictor->state_size || !predictor->predict || !predictor->train) {
         rung_refuse(unit, "predictor", "'%s' needs all of 'state_size', 'predict' and 'train'",
-                    found->name);
+                    rung_topology_text(rung_topology_of(unit), rung_self(unit), "predictor"));
         return false;
     }
     branches->directions = predictor;

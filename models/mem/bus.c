@@ -367,7 +367,7 @@ static rung_cycle work(struct bus *bus, rung_cycle now)
 
 static void init(struct bus *bus)
 {
-    bus->table = extension_of(bus, "protocol", RUNG_PROTOCOL, sizeof *bus->table);
+    bus->table = rung_extension_for(bus, "protocol", RUNG_PROTOCOL, sizeof *bus->table);
     if (!bus->table || !rung_below_init(bus, &bus->below, &bus->down, bus->line))
         return;
     rung_outbox_init(bus, &bus->above, &bus->up);

@@ -203,10 +203,10 @@ static bool check_geometry(struct cache *cache)
 static bool choose_extensions(struct cache *cache)
 {
     cache->tags.policy =
-        extension_of(cache, "replacement", RUNG_REPLACEMENT, sizeof *cache->tags.policy);
+        rung_extension_for(cache, "replacement", RUNG_REPLACEMENT, sizeof *cache->tags.policy);
     cache->prefetching =
-        extension_of(cache, "prefetcher", RUNG_PREFETCHER, sizeof *cache->prefetching);
-    cache->table = extension_of(cache, "protocol", RUNG_PROTOCOL, sizeof *cache->table);
+        rung_extension_for(cache, "prefetcher", RUNG_PREFETCHER, sizeof *cache->prefetching);
+    cache->table = rung_extension_for(cache, "protocol", RUNG_PROTOCOL, sizeof *cache->table);
     if (!cache->tags.policy || !cache->prefetching || !cache->table)
         return false;
     if (!cache->tags.policy->victim)

@@ -25,7 +25,7 @@ static struct vector *vector_of(const struct sharers *sharers, uint32_t set)
 void rung_sharers_init(void *unit, struct sharers *sharers, uint32_t caches)
 {
     sharers->words = (caches + 31) / 32;
-    rung_pool_setup(unit, &sharers->vectors, vector_size(sharers));
+    rung_pool_setup_(unit, &sharers->vectors, vector_size(sharers));
 }
 
 bool rung_sharers_have(const struct sharers *sharers, uint32_t set, uint32_t cache)
@@ -47,7 +47,7 @@ uint32_t rung_sharers_add(struct sharers *sharers, uint32_t set, uint32_t cache)
         return sole_sharer(cache);
     if (!is_vector(set)) {
         uint32_t first = set >> 1;
-        set = rung_pool_claim(&sharers->vectors, vector_size(sharers)) << 1;
+        set = rung_pool_claim_(&sharers->vectors, vector_size(sharers)) << 1;
         memset(vector_of(sharers, set), 0, vector_size(sharers));
         include(vector_of(sharers, set), first);
     }
@@ -64,7 +64,7 @@ uint32_t rung_sharers_remove(struct sharers *sharers, uint32_t set, uint32_t cac
     if (--vector->count > 1)
         return set;
     uint32_t last = rung_sharers_next(sharers, set, 0);
-    rung_pool_release(&sharers->vectors, set >> 1, vector_size(sharers));
+    rung_pool_release_(&sharers->vectors, set >> 1, vector_size(sharers));
     return sole_sharer(last);
 }
 

@@ -30,16 +30,4 @@ static inline bool is_coherent(const struct rung_topology *topology, uint32_t un
     return unit_is(topology, unit, "mem.cache") || unit_is(topology, unit, "mem.bus");
 }
 
-/* The data of the extension that `param` names. NULL if the topology is refused. */
-static inline const void *extension_of(void *unit, const char *param, const char *kind, size_t size)
-{
-    const struct rung_extension *extension = rung_extension_for(unit, param, kind);
-    if (extension && extension->size != size) {
-        rung_refuse(unit, param, "'%s' is no %s of this release; build it again", extension->name,
-                    kind);
-        return NULL;
-    }
-    return extension ? extension->data : NULL;
-}
-
 #endif

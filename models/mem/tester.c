@@ -300,7 +300,7 @@ static rung_cycle work(struct tester *tester, rung_cycle now)
 static bool check_setting(struct tester *tester)
 {
     const struct rung_topology *topology = rung_topology_of(tester);
-    if (rung_topology_type_count(topology, rung_self(tester)) > 1) {
+    if (rung_topology_units_of_type(topology, rung_self(tester)) > 1) {
         rung_refuse(tester, NULL, "a topology may have one tester, which must see all cores");
         return false;
     }

@@ -24,7 +24,7 @@ static inline void store_init(void *unit, struct head_store *store, uint32_t pay
 {
     store->payload = payload;
     store->item_size = (uint32_t)sizeof(struct stored_head) + (payload + 7) / 8 * 8;
-    rung_pool_setup(unit, &store->pool, store->item_size);
+    rung_pool_setup_(unit, &store->pool, store->item_size);
 }
 
 RUNG_INLINE struct stored_head *store_at(const struct head_store *store, uint32_t item)
@@ -36,7 +36,7 @@ RUNG_INLINE struct stored_head *store_at(const struct head_store *store, uint32_
 RUNG_INLINE uint32_t store_claim(struct head_store *store)
 {
     store->count++;
-    return rung_pool_claim(&store->pool, store->item_size);
+    return rung_pool_claim_(&store->pool, store->item_size);
 }
 
 RUNG_INLINE struct stored_head *store_link(const struct head_store *store, struct head_list *list,

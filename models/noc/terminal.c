@@ -83,7 +83,7 @@ static void init(struct terminal *terminal)
     const struct noc_fabric *fabric = rung_noc_adapter_init(terminal, &terminal->adapter);
     if (!fabric)
         return;
-    uint32_t nodes = rung_topology_type_count(rung_topology_of(terminal), rung_self(terminal));
+    uint32_t nodes = rung_topology_units_of_type(rung_topology_of(terminal), rung_self(terminal));
     uint64_t packet_bytes = (uint64_t)terminal->packet_flits * terminal->flit_bytes;
     if (fabric->address_count != nodes)
         rung_refuse(terminal, NULL, "its routers reach only %u of the %u terminals",

@@ -7,6 +7,8 @@
 
 #include "program/walk.h"
 
+#include <rung/internal/host.h>
+
 /* A replay must come out the same wherever it pauses, so only a live program gives way. */
 static bool is_interrupted(void *context)
 {

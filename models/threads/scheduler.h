@@ -101,7 +101,7 @@ static inline bool may_grant(const struct scheduler *scheduler)
 
 static inline bool shares_the_simulation(const struct scheduler *scheduler)
 {
-    return rung_topology_type_count(rung_topology_of(scheduler), rung_self(scheduler)) > 1;
+    return rung_topology_units_of_type(rung_topology_of(scheduler), rung_self(scheduler)) > 1;
 }
 
 /* passage.c: each moves on to the next phase, unless it gives way first. */

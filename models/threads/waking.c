@@ -2,6 +2,7 @@
 #include "scheduler.h"
 
 #include <math.h>
+#include <rung/internal/host.h>
 
 enum {
     POLL_CYCLES = 1000, /* between looks at live threads that are blocked in the host */

@@ -179,7 +179,7 @@ static void init(struct coordinator *self)
         return;
     const struct rung_topology *topology = rung_topology_of(self);
     struct rung_peer first = rung_first_endpoint(topology, rung_self(self));
-    rung_schedule_init(self, &self->schedule, rung_topology_type_count(topology, first.unit),
+    rung_schedule_init(self, &self->schedule, rung_topology_units_of_type(topology, first.unit),
                        first.latency);
     rung_pool_init(self, &self->open_flows);
     rung_index_init(self, &self->open_index);

@@ -44,7 +44,7 @@ bool rung_coordinator_check_wiring(void *unit)
         rung_refuse(unit, NULL, "bank0[0] has no endpoint");
         return false;
     }
-    uint32_t nodes = rung_topology_type_count(topology, first.unit);
+    uint32_t nodes = rung_topology_units_of_type(topology, first.unit);
     uint32_t ports = 0;
     for (uint32_t bank = 0; bank < BANK_COUNT; bank++)
         ports += rung_topology_port_count(topology, rung_self(unit), BANK_NAMES[bank]);

@@ -4,7 +4,7 @@
 #include "roads.h"
 
 #include <math.h>
-#include <rung/mode.h>
+#include <rung/internal/rewrite.h>
 #include <stdlib.h>
 
 enum {

@@ -14,7 +14,7 @@
 
 #include "../mem/coherence.h"
 
-#include <rung/mode.h>
+#include <rung/internal/rewrite.h>
 
 /* A request or a probe's answer. A request's `id` is below the cache's `mshrs`. */
 struct weave_message {

@@ -2,8 +2,8 @@
 #include "checkpoint/saved.h"
 #include "engine/chaos.h"
 
+#include <rung/internal/ranks.h>
 #include <rung/observer.h>
-#include <rung/ranks.h>
 #include <rung/save.h>
 
 enum {

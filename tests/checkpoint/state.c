@@ -211,8 +211,8 @@ START_TEST(shipped_messages_have_no_padding)
     struct rung_error error = {0};
     struct rung_registry *registry = rung_registry_create(&error);
     ck_assert(registry && rung_registry_add_shipped(registry, &error));
-    for (size_t i = 0; rung_registry_at(registry, i); i++) {
-        const struct rung_type *type = rung_registry_at(registry, i);
+    for (size_t i = 0; rung_registry_type_at(registry, i); i++) {
+        const struct rung_type *type = rung_registry_type_at(registry, i);
         for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
             if (row->message && strncmp(type->name, "test.", strlen("test.")) != 0)
                 ck_assert_msg(described_bytes(row->message()) == row->message()->size,

@@ -1,6 +1,8 @@
 #include "support/command.h"
 #include "support/suite.h"
 
+#include <uchar.h>
+
 #define SEPARABLE "vc_allocator = separable_input_first; sw_allocator = separable_input_first;\n"
 
 static struct process import(const char *config)
@@ -59,6 +61,19 @@ START_TEST(what_is_not_honoured_is_named)
 }
 END_TEST
 
+START_TEST(utf_16_is_read_with_and_without_its_mark)
+{
+    static const char16_t wide[] = u"\ufeffk = 5; // \U0001f600\r\n";
+    FILE *file = fopen("in", "we");
+    size_t count = sizeof wide / sizeof *wide - 1 - (size_t)_i;
+    ck_assert_uint_eq(fwrite(wide + _i, sizeof *wide, count, file), count);
+    ck_assert_int_eq(fclose(file), 0);
+    struct process process = RUNG("import", "booksim", "in");
+    assert_contains(process.out, "params:\n  k: 5\n");
+    process_finish(&process);
+}
+END_TEST
+
 static const char *const REFUSED[][2] = {
     {"// nothing\n", "in: holds no setting"},
     {"k = 4\nn = 2;", "in:1:6: expected ';' after '4'"},
@@ -85,6 +100,7 @@ void add_tests(TCase *tests)
     use_temporary_folders(tests);
     tcase_add_test(tests, every_setting_reaches_its_param);
     tcase_add_loop_test(tests, the_topology_runs_under_any_name, 0, 2);
+    tcase_add_loop_test(tests, utf_16_is_read_with_and_without_its_mark, 0, 2);
     tcase_add_test(tests, what_is_not_honoured_is_named);
     tcase_add_loop_test(tests, bad_input_is_refused_with_its_place, 0,
                         sizeof REFUSED / sizeof *REFUSED);

@@ -3,7 +3,7 @@
 #include "support/run.h"
 #include "support/suite.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -83,9 +83,9 @@ static struct rung_topology *load(const struct rung_registry *registry, const ch
     struct rung_draft *draft = rung_draft_create("draft");
     rung_draft_set(draft, "include", "%s/topologies/leaf-spine.yaml", getenv("RUNG_SOURCE"));
     rung_draft_set(draft, "clock", "%gGHz", 2.5);
-    rung_draft_unit(draft, "test.talker", "talker");
+    rung_draft_add_unit(draft, "test.talker", "talker");
     rung_draft_set(draft, "level", "%g + %s", 0.25, level);
-    rung_draft_link(draft, "talker.out -> talker.in");
+    rung_draft_add_link(draft, "talker.out -> talker.in");
     struct rung_topology *topology = rung_draft_load(
         draft, registry,
         WORDS("leaves=2", "spines=1", "hosts=2", "packets=5", "load=0.35", "link_log=links.csv"),

@@ -66,19 +66,19 @@ START_TEST(units_and_links_may_come_in_any_order)
 {
     struct bench bench = start();
     rung_draft_set(bench.draft, "clock", "%dGHz", 2);
-    rung_draft_unit(bench.draft, "basic.source", "source");
+    rung_draft_add_unit(bench.draft, "basic.source", "source");
     rung_draft_set(bench.draft, "count", "%d", 10);
-    rung_draft_link(bench.draft, "source.out -> mid[0].in");
+    rung_draft_add_link(bench.draft, "source.out -> mid[0].in");
     for (int i = 0; i < 3; i++) {
-        rung_draft_unit(bench.draft, "basic.relay", "mid[%d]", i);
+        rung_draft_add_unit(bench.draft, "basic.relay", "mid[%d]", i);
         if (i < 2)
-            rung_draft_link(bench.draft, "mid[%d].out -> mid[%d].in", i, i + 1);
+            rung_draft_add_link(bench.draft, "mid[%d].out -> mid[%d].in", i, i + 1);
         else
-            rung_draft_link(bench.draft, "mid[%d].out -> sink.in", i);
+            rung_draft_add_link(bench.draft, "mid[%d].out -> sink.in", i);
         rung_draft_set(bench.draft, "latency", "%dns", i + 1);
     }
     ck_assert(!load(&bench, NULL));
-    rung_draft_unit(bench.draft, "basic.sink", "sink");
+    rung_draft_add_unit(bench.draft, "basic.sink", "sink");
     ck_assert_msg(load(&bench, WORDS("source.count=7")), "%s", bench.error.text);
 
     struct rung_distribution latency = latency_at_sink(&bench);
@@ -95,7 +95,7 @@ static const char *const texts[] = {"", "clock", "${1 + 1}", "a\"}\n  b: {type: 
 START_TEST(text_stays_text)
 {
     struct bench bench = start();
-    rung_draft_unit(bench.draft, "test.note", "note");
+    rung_draft_add_unit(bench.draft, "test.note", "note");
     rung_draft_set_text(bench.draft, "text", texts[_i]);
     ck_assert_msg(load(&bench, NULL), "%s", bench.error.text);
     struct rung_simulation *simulation = rung_simulation_create(bench.topology, NULL, &bench.error);
@@ -124,12 +124,12 @@ START_TEST(an_error_quotes_its_statement)
     struct bench bench = start();
     ck_assert(!load(&bench, NULL));
     ck_assert_str_eq(bench.error.text, "made:1:1: the topology has no units");
-    rung_draft_unit(bench.draft, "basic.sink", "sink");
+    rung_draft_add_unit(bench.draft, "basic.sink", "sink");
     rung_draft_set(bench.draft, "evry", "2");
     ck_assert(!load(&bench, NULL));
     assert_contains(bench.error.text, "basic.sink has no parameter 'evry'; did you mean 'every'? "
                                       "(in \"sink\": {type: \"basic.sink\", \"evry\": \"2\"})");
-    rung_draft_unit(bench.draft, "basic.sink", "\xff");
+    rung_draft_add_unit(bench.draft, "basic.sink", "\xff");
     ck_assert(!load(&bench, NULL));
     ck_assert_str_eq(bench.error.text, "made: '\xff' is not UTF-8");
     finish(&bench);
@@ -138,7 +138,7 @@ START_TEST(an_error_quotes_its_statement)
 START_TEST(a_missing_draft_fails_at_its_load)
 {
     struct bench bench = start();
-    rung_draft_unit(NULL, "basic.sink", "sink");
+    rung_draft_add_unit(NULL, "basic.sink", "sink");
     rung_draft_set(NULL, "every", "2");
     ck_assert_ptr_null(rung_draft_load(NULL, bench.registry, NULL, &bench.error));
     ck_assert_str_eq(bench.error.text, "out of memory");

@@ -68,6 +68,34 @@ START_TEST(an_unknown_member_of_a_table_is_refused)
     rung_registry_destroy(registry);
 }
 
+static const struct rung_message *later_message(void)
+{
+    static const struct rung_message_field field = {.name = "n", .reserved_ = {1}};
+    static const struct rung_message message = {
+        .name = "later", .size = 8, .field_count = 1, .fields = &field};
+    return &message;
+}
+
+START_TEST(an_unknown_member_of_a_message_or_a_manifest_is_refused)
+{
+    struct rung_row row = {.kind = RUNG_ROW_INPUT, .name = "in", .message = later_message};
+    struct rung_type type = {.abi = RUNG_ABI,
+                             .row_size = sizeof row,
+                             .name = "later",
+                             .size = 16,
+                             .row_count = 1,
+                             .rows = &row};
+    struct rung_error error = {0};
+    struct rung_registry *registry = rung_registry_create(&error);
+    ck_assert(!rung_registry_add(registry, &type, &error));
+    ck_assert_str_eq(error.text,
+                     "unit type 'later': 'in' has a message that needs a later release of Rung");
+    struct rung_manifest manifest = {.abi = RUNG_ABI, .reserved_ = {1}};
+    ck_assert(!rung_registry_add_manifest(registry, &manifest, &error));
+    ck_assert_str_eq(error.text, "it needs a later release of Rung");
+    rung_registry_destroy(registry);
+}
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, an_unknown_option_is_refused);
@@ -75,4 +103,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_unknown_option_of_the_json_is_refused);
     tcase_add_loop_test(tests, an_unknown_option_of_a_rig_is_refused, 0, 2);
     tcase_add_test(tests, an_unknown_member_of_a_table_is_refused);
+    tcase_add_test(tests, an_unknown_member_of_a_message_or_a_manifest_is_refused);
 }

@@ -5,8 +5,8 @@
 #include "support/run.h"
 #include "support/suite.h"
 
+#include <rung/internal/ranks.h>
 #include <rung/observer.h>
-#include <rung/ranks.h>
 #include <rung/verify.h>
 #include <stdlib.h>
 

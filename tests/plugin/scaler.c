@@ -26,8 +26,7 @@ static void init(struct scaler *scaler)
 #ifdef LATER_CALL
     rung_call_of_a_later_release();
 #endif
-    const struct rung_extension *extension = rung_extension_for(scaler, "by", "scale");
-    scaler->scale = extension ? extension->data : NULL;
+    scaler->scale = rung_extension_for(scaler, "by", "scale", sizeof *scaler->scale);
 }
 
 static rung_cycle work(struct scaler *scaler, rung_cycle now)

@@ -1,7 +1,7 @@
 /* Messages and collective calls, with threads as ranks. */
 #include "support/suite.h"
 
-#include <rung/ranks.h>
+#include <rung/internal/ranks.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

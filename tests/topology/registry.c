@@ -58,7 +58,7 @@ START_TEST(bad_tables)
     type.row_count = type.rows[1].name ? 2 : 1;
     ck_assert(!rung_registry_add(registry, &type, &error));
     ck_assert_str_eq(error.text, text("unit type 'my.unit': %s", faults[_i].message));
-    ck_assert_ptr_null(rung_registry_at(registry, 0));
+    ck_assert_ptr_null(rung_registry_type_at(registry, 0));
     rung_registry_destroy(registry);
 }
 END_TEST
@@ -70,9 +70,9 @@ START_TEST(types_are_sorted_and_distinct)
     struct rung_type types[] = {type_named("b.x"), type_named("c.x"), type_named("a.x")};
     for (int i = 0; i < COUNT(types); i++)
         ck_assert(rung_registry_add(registry, &types[i], &error));
-    ck_assert_ptr_eq(rung_registry_at(registry, 0), &types[2]);
-    ck_assert_ptr_eq(rung_registry_at(registry, 2), &types[1]);
-    ck_assert_ptr_null(rung_registry_at(registry, 3));
+    ck_assert_ptr_eq(rung_registry_type_at(registry, 0), &types[2]);
+    ck_assert_ptr_eq(rung_registry_type_at(registry, 2), &types[1]);
+    ck_assert_ptr_null(rung_registry_type_at(registry, 3));
     ck_assert_ptr_eq(rung_registry_find(registry, "b.x"), &types[0]);
     ck_assert_ptr_null(rung_registry_find(registry, "b"));
 

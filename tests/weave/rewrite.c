@@ -3,7 +3,7 @@
 #include "support/run.h"
 #include "support/suite.h"
 
-#include <rung/mode.h>
+#include <rung/internal/rewrite.h>
 #include <rung/unit.h>
 
 enum {

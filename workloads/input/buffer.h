@@ -4,11 +4,7 @@
 
 #include "input.h"
 
-enum rung_encoding {
-    RUNG_UTF8,
-    RUNG_UTF16_LITTLE,
-    RUNG_UTF16_BIG
-};
+#include <rung/internal/unicode.h>
 
 enum {
     RUNG_INPUT_CAPACITY = 2 * RUNG_INPUT_PIECE_MAX
@@ -21,7 +17,7 @@ struct rung_input {
     size_t line_size; /* 0 once the buffer may have moved */
     char *decoded;    /* room for a line of a UTF-16 file */
     enum rung_encoding encoding;
-    uint32_t mark_size; /* of the byte-order mark */
+    size_t mark_size; /* of the byte-order mark */
     bool has_ended, is_regular;
     int descriptor;
     struct rung_gzip *gzip; /* feeds `archive` */

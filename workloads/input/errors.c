@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 #include <locale.h>
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>

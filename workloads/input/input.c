@@ -51,23 +51,6 @@ static bool has_at(const struct rung_input *input, size_t offset, const char *ma
            memcmp(input->next + offset, magic, size) == 0;
 }
 
-/* Without a mark, UTF-16 shows by the zero halves of its first two characters. */
-static void recognise_encoding(struct rung_input *input)
-{
-    const char *first = input->next;
-    bool is_long_enough = rung_input_buffered(input) >= 4;
-    if (has_at(input, 0, "\xef\xbb\xbf")) {
-        input->mark_size = 3;
-    } else if (has_at(input, 0, "\xff\xfe") || has_at(input, 0, "\xfe\xff")) {
-        input->mark_size = 2;
-        input->encoding = first[0] == '\xff' ? RUNG_UTF16_LITTLE : RUNG_UTF16_BIG;
-    } else if (is_long_enough && first[0] && !first[1] && first[2] && !first[3]) {
-        input->encoding = RUNG_UTF16_LITTLE;
-    } else if (is_long_enough && !first[0] && first[1] && !first[2] && first[3]) {
-        input->encoding = RUNG_UTF16_BIG;
-    }
-}
-
 static bool check_content(struct rung_input *input, struct rung_error *error)
 {
     if (!rung_input_fill(input, TAR_HEADER_SIZE, error))
@@ -80,7 +63,7 @@ static bool check_content(struct rung_input *input, struct rung_error *error)
         return rung_input_fail_at_byte(input, 0, error,
                                        "this is a %s archive; extract the file that it holds",
                                        is_tar ? "tar" : "zip");
-    recognise_encoding(input);
+    input->encoding = rung_encoding_of(input->next, rung_input_buffered(input), &input->mark_size);
     return true;
 }
 

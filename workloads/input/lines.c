@@ -3,13 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    END_OF_FILE = -1,
-    HIGH_SURROGATE = 0xd800,
-    LOW_SURROGATE = 0xdc00,
-    SURROGATE_MASK = 0xfc00
-};
-
 static bool fail_too_long(const struct rung_input *input, struct rung_error *error)
 {
     return rung_input_fail_in_line(input, NULL, error, "the line is longer than %d bytes",
@@ -46,69 +39,43 @@ static bool take_narrow_line(struct rung_input *input, char **line, struct rung_
     return true;
 }
 
-static bool peek_code_unit(struct rung_input *input, int32_t *unit, struct rung_error *error)
+/* Takes one character, where a CRLF counts as one. The end of the file reads as a line's end. */
+static bool take_character(struct rung_input *input, uint32_t *code, struct rung_error *error)
 {
-    if (!rung_input_fill(input, 2, error))
+    if (!rung_input_fill(input, RUNG_CHARACTER_BYTES_MAX, error))
         return false;
-    if (rung_input_buffered(input) == 1)
+    size_t left = rung_input_buffered(input);
+    *code = '\n';
+    size_t size = rung_utf16_decode(input->next, left, input->encoding, code);
+    if (left && !size)
         return rung_input_fail_at_byte(input, input->position.offset, error,
                                        "the file ends inside a UTF-16 character");
-    const unsigned char *bytes = (const unsigned char *)input->next;
-    bool is_big = input->encoding == RUNG_UTF16_BIG;
-    *unit = rung_input_buffered(input) ? bytes[is_big] | bytes[!is_big] << 8 : END_OF_FILE;
-    return true;
-}
-
-/* Takes one character, where a CRLF counts as one. */
-static bool take_character(struct rung_input *input, int32_t *character, struct rung_error *error)
-{
-    if (!peek_code_unit(input, character, error))
-        return false;
-    if (*character == END_OF_FILE)
-        return true;
-    if (*character == 0)
+    if (*code == 0)
         return fail_not_text(input, input->position.offset, error);
-    rung_input_advance(input, 2);
-    bool is_high = (*character & SURROGATE_MASK) == HIGH_SURROGATE;
-    int32_t second = 0;
-    if ((is_high || *character == '\r') && !peek_code_unit(input, &second, error))
-        return false;
-    if (is_high && (second & SURROGATE_MASK) == LOW_SURROGATE) {
-        *character = 0x10000 + ((*character - HIGH_SURROGATE) << 10) + (second - LOW_SURROGATE);
-        rung_input_advance(input, 2);
-    } else if (!is_high && second == '\n') {
-        rung_input_advance(input, 2);
-    }
+    uint32_t second = 0;
+    if (*code == '\r')
+        rung_utf16_decode(input->next + size, left - size, input->encoding, &second);
+    rung_input_advance(input, second == '\n' ? 2 * size : size);
     return true;
-}
-
-static size_t encode(char *text, int32_t character)
-{
-    static const int32_t first_byte[] = {0, 0xc0, 0xe0, 0xf0};
-    int more = (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
-    text[0] = (char)(first_byte[more] | character >> 6 * more);
-    for (int i = 1; i <= more; i++)
-        text[i] = (char)(0x80 | (character >> 6 * (more - i) & 0x3f));
-    return (size_t)more + 1;
 }
 
 static bool take_wide_line(struct rung_input *input, char **line, struct rung_error *error)
 {
     if (!input->decoded)
-        input->decoded = malloc(RUNG_INPUT_PIECE_MAX + sizeof(int32_t));
+        input->decoded = malloc(RUNG_INPUT_PIECE_MAX + RUNG_CHARACTER_BYTES_MAX);
     if (!input->decoded)
         return rung_input_no_memory(error);
     for (size_t length = 0; length <= RUNG_INPUT_PIECE_MAX;) {
-        int32_t character = 0;
+        uint32_t character = 0;
         if (!take_character(input, &character, error))
             return false;
-        if (character == END_OF_FILE || character == '\r' || character == '\n') {
+        if (character == '\r' || character == '\n') {
             input->decoded[length] = '\0';
             *line = input->decoded;
             input->line_size = length;
             return true;
         }
-        length += encode(input->decoded + length, character);
+        length += rung_utf8_encode(character, input->decoded + length);
     }
     return fail_too_long(input, error);
 }

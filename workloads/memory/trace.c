@@ -2,7 +2,7 @@
 
 #include "input/words.h"
 
-#include <rung/hint.h>
+#include <rung/internal/hint.h>
 #include <string.h>
 
 enum {

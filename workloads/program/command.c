@@ -1,7 +1,7 @@
 #include "input/input.h"
 
 #include <ctype.h>
-#include <rung/recording.h>
+#include <rung/internal/words.h>
 #include <stdlib.h>
 #include <string.h>
 

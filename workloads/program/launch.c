@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <rung/internal/host.h>
 #include <rung/topology.h>
 #include <spawn.h>
 #include <stdlib.h>

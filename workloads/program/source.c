@@ -5,6 +5,7 @@
 #include "sample.h"
 #include "trace.h"
 
+#include <rung/internal/words.h>
 #include <stdlib.h>
 #include <string.h>
 

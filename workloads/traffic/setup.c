@@ -155,7 +155,7 @@ bool rung_traffic_init(void *unit, struct rung_traffic *traffic, struct rung_tra
     const struct rung_topology *topology = rung_topology_of(unit);
     uint32_t self = rung_self(unit);
     traffic->node = rung_topology_ordinal(topology, self);
-    traffic->nodes = rung_topology_type_count(topology, self);
+    traffic->nodes = rung_topology_units_of_type(topology, self);
     traffic->created_at = RUNG_IDLE;
     traffic->packet_bytes = site.packet_bytes;
     traffic->packet_cycles = rung_traffic_cycles(site.packet_bytes, site.bandwidth);

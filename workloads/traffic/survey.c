@@ -74,7 +74,7 @@ static void *build(const struct rung_topology *topology, const char *key, struct
     struct rung_survey *survey = calloc(1, sizeof *survey);
     if (!survey)
         return NULL;
-    survey->network.nodes = rung_topology_type_count(topology, endpoint.unit);
+    survey->network.nodes = rung_topology_units_of_type(topology, endpoint.unit);
     survey->network.clock_hz = rung_topology_clock_hz(topology);
     struct rung_flows *flows = rung_flows_open(rung_topology_text(topology, coordinator, "replay"),
                                                survey->network, error);

@@ -1,4 +1,7 @@
-/* What every other public header needs: time, errors and linkage. */
+/*
+ * What every other public header needs: time, errors and linkage. In all of them, a name that ends
+ * in an underscore serves their own macros and inline functions, and may change.
+ */
 #ifndef RUNG_BASE_H
 #define RUNG_BASE_H
 

@@ -22,12 +22,6 @@ RUNG_API void rung_fail(void *unit, const char *format, ...) RUNG_PRINTF(2, 3);
 /* The same for an error from elsewhere. Bad input stays bad input, and keeps its own place. */
 RUNG_API void rung_fail_with(void *unit, const struct rung_error *error);
 
-/*
- * Whether the run has been asked to pause. It is for a unit that waits for the host within `work`,
- * and should then return. The answer depends on the host's timing.
- */
-RUNG_API bool rung_is_pausing(const void *unit);
-
 /* In the RUNG_OUTSTANDING hook: says what the unit still holds, such as "3 packets". */
 RUNG_API void rung_outstanding(void *unit, const char *format, ...) RUNG_PRINTF(2, 3);
 

@@ -13,7 +13,7 @@ struct rung_batch {
     uint32_t first_unit;
 };
 
-RUNG_API void rung_core_set_timer(struct rung_core *core, uint32_t unit, rung_cycle cycle);
+RUNG_API void rung_core_set_timer_(struct rung_core *core, uint32_t unit, rung_cycle cycle);
 
 /* Notes what `work` returned. Returns the unit's bit if it wants to run again at once. */
 RUNG_INLINE uint64_t rung_batch_note(const struct rung_batch *batch, uint32_t lane, rung_cycle now,
@@ -23,7 +23,7 @@ RUNG_INLINE uint64_t rung_batch_note(const struct rung_batch *batch, uint32_t la
         return 0;
     if (wish <= now + 1)
         return UINT64_C(1) << lane;
-    rung_core_set_timer(batch->core, batch->first_unit + lane, wish);
+    rung_core_set_timer_(batch->core, batch->first_unit + lane, wish);
     return 0;
 }
 

@@ -14,11 +14,12 @@ RUNG_API struct rung_draft *rung_draft_create(const char *name);
 RUNG_API void rung_draft_destroy(struct rung_draft *draft);
 
 /* Adds a unit, such as "mid[3]", or an array, such as "mid[i < 8]". */
-RUNG_API void rung_draft_unit(struct rung_draft *draft, const char *type, const char *path, ...)
+RUNG_API void rung_draft_add_unit(struct rung_draft *draft, const char *type, const char *path, ...)
     RUNG_PRINTF(3, 4);
 
 /* Adds links, such as "mid[2].out -> mid[3].in". */
-RUNG_API void rung_draft_link(struct rung_draft *draft, const char *ends, ...) RUNG_PRINTF(2, 3);
+RUNG_API void rung_draft_add_link(struct rung_draft *draft, const char *ends, ...)
+    RUNG_PRINTF(2, 3);
 
 /*
  * Gives the last unit or link a parameter, its `period`, its `latency` and so on. Before the first

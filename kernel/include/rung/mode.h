@@ -1,14 +1,9 @@
-/*
- * A mode trades accuracy for speed by rewriting a loaded topology. The kernel knows no mode: each
- * is an extension, whose rule lists edits. Units keep their numbers in the exact topology while
- * the rule runs, and all that it leaves alone carries over.
- */
+/* A mode trades accuracy for speed by rewriting a loaded topology. See docs/bound-weave.md. */
 #ifndef RUNG_MODE_H
 #define RUNG_MODE_H
 
 #include <rung/topology.h>
 
-#define RUNG_MODE "mode" /* the kind of extension */
 #define RUNG_MODE_EXACT "exact"
 #define RUNG_INTERVAL_DEFAULT 1000
 #define RUNG_INTERVAL_MAX 1000000
@@ -27,53 +22,5 @@ RUNG_API uint32_t rung_topology_interval(const struct rung_topology *topology);
 
 /* What was rewritten. In exact mode it is the topology itself. */
 RUNG_API const struct rung_topology *rung_topology_exact(const struct rung_topology *topology);
-
-/* The number that a unit had there. For one that the mode added, that of the unit `near`. */
-RUNG_API uint32_t rung_topology_exact_unit(const struct rung_topology *topology, uint32_t unit);
-
-struct rung_rewrite;
-
-struct rung_mode {
-    /* False with rung_topology_refuse(), or with no error if memory is short. */
-    bool (*rule)(struct rung_rewrite *rewrite, const struct rung_topology *exact,
-                 struct rung_error *error);
-};
-
-struct rung_end {
-    uint32_t unit;
-    const char *port;
-    uint32_t index;
-};
-
-/*
- * Runs the unit as the type `stand_in`, whose struct begins with that of its own type. It keeps its
- * type's name and table, and gains the stand-in's rows; of two hooks, the stand-in's counts. If
- * other units of its type stay as they are, the stand-in may add no statistics.
- */
-RUNG_API void rung_rewrite_extend(struct rung_rewrite *rewrite, uint32_t unit,
-                                  const char *stand_in);
-
-/* Its links go with it, unless they were moved. */
-RUNG_API void rung_rewrite_remove(struct rung_rewrite *rewrite, uint32_t unit);
-
-/* Returns the number of the new unit, whose period is 1. Errors about it name the place of the unit
- * `near`. */
-RUNG_API uint32_t rung_rewrite_add(struct rung_rewrite *rewrite, const char *path, const char *type,
-                                   uint32_t near);
-
-/* For a parameter that is a whole number. */
-RUNG_API void rung_rewrite_set(struct rung_rewrite *rewrite, uint32_t unit, const char *param,
-                               uint64_t value);
-
-/* Says what the unit costs the host, for sharing units among workers. Any other counts as 1. */
-RUNG_API void rung_rewrite_weigh(struct rung_rewrite *rewrite, uint32_t unit, uint32_t weight);
-
-/* Moves the links of a port of the exact topology, in both directions. */
-RUNG_API void rung_rewrite_move(struct rung_rewrite *rewrite, struct rung_end from,
-                                struct rung_end to);
-
-/* Adds a link in one direction, of the default capacity. */
-RUNG_API void rung_rewrite_link(struct rung_rewrite *rewrite, struct rung_end from,
-                                struct rung_end to, uint32_t latency, uint32_t width);
 
 #endif

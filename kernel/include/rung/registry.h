@@ -20,8 +20,8 @@ RUNG_API const struct rung_type *rung_registry_find(const struct rung_registry *
                                                     const char *name);
 
 /* Types in order of their names; NULL past the last. */
-RUNG_API const struct rung_type *rung_registry_at(const struct rung_registry *registry,
-                                                  size_t position);
+RUNG_API const struct rung_type *rung_registry_type_at(const struct rung_registry *registry,
+                                                       size_t position);
 
 /*
  * Loads a plug-in, which runs its code, and adds all that it offers or nothing. A path without a

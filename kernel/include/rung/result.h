@@ -51,6 +51,23 @@ struct rung_statistic {
     RUNG_RESERVED_(2);
 };
 
+/* How a result was put together from parts. */
+struct rung_approximation {
+    uint32_t chunks;
+    uint64_t warmup, overlap; /* of each, in instructions */
+    /* Its cycles and counters estimate by how much the result's are off, in either direction. */
+    const struct rung_result *error;
+    RUNG_RESERVED_(4);
+};
+
+/* What a merged result says of its making. */
+struct rung_merge_facts {
+    uint64_t seed;
+    uint32_t threads, ranks;
+    double run_seconds;
+    RUNG_RESERVED_(4);
+};
+
 struct rung_json_options {
     bool per_unit;
     double load_seconds; /* what loading the topology took, for `host` */
@@ -63,6 +80,10 @@ RUNG_API void rung_result_destroy(struct rung_result *result);
 
 RUNG_API const struct rung_outcome *rung_result_outcome(const struct rung_result *result);
 RUNG_API const struct rung_topology *rung_result_topology(const struct rung_result *result);
+
+/* NULL for the result of an unbroken run. */
+RUNG_API const struct rung_approximation *
+rung_result_approximation(const struct rung_result *result);
 
 /* By a type's name, a declaration's path without indices ("tile.l1"), or a unit's path. */
 RUNG_API struct rung_tally rung_result_type(const struct rung_result *result, const char *name);

@@ -49,10 +49,10 @@ RUNG_API rung_cycle rung_rig_now(const struct rung_rig *rig);
 RUNG_API rung_cycle rung_rig_step(struct rung_rig *rig, rung_cycle cycles);
 
 /*
- * Runs until nothing is left to happen, and calls the unit's last hooks. Returns an
- * enum rung_ending. A stall that still holds a message back makes that a deadlock.
+ * Runs until nothing is left to happen, and calls the unit's last hooks. A stall that still holds a
+ * message back makes the ending a deadlock.
  */
-RUNG_API uint64_t rung_rig_end(struct rung_rig *rig);
+RUNG_API enum rung_ending rung_rig_end(struct rung_rig *rig);
 
 /* In these, `index` is 0 unless the port is an array. */
 

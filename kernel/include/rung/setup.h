@@ -16,12 +16,12 @@ RUNG_API uint32_t rung_message_size(const void *unit, const void *port);
 RUNG_API void rung_refuse(void *unit, const char *param, const char *format, ...) RUNG_PRINTF(3, 4);
 
 /*
- * The RUNG_EXTENSION of this kind that the unit's text parameter `param` names. If there is none it
- * refuses the topology, with the nearest name, and returns NULL. Keep it in a RUNG_TRANSIENT
- * member.
+ * The data of the RUNG_EXTENSION of this kind that the unit's text parameter `param` names. If
+ * there is none, or if its struct has another `size`, it refuses the topology and returns NULL.
+ * Keep it in a RUNG_TRANSIENT member.
  */
-RUNG_API const struct rung_extension *rung_extension_for(void *unit, const char *param,
-                                                         const char *kind);
+RUNG_API const void *rung_extension_for(void *unit, const char *param, const char *kind,
+                                        size_t size);
 
 /* Read-only data that many units use, such as a routing table. */
 struct rung_shared {
@@ -57,7 +57,7 @@ RUNG_API struct rung_peer rung_topology_sender(const struct rung_topology *topol
 
 /* A unit's position among those of its type, in order of declaration, and how many those are. */
 RUNG_API uint32_t rung_topology_ordinal(const struct rung_topology *topology, uint32_t unit);
-RUNG_API uint32_t rung_topology_type_count(const struct rung_topology *topology, uint32_t unit);
+RUNG_API uint32_t rung_topology_units_of_type(const struct rung_topology *topology, uint32_t unit);
 
 RUNG_API uint32_t rung_topology_period(const struct rung_topology *topology, uint32_t unit);
 RUNG_API double rung_topology_clock_hz(const struct rung_topology *topology);

@@ -40,8 +40,7 @@ struct rung_options {
     bool rehearse; /* the caller's thread plays each worker in turn, to profile a larger host */
     const double *weights; /* each unit's cost, for the partition; must outlive the simulation */
     struct rung_observer *observer; /* see observer.h; it must outlive the simulation */
-    /* See ranks.h; NULL to run alone. With it, each call below that takes an error is collective.
-     */
+    /* See ranks.h; NULL to run alone. It makes each call below that takes an error collective. */
     struct rung_ranks *ranks;
     RUNG_RESERVED_(7);
 };

@@ -58,7 +58,7 @@ template <typename Enum> constexpr rung_storage rung_storage_(Enum *)
     } \
     static_assert(__alignof__(struct tag) <= 8, "a message may be aligned to 8 bytes at most")
 
-#define RUNG_FIELD(member) {#member, offsetof(rung_self_, member), RUNG_STORAGE_(member)}
+#define RUNG_FIELD(member) {#member, offsetof(rung_self_, member), RUNG_STORAGE_(member), {0}}
 
 /* A number or a bool. */
 #define RUNG_PARAM(member, preset_, units_, ...) \

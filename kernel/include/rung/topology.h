@@ -21,18 +21,6 @@ RUNG_API struct rung_topology *rung_topology_parse(const struct rung_registry *r
                                                    const char *const *overrides,
                                                    struct rung_error *error);
 
-/* Puts the folder of the shipped topologies in `folder`. False if there is none that fits. */
-RUNG_API bool rung_shipped_folder(char *folder, size_t size);
-
-/* The same for a file that the build makes in `built_in`, and installs in Rung's own folder. */
-RUNG_API bool rung_shipped_module(const char *built_in, const char *name, char *path, size_t size);
-
-/*
- * Moves the bulk of a large topology to a nameless file in $TMPDIR, for a rank that will use little
- * of it. Nothing may be using it meanwhile. Returns whether it did; it works the same either way.
- */
-RUNG_API bool rung_topology_page_out(struct rung_topology *topology);
-
 RUNG_API void rung_topology_destroy(struct rung_topology *topology);
 
 /* Writes flat YAML that loads again, from any folder, to the same result. */

@@ -24,6 +24,7 @@ struct rung_message_field {
     const char *name;
     uint32_t offset;
     enum rung_storage storage;
+    RUNG_RESERVED_(1);
 };
 
 /* Two ports fit if their messages have the same name and size, or if one is `rung_any`. */
@@ -103,6 +104,7 @@ struct rung_row {
 
 struct rung_batch;
 
+/* Rises when a built plug-in would break, such as by a change to core.h. tests/compat checks it. */
 #define RUNG_ABI 1
 
 struct rung_type {

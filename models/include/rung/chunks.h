@@ -5,7 +5,7 @@
 #ifndef RUNG_CHUNKS_H
 #define RUNG_CHUNKS_H
 
-#include <rung/laps.h>
+#include <rung/result.h>
 
 #define RUNG_CHUNKS_MAX 100000
 

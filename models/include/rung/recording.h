@@ -54,7 +54,4 @@ RUNG_API bool rung_record_program(const struct rung_recording_options *options, 
  */
 RUNG_API char *rung_command_join(const char *const *words);
 
-/* The words again, ended by NULL, in one block to free. NULL if the text is faulty. */
-RUNG_API char **rung_command_split(const char *text, struct rung_error *error);
-
 #endif

@@ -1,6 +1,6 @@
 /* Measures the host and the kernel. The figures are host time, and differ from run to run. */
-#ifndef RUNG_BENCH_H
-#define RUNG_BENCH_H
+#ifndef RUNG_INTERNAL_BENCH_H
+#define RUNG_INTERNAL_BENCH_H
 
 #include <rung/simulation.h>
 
@@ -30,18 +30,17 @@ struct rung_barrier_row {
     bool oversubscribed;            /* more threads than rung_bench_cpus() */
     struct rung_spread nanoseconds; /* a phase */
     struct rung_spread over_bare;   /* the ratio to the bare row in the same repeat, or zeros */
-    RUNG_RESERVED_(4);
 };
 
 /* The CPUs that this process may use, by its affinity and its control group's quota. */
-RUNG_API uint32_t rung_bench_cpus(void);
+uint32_t rung_bench_cpus(void);
 
 /*
  * Runs each row in turn for `seconds`, and does so `repeats` times. Fails if a ladder's workers
  * are ever in different iterations. There are ratios if a bare row has two CPUs to run on.
  */
-RUNG_API bool rung_bench_barriers(struct rung_barrier_row *rows, size_t count, double seconds,
-                                  uint32_t repeats, struct rung_error *error);
+bool rung_bench_barriers(struct rung_barrier_row *rows, size_t count, double seconds,
+                         uint32_t repeats, struct rung_error *error);
 
 struct rung_scaling_row {
     uint32_t threads; /* what to measure */
@@ -54,15 +53,14 @@ struct rung_scaling_row {
     double meeting_seconds, imbalance;
     uint64_t windows;
     uint32_t cut_links;
-    RUNG_RESERVED_(4);
 };
 
 /*
  * Runs the topology for each row in turn, and does so `repeats` times. The first row must have one
  * thread. Fails if two runs give different results.
  */
-RUNG_API bool rung_bench_scaling(const struct rung_topology *topology,
-                                 const struct rung_options *options, struct rung_scaling_row *rows,
-                                 size_t count, uint32_t repeats, struct rung_error *error);
+bool rung_bench_scaling(const struct rung_topology *topology, const struct rung_options *options,
+                        struct rung_scaling_row *rows, size_t count, uint32_t repeats,
+                        struct rung_error *error);
 
 #endif
