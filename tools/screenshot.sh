@@ -14,7 +14,7 @@ for traffic in uniform transpose; do
 done
 "$rung" sweep mesh --vary traffic=uniform,transpose,tornado --vary load=0.02:0.44:0.03 \
     --cycles 4000 --warmup 1000 -o mesh.csv 2>/dev/null
-"$rung" report uniform.json transpose.json mesh.csv --show utilisation -o report.html
+"$rung" report uniform.json transpose.json mesh.csv --filter utilisation -o report.html
 
 # Two of the page's sections fit the picture.
 echo '<style>header,aside,footer,#summary,#totals{display:none}body{padding-top:0}h2{margin:14px 0 8px}</style>' >>report.html

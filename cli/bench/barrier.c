@@ -31,13 +31,12 @@ static const struct option_row options[] = {
     [SYNC] = {"--sync", OPTION_LIST, "METHOD,...",
               .doc = "Of common-atomic, atomic, spinlock and mutex (default: all)"},
     [SCHEDULER] = {"--scheduler", OPTION_CHOICE, "FORM", "Only this form of scheduler",
-                   .choice = rung_scheduler_name, .preset = SCHEDULERS},
+                   .choice = rung_scheduler_name, .preset = NO_PRESET},
     [SECONDS] = {"--seconds", OPTION_TEXT, "S",
                  .doc = "Length of each run (default: " DEFAULT_SECONDS ")"},
     [REPEATS] = {"--repeats", OPTION_NUMBER, "N", "Runs of each row", .min = 1,
                  .max = RUNG_BENCH_REPEATS_MAX, .preset = 5},
-    [JSON] = {"--json", OPTION_FILE, "FILE",
-              .doc = "Write the table as JSON; - for standard output"},
+    [JSON] = JSON_OPTION("the table"),
 };
 
 /* Which rows to measure. */

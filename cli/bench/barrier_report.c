@@ -1,5 +1,6 @@
 /* What `rung bench barrier` found, as a table and as JSON. */
 #include "bench.h"
+#include "common/json_file.h"
 #include "common/number.h"
 
 #include <jansson.h>
@@ -102,8 +103,7 @@ static json_t *rows_json(const struct barrier_table *table)
 
 bool write_barrier_json(const struct barrier_table *table, FILE *file, struct rung_error *error)
 {
-    json_t *root = json_pack("{si ss si sf si so}", "format", 1, "version", rung_version(), "cpus",
-                             (int)table->cpus, "seconds", table->seconds, "repeats",
-                             (int)table->repeats, "rows", rows_json(table));
-    return write_table_json(root, file, error);
+    json_t *root = json_pack("{si sf si so}", "cpus", (int)table->cpus, "seconds", table->seconds,
+                             "repeats", (int)table->repeats, "rows", rows_json(table));
+    return write_json_file("barrier", root, BENCH_DIGITS, file, error);
 }

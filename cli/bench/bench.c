@@ -44,17 +44,6 @@ json_t *spread_json(struct rung_spread spread)
     return json_pack("{sf sf sf}", "median", spread.median, "min", spread.min, "max", spread.max);
 }
 
-bool write_table_json(json_t *table, FILE *file, struct rung_error *error)
-{
-    if (!table)
-        return host_error(error, "write the table", ENOMEM);
-    bool written = json_dumpf(table, file, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) == 0 &&
-                   fputc('\n', file) != EOF;
-    int cause = errno;
-    json_decref(table);
-    return written || host_error(error, "write the table", cause);
-}
-
 /* clang-format off */
 static const struct command *const benchmarks[] = {
     &bench_barrier_command,

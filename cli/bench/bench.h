@@ -20,8 +20,9 @@ bool read_items(const struct arguments *arguments, int option, item_reader *read
 
 struct json_t *spread_json(struct rung_spread spread);
 
-/* Writes a table and releases it. NULL stands for one that memory did not suffice for. */
-bool write_table_json(struct json_t *table, FILE *file, struct rung_error *error);
+enum {
+    BENCH_DIGITS = 6 /* of real numbers in JSON */
+};
 
 struct barrier_table {
     struct rung_barrier_row *rows;

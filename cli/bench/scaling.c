@@ -1,6 +1,7 @@
 /* `rung bench scaling`: speed-up against threads, measured and projected. */
 #include "bench.h"
 #include "common/destination.h"
+#include "common/json_file.h"
 #include "common/number.h"
 #include "program/program.h"
 
@@ -17,6 +18,7 @@ enum {
     INTERVAL,
     THREADS,
     CYCLES,
+    SEED,
     REPEATS,
     JSON
 };
@@ -32,15 +34,15 @@ static const struct option_row options[] = {
     [INTERVAL] = INTERVAL_OPTION,
     [THREADS] = {"--threads", OPTION_LIST, "N,...",
                  .doc = "Thread counts beside 1 (default: 2, 4 and so on, to past the CPUs)"},
-    [CYCLES] = {"--cycles", OPTION_NUMBER, "N", "Run cycles 0 to N - 1 at most", .min = 1,
-                .max = RUNG_CYCLE_MAX},
+    [CYCLES] = CYCLES_OPTION,
+    [SEED] = SEED_OPTION,
     [REPEATS] = {"--repeats", OPTION_NUMBER, "N", "Real runs of each row", .min = 1,
                  .max = RUNG_BENCH_REPEATS_MAX, .preset = 3},
-    [JSON] = {"--json", OPTION_FILE, "FILE",
-              .doc = "Write the table as JSON; - for standard output"},
+    [JSON] = JSON_OPTION("the table"),
 };
 
 struct table {
+    const struct arguments *arguments;
     struct rung_scaling_row *rows;
     size_t count;
     uint32_t repeats, cpus;
@@ -104,7 +106,7 @@ static json_t *row_json(const struct rung_scaling_row *row, uint32_t cpus)
     return json_pack("{si so s{sf sf sf sf sI sI}}",
         "threads", (int)row->threads,
         "measured", measured,
-        "projection",
+        "projected",
             "run_seconds", row->projected_seconds,
             "speedup", row->projected_speedup,
             "meeting_seconds", row->meeting_seconds,
@@ -123,15 +125,18 @@ static json_t *table_json(const struct table *table)
             return NULL;
         }
     }
-    return json_pack("{si ss si si so}", "format", 1, "version", rung_version(), "cpus",
-                     (int)table->cpus, "repeats", (int)table->repeats, "rows", rows);
+    return join_json(model_inputs_json(table->arguments),
+                     json_pack("{si si so}", "cpus", (int)table->cpus, "repeats",
+                               (int)table->repeats, "rows", rows));
 }
 
 static bool report(const struct table *table, struct destination *json, struct rung_error *error)
 {
     bool saved =
         !json->stream ||
-        destination_complete(json, write_table_json(table_json(table), json->stream, error), error);
+        destination_complete(
+            json, write_json_file("scaling", table_json(table), BENCH_DIGITS, json->stream, error),
+            error);
     if (json->stream != stdout)
         print_table(table);
     return saved;
@@ -140,8 +145,9 @@ static bool report(const struct table *table, struct destination *json, struct r
 static enum status run(const struct arguments *arguments)
 {
     const struct option_value *values = arguments->values;
-    struct table table = {.repeats = (uint32_t)values[REPEATS].number, .cpus = rung_bench_cpus()};
-    struct rung_options settings = {.seed = DEFAULT_SEED, .cycles = values[CYCLES].number};
+    struct table table = {arguments, .repeats = (uint32_t)values[REPEATS].number,
+                          .cpus = rung_bench_cpus()};
+    struct rung_options settings = {.seed = values[SEED].number, .cycles = values[CYCLES].number};
     struct model model = {0};
     struct destination json = {0};
     struct rung_error error = {0};

@@ -137,6 +137,10 @@ static bool read_option(struct parser *parser, const char *word)
         if (strcmp(option->name, name) == 0 ||
             (option->letter && strcmp(option->letter, name) == 0))
             return read_value(parser, i, equals ? equals + 1 : NULL);
+        /* As in -j4. Not for a file, or a mistyped -output would name one. */
+        if (option->letter && option->kind == OPTION_NUMBER &&
+            strncmp(option->letter, word, strlen(option->letter)) == 0)
+            return read_value(parser, i, word + strlen(option->letter));
     }
     usage_error(parser->arguments, parser->error, "unknown option '%s'", name);
     return rung_hint(parser->error, name, option_name_at, command);
@@ -228,4 +232,13 @@ void arguments_finish(struct arguments *arguments)
         free(arguments->values[i].list);
     free(arguments->values);
     free(arguments->operands);
+}
+
+struct option_value option_named(const struct arguments *arguments, const char *name)
+{
+    for (size_t i = 0; i < arguments->command->option_count; i++) {
+        if (strcmp(arguments->command->options[i].name, name) == 0)
+            return arguments->values[i];
+    }
+    return (struct option_value){0};
 }

@@ -39,6 +39,17 @@ struct option_row {
     const char *(*choice)(unsigned); /* NULL past the last word */
 };
 
+/* The preset of a choice that has no default among its words. */
+#define NO_PRESET UINT64_MAX
+
+/* A command's product goes to -o. --json is for programs what the command prints for people. */
+/* clang-format off */
+#define OUTPUT_OPTION \
+    {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output", .letter = "-o"}
+#define JSON_OPTION(what) \
+    {"--json", OPTION_FILE, "FILE", .doc = "Write " what " as JSON; - for standard output"}
+/* clang-format on */
+
 struct option_value {
     bool given;
     uint64_t number;
@@ -83,6 +94,9 @@ extern const struct command bench_command, compare_command, help_command;
 bool arguments_parse(struct arguments *arguments, const struct command *root,
                      const char *const *words, struct rung_error *error);
 void arguments_finish(struct arguments *arguments);
+
+/* One that was not given, if the command has no such option. */
+struct option_value option_named(const struct arguments *arguments, const char *name);
 
 /* Prints the help of the command that `arguments` name. */
 void print_help(const struct arguments *arguments, FILE *file);

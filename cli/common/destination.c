@@ -50,7 +50,10 @@ bool is_same_destination(const char *one, const char *other)
 
 const char *operand_role(const struct arguments *arguments)
 {
-    return arguments->command == &resume_command ? "checkpoint" : "topology";
+    const char *operands = arguments->command->operands;
+    if (strcmp(operands, "CHECKPOINT") == 0)
+        return "checkpoint";
+    return strcmp(operands, "CONFIG") == 0 ? "configuration" : "topology";
 }
 
 bool destination_open(struct destination *destination, const char *path,
@@ -58,7 +61,7 @@ bool destination_open(struct destination *destination, const char *path,
 {
     *destination = (struct destination){.path = path};
     struct stat file;
-    if (is_standard_output(path)) {
+    if (!path || is_standard_output(path)) {
         destination->stream = stdout;
         return true;
     }

@@ -13,11 +13,11 @@ struct destination {
     const char *path;
 };
 
-/* "-" is standard output. Refuses to replace the topology, which is the first operand. */
+/* NULL and "-" are standard output. Refuses to replace the first operand. */
 bool destination_open(struct destination *destination, const char *path,
                       const struct arguments *arguments, struct rung_error *error);
 
-/* "topology" or "checkpoint": what the first operand is. */
+/* What the first operand is, such as "topology". */
 const char *operand_role(const struct arguments *arguments);
 
 struct file_key {

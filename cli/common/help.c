@@ -32,7 +32,7 @@ static void print_option(const struct option_row *option, FILE *file)
     pad_to_doc(printed, file);
     (void)fputs(option->doc, file);
     if (option->kind == OPTION_NUMBER && option->preset)
-        (void)fprintf(file, " (default %" PRIu64 ")", option->preset);
+        (void)fprintf(file, " (default: %" PRIu64 ")", option->preset);
     (void)fputs(option->kind == OPTION_LIST ? " (repeatable)\n" : "\n", file);
     if (option->kind == OPTION_CHOICE)
         print_choices(option, file);

@@ -74,7 +74,7 @@ static void print_option(const struct option_row *option)
     printf("\\fR\n");
     print_text(option->doc);
     if (option->kind == OPTION_NUMBER && option->preset)
-        printf(" (default %" PRIu64 ")", option->preset);
+        printf(" (default: %" PRIu64 ")", option->preset);
     if (option->kind == OPTION_CHOICE)
         print_choices(option);
     printf("%s.\n", option->kind == OPTION_LIST ? " (repeatable)" : "");

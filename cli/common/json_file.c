@@ -3,6 +3,8 @@
 #include "command.h"
 
 #include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 json_t *read_json_value(const struct text_file *file, const char **cursor, struct rung_error *error)
@@ -43,4 +45,46 @@ json_t *read_json_file(const char *path, struct rung_error *error)
     }
     text_file_finish(&file);
     return root;
+}
+
+bool write_json_file(const char *kind, json_t *members, int digits, FILE *file,
+                     struct rung_error *error)
+{
+    json_t *head = json_pack("{si ss ss}", "format", JSON_FILE_FORMAT, "kind", kind, "version",
+                             rung_version());
+    json_t *root = join_json(head, members);
+    bool written =
+        root && json_dumpf(root, file, JSON_INDENT(2) | JSON_REAL_PRECISION((size_t)digits)) == 0 &&
+        fputc('\n', file) != EOF;
+    int cause = root ? errno : ENOMEM;
+    json_decref(root);
+    return written || host_error(error, "write the JSON", cause);
+}
+
+json_t *text_json(const char *text)
+{
+    static const char replacement[] = "\xef\xbf\xbd";
+    char *repaired = calloc(strlen(text) + 1, sizeof replacement);
+    for (char *end = repaired; end && *text;) {
+        size_t size = character_size(text);
+        end = size ? mempcpy(end, text, size) : stpcpy(end, replacement);
+        text += size ? size : 1;
+    }
+    json_t *value = json_string(repaired);
+    free(repaired);
+    return value;
+}
+
+json_t *whole_json(uint64_t number)
+{
+    return number <= INT64_MAX ? json_integer((json_int_t)number)
+                               : json_sprintf("%" PRIu64, number);
+}
+
+json_t *join_json(json_t *object, json_t *more)
+{
+    if (json_object_update_new(object, more) == 0)
+        return object;
+    json_decref(object);
+    return NULL;
 }

@@ -3,6 +3,7 @@ cli_sources += files(
   'clashes.c',
   'destination.c',
   'errors.c',
+  'filter.c',
   'help.c',
   'help_bash.c',
   'help_man.c',

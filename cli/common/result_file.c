@@ -7,7 +7,6 @@
 #include <string.h>
 
 enum {
-    FORMAT = 1,
     BUCKET_NUMBERS = 3,
 };
 
@@ -202,11 +201,15 @@ static bool check_params(json_t *params, const struct place *place)
 
 static bool check_format(json_t *value, const struct place *place)
 {
-    return result_number(value) == FORMAT || refuse(place, "this Rung reads only format 1");
+    return result_number(value) == JSON_FILE_FORMAT ||
+           refuse(place, "this Rung reads only format 1");
 }
 
 static bool check_root(json_t *root, const struct place *place)
 {
+    const char *kind = text_or_empty(root, "kind");
+    if (*kind && strcmp(kind, "result") != 0)
+        return refuse(place, "not a result, by its 'kind'; write one with 'rung run --json FILE'");
     if (!json_object_get(root, "format") || !json_object_get(root, "totals"))
         return refuse(place, "not a result: it lacks 'format' or 'totals'; write one with "
                              "'rung run --json FILE'");

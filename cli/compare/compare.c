@@ -17,12 +17,11 @@ enum {
 static const struct option_row options[] = {
     [LIMIT] = {"--limit", OPTION_NUMBER, "N", "Print N rows of each section; 0 for all",
                .max = UINT32_MAX, .preset = 20},
-    [FILTER] = {"--filter", OPTION_LIST, "NAME",
-                .doc = "Compare only this, such as mem.cache, *misses or /cycles"},
+    [FILTER] = {"--filter", OPTION_LIST, "PATTERN",
+                .doc = "Compare only what matches, such as mem.cache, '*misses' or /cycles"},
     [TOLERANCE] = {"--tolerance", OPTION_TEXT, "PERCENT",
                    .doc = "Exit with status 1 if a figure changed by more"},
-    [JSON] = {"--json", OPTION_FILE, "FILE",
-              .doc = "Write the differences as JSON; - for standard output"},
+    [JSON] = JSON_OPTION("the differences"),
 };
 
 static bool read_tolerance(const struct arguments *arguments, double *tolerance,
@@ -108,7 +107,7 @@ static enum status compare(const struct arguments *arguments)
 const struct command compare_command = {
     .name = "compare",
     .doc = "Show what differs between two results, largest first",
-    .operands = "FILE FILE",
+    .operands = "RESULT RESULT",
     .operands_min = SIDES,
     .operands_max = SIDES,
     .options = options,

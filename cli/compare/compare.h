@@ -50,9 +50,6 @@ struct comparison {
     const char *idle_filter; /* one that matched nothing, or NULL */
 };
 
-/* A star stands for any text, and a slash in front ties the pattern to the name's start. */
-bool filter_matches(const char *name, const char *pattern);
-
 /* Fills in the second half. Call comparison_finish() in any case. */
 bool comparison_find(struct comparison *comparison, struct rung_error *error);
 void comparison_finish(struct comparison *comparison);

@@ -1,6 +1,5 @@
 cli_sources += files(
   'compare.c',
-  'filter.c',
   'output.c',
   'walk.c',
 )

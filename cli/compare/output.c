@@ -1,10 +1,11 @@
 /* A comparison as tables for people, and as JSON. */
 #include "compare.h"
 
+#include "common/json_file.h"
 #include "common/number.h"
 
 #include <ctype.h>
-#include <errno.h>
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -194,7 +195,7 @@ static json_t *row_json(const struct difference *row)
 static json_t *comparison_json(const struct comparison *comparison)
 {
     /* clang-format off */
-    json_t *root = json_pack("{si sb sI so sI}", "format", 1,
+    json_t *root = json_pack("{sb sI so sI}",
                              "same_digest", have_one_digest(comparison),
                              "compared", (json_int_t)comparison->compared,
                              "tolerance", real_or_null(comparison->tolerance),
@@ -217,10 +218,5 @@ static json_t *comparison_json(const struct comparison *comparison)
 bool write_comparison_json(const struct comparison *comparison, FILE *file,
                            struct rung_error *error)
 {
-    json_t *root = comparison_json(comparison);
-    bool written = root && json_dumpf(root, file, JSON_INDENT(2) | JSON_REAL_PRECISION(15)) == 0 &&
-                   fputc('\n', file) != EOF;
-    int cause = root ? errno : ENOMEM;
-    json_decref(root);
-    return written || host_error(error, "write the differences", cause);
+    return write_json_file("comparison", comparison_json(comparison), DBL_DIG, file, error);
 }

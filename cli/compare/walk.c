@@ -1,4 +1,5 @@
 /* Walks two results side by side, and ranks what differs. */
+#include "common/filter.h"
 #include "compare.h"
 
 #include <errno.h>
@@ -265,7 +266,8 @@ static void visit_program_member(struct walk *walk, struct pair *pair)
     const struct pair *programs = pair->parent->parent;
     bool repeats_totals = json_object_size(programs->values[FIRST]) == 1 &&
                           json_object_size(programs->values[SECOND]) == 1;
-    bool repeats_cycles = strcmp(pair->key, "run_seconds") == 0 && have_one_clock(walk->comparison);
+    bool repeats_cycles =
+        strcmp(pair->key, "simulated_seconds") == 0 && have_one_clock(walk->comparison);
     if (is_among(pair->key, outcomes, COUNT_OF(outcomes)))
         visit_outcome(walk, pair);
     else if (is_among(pair->key, settings, COUNT_OF(settings)))
@@ -282,12 +284,13 @@ static void visit_program(struct walk *walk, struct pair *pair)
 
 static void visit_length(struct walk *walk, struct pair *pair)
 {
-    compare_figure(walk, pair, INFINITY, strcmp(pair->key, "seconds") == 0 ? "s" : "cycles");
+    compare_figure(walk, pair, INFINITY,
+                   strcmp(pair->key, "simulated_seconds") == 0 ? "s" : "cycles");
 }
 
 static void visit_top(struct walk *walk, struct pair *pair)
 {
-    static const char *const unsaid[] = {"format", "digest", "statistics", "host"};
+    static const char *const unsaid[] = {"format", "kind", "digest", "statistics", "host"};
     const struct result_file *files = walk->comparison->files;
     bool is_in_both = pair->values[FIRST] && pair->values[SECOND];
     pair->is_in_unit = strcmp(pair->key, "units") == 0;
@@ -319,11 +322,11 @@ static void visit_seconds(struct walk *walk)
     for (int side = FIRST; side < SIDES; side++) {
         const struct result_file *file = &comparison->files[side];
         double clock = result_number(json_object_get(file->root, "clock_hz"));
-        root.values[side] = json_pack("{sf}", "seconds", (double)file->cycles / clock);
+        root.values[side] = json_pack("{sf}", "simulated_seconds", (double)file->cycles / clock);
     }
     if (root.values[FIRST] && root.values[SECOND] &&
         (comparison->filters || !have_one_clock(comparison)))
-        visit_member(walk, &root, "seconds", visit_length);
+        visit_member(walk, &root, "simulated_seconds", visit_length);
     json_decref(root.values[FIRST]);
     json_decref(root.values[SECOND]);
 }

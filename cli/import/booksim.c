@@ -11,8 +11,7 @@ enum {
 };
 
 static const struct option_row options[] = {
-    [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output",
-                .letter = "-o"},
+    [OUTPUT] = OUTPUT_OPTION,
 };
 
 enum {
@@ -191,7 +190,7 @@ static bool write_yaml(const struct arguments *arguments, const char *yaml,
 {
     const char *path = arguments->values[OUTPUT].text;
     struct destination destination;
-    if (!destination_open(&destination, path ? path : "-", arguments, error))
+    if (!destination_open(&destination, path, arguments, error))
         return false;
     bool written = fputs(yaml, destination.stream) >= 0 || host_error(error, "write", errno);
     bool done = destination_complete(&destination, written, error);

@@ -11,8 +11,7 @@ enum {
 static const struct option_row options[] = {
     [SET] = SET_OPTION,
     [PLUGIN] = PLUGIN_OPTION,
-    [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output",
-                .letter = "-o"},
+    [OUTPUT] = OUTPUT_OPTION,
 };
 
 static bool write_flat(const struct arguments *arguments, const struct rung_topology *topology,
@@ -20,7 +19,7 @@ static bool write_flat(const struct arguments *arguments, const struct rung_topo
 {
     const char *path = arguments->values[OUTPUT].text;
     struct destination destination;
-    if (!destination_open(&destination, path ? path : "-", arguments, error))
+    if (!destination_open(&destination, path, arguments, error))
         return false;
     bool written = rung_topology_write(topology, destination.stream, error);
     bool done = destination_complete(&destination, written, error);

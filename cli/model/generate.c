@@ -25,8 +25,7 @@ static const struct option_row options[] = {
                 .min = 1, .max = RUNG_CYCLE_MAX / 2},
     [SEED] = {"--seed", OPTION_NUMBER, "N", "The seed of the run to imitate", .max = UINT64_MAX,
               .preset = DEFAULT_SEED},
-    [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output",
-                .letter = "-o"},
+    [OUTPUT] = OUTPUT_OPTION,
 };
 
 /* The coordinator writes the file, but this refuses a bad path in the way of other commands. */

@@ -22,8 +22,7 @@ static const struct option_row options[] = {
     [SET] = SET_OPTION,
     [PLUGIN] = PLUGIN_OPTION,
     [UNFOLD] = {"--unfold", OPTION_FLAG, .doc = "Draw each unit of an array"},
-    [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output",
-                .letter = "-o"},
+    [OUTPUT] = OUTPUT_OPTION,
 };
 
 /* The length of the modules' names that two paths start with, up to and including the last dot. */
@@ -89,7 +88,7 @@ static bool write_graph(const struct graph *graph, const struct arguments *argum
 {
     const char *path = arguments->values[OUTPUT].text;
     struct destination destination;
-    if (!destination_open(&destination, path ? path : "-", arguments, error))
+    if (!destination_open(&destination, path, arguments, error))
         return false;
     FILE *file = destination.stream;
     (void)fputs("digraph topology {\n"

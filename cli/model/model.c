@@ -1,20 +1,12 @@
 #include "model.h"
 
 #include "common/clashes.h"
+#include "common/json_file.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-struct option_value option_named(const struct arguments *arguments, const char *name)
-{
-    for (size_t i = 0; i < arguments->command->option_count; i++) {
-        if (strcmp(arguments->command->options[i].name, name) == 0)
-            return arguments->values[i];
-    }
-    return (struct option_value){0};
-}
 
 static const char *const *list_named(const struct arguments *arguments, const char *name)
 {
@@ -89,6 +81,30 @@ void model_finish(struct model *model)
 {
     rung_topology_destroy(model->topology);
     rung_registry_destroy(model->registry);
+}
+
+json_t *model_inputs_json(const struct arguments *arguments)
+{
+    json_t *overrides = json_array();
+    for (const char *const *text = list_named(arguments, "--set"); text && *text; text++) {
+        if (json_array_append_new(overrides, text_json(*text)) != 0) {
+            json_decref(overrides);
+            return NULL;
+        }
+    }
+    const char *mode = option_named(arguments, "--mode").text;
+    bool is_exact = !mode || strcmp(mode, RUNG_MODE_EXACT) == 0;
+    uint64_t limit = option_named(arguments, "--cycles").number;
+    /* clang-format off */
+    return json_pack("{so so ss so so so so}",
+        "topology", text_json(arguments->operands[0]),
+        "overrides", overrides,
+        "mode", is_exact ? RUNG_MODE_EXACT : mode,
+        "interval", is_exact ? json_null() : whole_json(option_named(arguments, "--interval").number),
+        "seed", whole_json(option_named(arguments, "--seed").number),
+        "cycle_limit", limit ? whole_json(limit) : json_null(),
+        "warmup", whole_json(option_named(arguments, "--warmup").number));
+    /* clang-format on */
 }
 
 bool check_warmup(const struct arguments *arguments, const struct rung_options *settings,

@@ -4,6 +4,7 @@
 
 #include "common/command.h"
 
+#include <jansson.h>
 #include <rung/mode.h>
 #include <rung/simulation.h>
 
@@ -33,9 +34,6 @@ struct model {
     struct rung_topology *topology;
 };
 
-/* One that was not given, if the command has no such option. */
-struct option_value option_named(const struct arguments *arguments, const char *name);
-
 /* The shipped types and those of the command's PLUGIN_OPTION, or NULL. */
 struct rung_registry *load_types(const struct arguments *arguments, struct rung_error *error);
 
@@ -57,6 +55,9 @@ struct rung_topology *apply_mode(struct rung_topology *exact, const struct argum
 /* model_open() with `count` overrides after the command's own. The caller checks the files. */
 bool model_open_with(struct model *model, const struct arguments *arguments,
                      const char *const *further, size_t count, struct rung_error *error);
+
+/* What repeats the command's runs, as a result names it; NULL if memory ran out. */
+json_t *model_inputs_json(const struct arguments *arguments);
 
 /* Refuses a warm-up that would take the whole run. */
 bool check_warmup(const struct arguments *arguments, const struct rung_options *settings,

@@ -32,7 +32,8 @@ static const struct option_row options[] = {
     [SEED] = SEED_OPTION,
     [THREADS] = {"--threads", OPTION_NUMBER, "N", "Use N workers in the parallel trials", .min = 2,
                  .max = RUNG_THREADS_MAX, .preset = 3},
-    [ONLY] = {"--only", OPTION_CHOICE, "TRIAL", "Make just this trial", .choice = rung_trial_name},
+    [ONLY] = {"--only", OPTION_CHOICE, "TRIAL", "Make just this trial", .choice = rung_trial_name,
+              .preset = NO_PRESET},
 };
 
 static void print_paragraph(const char *text)

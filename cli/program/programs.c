@@ -1,7 +1,7 @@
 #include "programs.h"
 
 #include "common/command.h"
-#include "common/text_file.h"
+#include "common/json_file.h"
 
 #include <errno.h>
 #include <jansson.h>
@@ -96,21 +96,6 @@ struct program_figures program_figures(const struct rung_result *result, uint32_
     return program;
 }
 
-/* A file's name need not be UTF-8. Each byte that is not becomes U+FFFD. */
-static json_t *text_json(const char *text)
-{
-    static const char replacement[] = "\xef\xbf\xbd";
-    char *repaired = calloc(strlen(text) + 1, sizeof replacement);
-    for (char *end = repaired; end && *text;) {
-        size_t size = character_size(text);
-        end = size ? mempcpy(end, text, size) : stpcpy(end, replacement);
-        text += size ? size : 1;
-    }
-    json_t *value = json_string(repaired);
-    free(repaired);
-    return value;
-}
-
 static json_t *program_json(const struct program_figures *program, double clock_hz)
 {
     /* clang-format off */
@@ -122,7 +107,7 @@ static json_t *program_json(const struct program_figures *program, double clock_
                      "instructions", (json_int_t)program->instructions,
                      "ipc", program->ipc,
                      "run_cycles", (json_int_t)program->run_cycles,
-                     "run_seconds", (double)program->run_cycles / clock_hz,
+                     "simulated_seconds", (double)program->run_cycles / clock_hz,
                      "finished", program->has_finished,
                      "exit_status", (int)program->fate.exit_status,
                      "signal", (int)program->fate.signal);

@@ -10,15 +10,15 @@
 enum {
     OUTPUT,
     TITLE,
-    SHOW
+    FILTER
 };
 
 static const struct option_row options[] = {
     [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to report.html",
                 .letter = "-o"},
     [TITLE] = {"--title", OPTION_TEXT, "TEXT", .doc = "The page's heading"},
-    [SHOW] = {"--show", OPTION_LIST, "PATTERN",
-              .doc = "Chart just the statistics that match, such as 'net.switch.*'"},
+    [FILTER] = {"--filter", OPTION_LIST, "PATTERN",
+                .doc = "Chart only what matches, such as net.switch or latency"},
 };
 
 static const struct section {
@@ -37,11 +37,6 @@ static const struct section {
     {"scaling", "Scaling", show_scaling, "rung bench scaling --json FILE"},
     {"workers", "Time per worker", show_workers, "rung run --profile --json FILE"},
     {"totals", "All statistics", show_totals, "rung run --json FILE"},
-};
-
-static const char *const kind_names[INPUT_KINDS] = {
-    [INPUT_RESULT] = "result",   [INPUT_SAMPLES] = "samples", [INPUT_SWEEP] = "sweep",
-    [INPUT_BARRIER] = "barrier", [INPUT_SCALING] = "scaling",
 };
 
 /* All that must be released, however the job ends. */
@@ -118,7 +113,7 @@ static void write_sections(struct job *job)
     for (size_t i = 0; i < pattern_count; i++) {
         if (!report->has_matched[i])
             scratch_refuse(&job->scratch,
-                           "rung report: --show '%s' matches no statistic that has a chart",
+                           "rung report: --filter '%s' matches no statistic that has a chart",
                            report->patterns[i]);
     }
 }
@@ -148,7 +143,7 @@ static void write_header(struct job *job, struct page *page)
     for (size_t kind = 0; kind < INPUT_KINDS; kind++) {
         for (size_t i = 0; i < job->report.inputs[kind].count; i++, joint = " · ")
             page_write(page, "%s<code>%s</code> %s", joint, job->report.inputs[kind].items[i].path,
-                       kind_names[kind]);
+                       input_kind_name((enum input_kind)kind));
     }
     page_write(page, "</small>\n<nav>");
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
@@ -209,8 +204,8 @@ static enum status run(const struct arguments *arguments)
     struct job job = {arguments, values[OUTPUT].given ? values[OUTPUT].text : "report.html",
                       .scratch = {.error = &error}};
     job.body = (struct page){open_memstream(&job.body_text, &job.body_size), &job.scratch};
-    job.report =
-        (struct report){&job.scratch, &job.body, .shipped = shipped, .patterns = values[SHOW].list};
+    job.report = (struct report){&job.scratch, &job.body, .shipped = shipped,
+                                 .patterns = values[FILTER].list};
     bool done = shipped && rung_registry_add_shipped(shipped, &error) &&
                 (job.body.stream || host_error(&error, "make the report", ENOMEM)) &&
                 scratch_run(&job.scratch, make_report, &job) &&

@@ -1,9 +1,9 @@
 #include "gallery.h"
 
 #include "common/command.h"
+#include "common/filter.h"
 #include "common/number.h"
 
-#include <fnmatch.h>
 #include <string.h>
 
 enum {
@@ -39,14 +39,13 @@ struct exhibit *gallery_find(struct report *report, struct gallery *gallery, con
 static bool is_asked_for(struct report *report, const struct exhibit *exhibit)
 {
     const char *names[] = {
-        exhibit->statistic,
         scratch_text(report->scratch, "%s.%s", exhibit->type, exhibit->statistic),
         scratch_text(report->scratch, "%s.%s", exhibit->owner, exhibit->statistic),
     };
     bool matches = false;
     for (size_t i = 0; report->patterns[i]; i++) {
         for (size_t name = 0; name < COUNT_OF(names); name++) {
-            if (fnmatch(report->patterns[i], names[name], 0) == 0)
+            if (filter_matches(names[name], report->patterns[i]))
                 matches = report->has_matched[i] = true;
         }
     }
@@ -115,7 +114,7 @@ static void show_the_rest(const struct tour *tour)
     if (left_out > 0)
         page_write(page,
                    "<p class=\"note\">Left out to keep the page small: %s. Choose with "
-                   "<code>rung report --show PATTERN</code>.</p>\n",
+                   "<code>rung report --filter PATTERN</code>.</p>\n",
                    format_counted(left_out, "statistic").text);
 }
 

@@ -1,6 +1,6 @@
 /*
  * Chooses among a section's charts, of which there may be thousands: a few stand in the open, more
- * are folded away, and the rest are left out once the section is large. --show overrides that.
+ * are folded away, and the rest are left out once the section is large. --filter overrides that.
  */
 #ifndef CLI_REPORT_GALLERY_H
 #define CLI_REPORT_GALLERY_H

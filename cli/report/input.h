@@ -14,6 +14,9 @@ enum input_kind {
     INPUT_KINDS
 };
 
+/* As in the `kind` of a JSON file. */
+const char *input_kind_name(enum input_kind kind);
+
 /* The first two columns are `cycle` and `measured_cycles`. */
 struct samples {
     const char **names;

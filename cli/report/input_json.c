@@ -112,7 +112,7 @@ static const struct rule {
     {INPUT_BARRIER, "rows.*.phase_nanoseconds.median", NUMBER},
     {INPUT_SCALING, "rows.*.threads", NUMBER},
     {INPUT_SCALING, "rows.*.?measured.speedup.median", NUMBER},
-    {INPUT_SCALING, "rows.*.projection.speedup", NUMBER},
+    {INPUT_SCALING, "rows.*.projected.speedup", NUMBER},
 };
 
 /* NULL if the value has the shape. */
@@ -164,16 +164,24 @@ static void check(const struct reader *reader, json_t *value, const char *path, 
     }
 }
 
+const char *input_kind_name(enum input_kind kind)
+{
+    static const char *const names[INPUT_KINDS] = {
+        [INPUT_RESULT] = "result",   [INPUT_SAMPLES] = "samples", [INPUT_SWEEP] = "sweep",
+        [INPUT_BARRIER] = "barrier", [INPUT_SCALING] = "scaling",
+    };
+    return names[kind];
+}
+
+/* INPUT_KINDS for none. As for `rung compare`, totals alone make a result. */
 static enum input_kind kind_of(const json_t *root)
 {
-    const json_t *row = json_array_get(json_object_get(root, "rows"), 0);
     if (json_object_get(root, "totals"))
         return INPUT_RESULT;
-    if (json_object_get(root, "points"))
-        return INPUT_SWEEP;
-    if (json_object_get(row, "barrier"))
-        return INPUT_BARRIER;
-    return json_object_get(row, "projection") ? INPUT_SCALING : INPUT_KINDS;
+    enum input_kind kind = INPUT_RESULT;
+    while (kind < INPUT_KINDS && strcmp(text_at(root, "kind"), input_kind_name(kind)) != 0)
+        kind++;
+    return kind == INPUT_SAMPLES ? INPUT_KINDS : kind;
 }
 
 void input_read_json(struct input *input, const struct text_file *file, struct scratch *scratch)
@@ -187,7 +195,7 @@ void input_read_json(struct input *input, const struct text_file *file, struct s
     if (input->kind == INPUT_KINDS)
         scratch_refuse(scratch, "%s: this JSON is no result, sweep or output of 'rung bench'",
                        file->path);
-    if (number_at(input->root, "format") != 1)
+    if (number_at(input->root, "format") != JSON_FILE_FORMAT)
         scratch_refuse(scratch, "%s: format: this Rung reads only format 1", file->path);
     if (input->kind == INPUT_RESULT && !result_check(file->path, input->root, scratch->error))
         scratch_leave(scratch);

@@ -30,7 +30,7 @@ struct report {
     struct inputs inputs[INPUT_KINDS];
     const struct rung_registry *shipped;
 
-    const char *const *patterns; /* of --show, ended by NULL; or NULL */
+    const char *const *patterns; /* of --filter, ended by NULL; or NULL */
     bool *has_matched;           /* by pattern */
 
     json_t *legend;        /* as a result's `statistics`, of all results and of the shipped types */

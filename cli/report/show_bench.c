@@ -74,7 +74,7 @@ static void add_scaling(struct report *report, struct plot *speedup, struct plot
         plot_add(page, imbalance, series_name(report, input, NULL), number, STROKE_MARKED);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        const json_t *projection = json_object_get(row, "projection");
+        const json_t *projection = json_object_get(row, "projected");
         double threads = number_at(row, "threads");
         series_add(
             page, measured,

@@ -6,12 +6,6 @@
 
 #include <string.h>
 
-/* The members of a result that have places of their own. Any other is a notice. */
-static const char known[] =
-    " format ended cycles measured_cycles digest version topology overrides "
-    "mode interval params clock_hz seed cycle_limit warmup totals arrays "
-    "units approximate chunks programs statistics host ";
-
 static void write_notice(struct report *report, const struct input *result, const char *heading,
                          const char *text)
 {
@@ -54,10 +48,6 @@ static void write_notices(struct report *report, const struct input *result)
     if (number_at(result->root, "measured_cycles") == 0)
         write_notice(report, result, "Nothing was measured", "The run ended within its warm-up.");
     write_inexactness(report, result);
-    for_each_member (fact, result->root) {
-        if (!strstr(known, scratch_text(report->scratch, " %s ", fact.key)))
-            write_notice(report, result, fact.key, value_in_words(report->scratch, fact.value));
-    }
 }
 
 static const char *describe_length(struct scratch *scratch, json_t *result)

@@ -16,7 +16,7 @@
      .max = RUNG_THREADS_MAX}
 /* The last rows of a command's table. */
 #define JOB_OPTIONS \
-    {"--json", OPTION_FILE, "FILE", .doc = "Write the result as JSON; - for standard output"}, \
+    JSON_OPTION("the result"), \
     {"--per-unit", OPTION_FLAG, .doc = "Also report each unit's own statistics"}, \
     CHECKPOINT_OPTION, CHECKPOINT_AT_OPTION, CHECKPOINT_EVERY_OPTION, OBSERVING_OPTIONS
 /* clang-format on */

@@ -49,9 +49,10 @@ static bool has_extension(const char *path, const char *extension)
 
 static enum rung_trace_format trace_format(const struct option_value *values)
 {
-    if (values[TRACE_FORMAT].given || !values[TRACE].text)
+    if (values[TRACE_FORMAT].given)
         return (enum rung_trace_format)values[TRACE_FORMAT].number;
-    return has_extension(values[TRACE].text, ".json") ? RUNG_TRACE_CHROME : RUNG_TRACE_VCD;
+    const char *path = values[TRACE].text;
+    return path && has_extension(path, ".json") ? RUNG_TRACE_CHROME : RUNG_TRACE_VCD;
 }
 
 static bool check_needs(const struct option_value *values, const struct arguments *arguments,

@@ -13,7 +13,7 @@ const char *trace_format_name(unsigned format);
 #define OBSERVING_OPTIONS \
     {"--trace", OPTION_FILE, "FILE", .doc = "Write sends, takes and logs to a .vcd or .json file"}, \
     {"--trace-format", OPTION_CHOICE, "FORMAT", "For a trace with another name", \
-     .choice = trace_format_name}, \
+     .choice = trace_format_name, .preset = NO_PRESET}, \
     {"--log", OPTION_FILE, "FILE", .doc = "Write what units log; - for standard output"}, \
     {"--trace-units", OPTION_LIST, "PATTERN", .doc = "Trace and log only these units"}, \
     {"--trace-from", OPTION_NUMBER, "N", "Trace and log from cycle N on", .max = RUNG_CYCLE_MAX}, \

@@ -1,4 +1,5 @@
 cli_sources += files(
+  'figures.c',
   'plan.c',
   'points.c',
   'saturation.c',

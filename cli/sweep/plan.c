@@ -55,29 +55,70 @@ static bool read_range(const char *text, struct range *range)
     return false;
 }
 
-static bool add_range(const struct sweep *sweep, struct axis *axis, const char *text,
-                      struct rung_error *error)
+static bool check_range(const struct sweep *sweep, const char *text, struct range *range,
+                        struct rung_error *error)
 {
-    struct range range;
-    if (!read_range(text, &range))
+    if (!read_range(text, range))
         return usage_error(sweep->arguments, error,
                            "'%s' is no range; write FROM:TO:STEP or FROM:TO:xFACTOR in plain "
                            "numbers, with a whole factor",
                            text);
-    bool rises = range.multiplies ? range.from > 0 && range.step > 1 : range.step > 0;
-    if (!rises || range.to < range.from)
-        return usage_error(sweep->arguments, error, "the range '%s' does not rise to its end",
-                           text);
+    bool rises = range->multiplies ? range->from > 0 && range->step > 1 : range->step > 0;
+    return (rises && range->to >= range->from) ||
+           usage_error(sweep->arguments, error, "the range '%s' does not rise to its end", text);
+}
+
+static size_t count_values(struct range range)
+{
+    if (!range.multiplies)
+        return (size_t)((range.to - range.from) / range.step) + 1;
+    size_t count = 1;
+    for (int64_t value = range.from; value <= range.to / range.step; value *= range.step)
+        count++;
+    return count;
+}
+
+static bool add_values(json_t *values, struct range range)
+{
     double scale = 1;
     for (int i = 0; i < range.decimals; i++)
         scale *= 10;
-    for (int64_t value = range.from; json_array_size(axis->values) <= SWEEP_POINTS_MAX;) {
-        json_array_append_new(axis->values, json_sprintf("%.15g", (double)value / scale));
-        if (range.multiplies ? value > range.to / range.step : value > range.to - range.step)
-            break;
-        value = range.multiplies ? value * range.step : value + range.step;
+    int64_t value = range.from;
+    for (size_t i = 0, count = count_values(range); i < count; i++) {
+        if (i > 0)
+            value = range.multiplies ? value * range.step : value + range.step;
+        if (json_array_append_new(values, json_sprintf("%.15g", (double)value / scale)) != 0)
+            return false;
     }
     return true;
+}
+
+static bool is_range(const char *item)
+{
+    return strchr(item, ':') && strchr("0123456789.-:", *item) && !strchr(item, '?');
+}
+
+/* Replaces each range among the axis's items with its values. False if memory runs out. */
+static bool expand_ranges(struct axis *axis)
+{
+    json_t *items = axis->values;
+    axis->values = json_array();
+    bool done = true;
+    for (size_t i = 0; done && i < json_array_size(items); i++) {
+        json_t *item = json_array_get(items, i);
+        struct range range;
+        done = is_range(json_string_value(item)) && read_range(json_string_value(item), &range)
+                   ? add_values(axis->values, range)
+                   : json_array_append(axis->values, item) == 0;
+    }
+    json_decref(items);
+    return done;
+}
+
+static bool refuse_size(const struct sweep *sweep, struct rung_error *error)
+{
+    return usage_error(sweep->arguments, error, "a sweep may have %d points at most",
+                       SWEEP_POINTS_MAX);
 }
 
 /* The first `wanted` outside brackets, which hold commas and `<=`; or the text's end. */
@@ -88,13 +129,18 @@ static char *find_outside_brackets(char *text, char wanted)
     return text;
 }
 
+/* Only counts a range, so that one of any length costs nothing to refuse. */
 static bool add_item(const struct sweep *sweep, struct axis *axis, const char *item,
                      struct rung_error *error)
 {
     if (!*item)
         return usage_error(sweep->arguments, error, "--vary %s has an empty value", axis->path);
-    if (strchr(item, ':') && strchr("0123456789.-:", *item) && !strchr(item, '?'))
-        return add_range(sweep, axis, item, error);
+    struct range range = {.step = 1};
+    if (is_range(item) && !check_range(sweep, item, &range, error))
+        return false;
+    axis->count += count_values(range);
+    if (axis->count > SWEEP_POINTS_MAX)
+        return refuse_size(sweep, error);
     if (json_array_append_new(axis->values, json_string(item)) != 0)
         return usage_error(sweep->arguments, error, "--vary %s has a value that is not UTF-8",
                            axis->path);
@@ -121,7 +167,7 @@ static bool read_axis(const struct sweep *sweep, struct axis *axis, const char *
         if (!add_item(sweep, axis, item, error))
             return false;
     }
-    axis->count = json_array_size(axis->values);
+
     for (const struct axis *other = sweep->axes; other < axis; other++) {
         if (strcmp(other->path, axis->path) == 0)
             return usage_error(sweep->arguments, error, "%s is varied twice", axis->path);
@@ -161,18 +207,22 @@ bool sweep_plan(struct sweep *sweep, const char *const *texts, struct rung_error
     sweep->axes = calloc(count, sizeof *sweep->axes);
     if (!sweep->axes)
         return host_error(error, "plan the sweep", ENOMEM);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0, asked_for = 1; i < count; i++) {
         if (!read_axis(sweep, &sweep->axes[sweep->axis_count++], texts[i], error))
             return false;
+        asked_for *= sweep->axes[i].count;
+        if (asked_for > SWEEP_POINTS_MAX)
+            return refuse_size(sweep, error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!expand_ranges(&sweep->axes[i]))
+            return host_error(error, "plan the sweep", ENOMEM);
         consider_as_load(sweep, i);
     }
     size_t points = 1;
     for (size_t i = count; i-- > 0;) {
         sweep->axes[i].stride = points;
         points *= json_array_size(sweep->axes[i].values);
-        if (points > SWEEP_POINTS_MAX || points == 0)
-            return usage_error(sweep->arguments, error, "a sweep may have %d points at most",
-                               SWEEP_POINTS_MAX);
     }
     sweep->batch.tasks = calloc(points, sizeof *sweep->batch.tasks);
     sweep->is_saturated = calloc(points, sizeof *sweep->is_saturated);

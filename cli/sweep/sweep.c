@@ -17,7 +17,7 @@ enum {
     SEED,
     JOBS,
     SATURATION,
-    COLUMN,
+    FILTER,
     FORMAT,
     OUTPUT
 };
@@ -35,23 +35,20 @@ static const struct option_row options[] = {
     [PLUGIN] = PLUGIN_OPTION,
     [MODE] = MODE_OPTION,
     [INTERVAL] = INTERVAL_OPTION,
-    [CYCLES] = {"--cycles", OPTION_NUMBER, "N", "Run cycles 0 to N - 1 of each point at most",
-                .min = 1, .max = RUNG_CYCLE_MAX},
-    [WARMUP] = {"--warmup", OPTION_NUMBER, "N", "Clear each point's statistics in cycle N",
-                .max = RUNG_CYCLE_MAX},
-    [SEED] = {"--seed", OPTION_NUMBER, "N", "Seed each point's random streams", .max = UINT64_MAX,
-              .preset = DEFAULT_SEED},
+    [CYCLES] = CYCLES_OPTION,
+    [WARMUP] = WARMUP_OPTION,
+    [SEED] = SEED_OPTION,
     [JOBS] = {"--jobs", OPTION_NUMBER, "N", "Run N points at a time (default: one for each CPU)",
               .letter = "-j", .min = 1, .max = RUNG_THREADS_MAX},
     [SATURATION] = {"--saturation", OPTION_NUMBER, "N",
                     "Saturated means N times the latency at light load", .min = 2, .max = 1000000,
                     .preset = 3},
-    [COLUMN] = {"--column", OPTION_LIST, "PATTERN",
-                .doc = "Show only the statistics that match, as in '*.latency.p99'"},
-    [FORMAT] = {"--format", OPTION_CHOICE, "FORMAT", "The table's form, unless FILE ends in .json",
-                .choice = format_name},
-    [OUTPUT] = {"--output", OPTION_FILE, "FILE", "Write to FILE, not to standard output",
-                .letter = "-o"},
+    [FILTER] = {"--filter", OPTION_LIST, "PATTERN",
+                .doc = "Tabulate only what matches, such as mem.cache or latency.p99"},
+    [FORMAT] = {"--format", OPTION_CHOICE, "FORMAT",
+                "The table's form (default: json if FILE ends in .json, else csv)",
+                .choice = format_name, .preset = NO_PRESET},
+    [OUTPUT] = OUTPUT_OPTION,
 };
 
 static bool read_settings(struct sweep *sweep, struct rung_error *error)
@@ -64,9 +61,8 @@ static bool read_settings(struct sweep *sweep, struct rung_error *error)
         .warmup = values[WARMUP].number,
         .threads = 1,
     };
-    if (values[CYCLES].given && values[WARMUP].number >= values[CYCLES].number)
-        return usage_error(sweep->arguments, error,
-                           "--warmup must be below --cycles, which includes the warm-up");
+    if (!check_warmup(sweep->arguments, &sweep->settings, error))
+        return false;
     sweep->registry = load_types(sweep->arguments, error);
     return sweep->registry != NULL;
 }
@@ -77,7 +73,7 @@ static bool open_files(struct sweep *sweep, struct destination *destination,
     const char *path = sweep->arguments->values[OUTPUT].text;
     if (rung_ranks_self(sweep->batch.ranks) != 0)
         return true;
-    if (!destination_open(destination, path ? path : "-", sweep->arguments, error))
+    if (!destination_open(destination, path, sweep->arguments, error))
         return false;
     return batch_open_journal(&sweep->batch, destination->file ? path : NULL, error);
 }
@@ -85,9 +81,9 @@ static bool open_files(struct sweep *sweep, struct destination *destination,
 static enum table_format choose_format(const struct option_value *values)
 {
     const char *suffix = values[OUTPUT].text ? strrchr(values[OUTPUT].text, '.') : NULL;
-    if (!values[FORMAT].given && suffix && strcasecmp(suffix, ".json") == 0)
-        return TABLE_JSON;
-    return (enum table_format)values[FORMAT].number;
+    if (values[FORMAT].given)
+        return (enum table_format)values[FORMAT].number;
+    return suffix && strcasecmp(suffix, ".json") == 0 ? TABLE_JSON : TABLE_CSV;
 }
 
 static bool write_table(struct sweep *sweep, struct destination *destination,
@@ -96,7 +92,7 @@ static bool write_table(struct sweep *sweep, struct destination *destination,
     const struct option_value *values = sweep->arguments->values;
     struct table table = {
         .format = choose_format(values),
-        .patterns = values[COLUMN].list,
+        .patterns = values[FILTER].list,
         .saturation = sweep_find_saturation(sweep, (double)values[SATURATION].number),
     };
     bool written = sweep_write_table(sweep, table, destination->stream, error);

@@ -50,6 +50,9 @@ extern const struct batch_kind sweep_batch_kind;
 /* Loads every point, so that a bad one stops the sweep before it starts, and sets its key. */
 bool sweep_identify(struct sweep *sweep, struct rung_error *error);
 
+/* figures.c. Of a simulation that has ended; NULL after an error. */
+json_t *sweep_read_figures(struct rung_simulation *simulation, struct rung_error *error);
+
 /* saturation.c. Marks the points, says where each curve saturates, and returns that too. */
 json_t *sweep_find_saturation(struct sweep *sweep, double factor);
 

@@ -1,8 +1,10 @@
 /* A sweep's table, as CSV or JSON. */
+#include "common/filter.h"
+#include "common/json_file.h"
+#include "model/model.h"
 #include "sweep.h"
 
 #include <errno.h>
-#include <fnmatch.h>
 #include <rung/output.h>
 #include <string.h>
 
@@ -35,7 +37,7 @@ json_t *sweep_values_as_json(const struct sweep *sweep, size_t point, size_t lef
 static bool is_shown(const char *name, const char *const *patterns)
 {
     for (size_t i = 0; patterns && patterns[i]; i++) {
-        if (fnmatch(patterns[i], name, 0) == 0)
+        if (filter_matches(name, patterns[i]))
             return true;
     }
     return !patterns || !strchr(name, '.');
@@ -118,21 +120,18 @@ static void warn_of_idle_patterns(const char *const *patterns, json_t *columns)
         bool matches = false;
         const char *name;
         json_t *unused;
-        json_object_foreach(columns, name, unused) matches |= fnmatch(patterns[i], name, 0) == 0;
+        json_object_foreach(columns, name, unused) matches |= filter_matches(name, patterns[i]);
         if (!matches)
-            fprintf(stderr, "rung: --column '%s' matches no statistic\n", patterns[i]);
+            fprintf(stderr, "rung: --filter '%s' matches no statistic\n", patterns[i]);
     }
 }
 
-static bool write_json(const struct sweep *sweep, json_t *rows, json_t *saturation, FILE *file)
+static bool write_json(const struct sweep *sweep, json_t *rows, json_t *saturation, FILE *file,
+                       struct rung_error *error)
 {
-    json_t *table = json_pack("{s:i, s:s, s:o?, s:O, s:O}", "format", 1, "version", rung_version(),
-                              "topology", json_string(sweep->arguments->operands[0]), "points",
-                              rows, "saturation", saturation);
-    bool done = json_dumpf(table, file, JSON_INDENT(2) | JSON_REAL_PRECISION(DIGITS)) == 0;
-    fputc('\n', file);
-    json_decref(table);
-    return done;
+    json_t *table = json_pack("{sO sO}", "points", rows, "saturation", saturation);
+    return write_json_file("sweep", join_json(model_inputs_json(sweep->arguments), table), DIGITS,
+                           file, error);
 }
 
 bool sweep_write_table(const struct sweep *sweep, struct table table, FILE *file,
@@ -147,7 +146,7 @@ bool sweep_write_table(const struct sweep *sweep, struct table table, FILE *file
     json_t *columns = find_columns(rows);
     warn_of_idle_patterns(table.patterns, columns);
     if (done && table.format == TABLE_JSON) {
-        done = write_json(sweep, rows, table.saturation, file);
+        done = write_json(sweep, rows, table.saturation, file, error);
     } else if (done) {
         write_header(sweep, columns, file);
         for (size_t i = 0; i < json_array_size(rows); i++)

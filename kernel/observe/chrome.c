@@ -65,7 +65,8 @@ static void *open_chrome(const struct rung_trace_view *view)
         return NULL;
     *chrome =
         (struct chrome){view, calloc((size_t)view->topology->link_count + 1, sizeof(struct link))};
-    (void)fputs("{\"traceEvents\":[\n{\"ph\":\"M\",\"pid\":1,\"name\":\"process_name\","
+    (void)fputs("{\"otherData\":{\"format\":1,\"kind\":\"trace\"},\n"
+                "\"traceEvents\":[\n{\"ph\":\"M\",\"pid\":1,\"name\":\"process_name\","
                 "\"args\":{\"name\":\"Rung (1 us is one cycle)\"}}",
                 view->file);
     bool done = chrome->links != NULL;

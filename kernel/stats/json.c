@@ -264,6 +264,7 @@ bool rung_result_write_json(const struct rung_result *result, struct rung_json_o
     flockfile(file);
     rung_json_open(&writer, NULL);
     rung_json_member(&writer, "format", json_integer(RUNG_RESULT_FORMAT));
+    rung_json_member(&writer, "kind", json_string("result"));
     rung_json_member(&writer, "ended", json_string(rung_ending_name(outcome->ending)));
     rung_json_member(&writer, "cycles", rung_json_natural(outcome->cycles));
     rung_json_member(&writer, "measured_cycles", rung_json_natural(outcome->measured_cycles));

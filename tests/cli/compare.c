@@ -112,6 +112,7 @@ static const char *const filters[][2] = {
     {"cycles", "cycles totals/t/cycles "},
     {"*cycles", "cycles totals/t/cycles totals/t/l1_cycles "},
     {"t/l1*", "totals/t/l1_cycles "},
+    {"t.cycles", "totals/t/cycles "},
     {"/totals", "totals/t/cycles totals/t/l1_cycles "},
 };
 
@@ -194,6 +195,9 @@ START_TEST(misuse_is_refused)
 {
     write_result("a", 9, "", "'seed': 1");
     assert_refused(COMPARE("--limit=1"), 2, "b: cannot open: No such file or directory");
+    write_file("b", "{\"format\": 1, \"kind\": \"sweep\"}");
+    assert_refused(COMPARE("--limit=1"), 2,
+                   "b: not a result, by its 'kind'; write one with 'rung run --json FILE'");
     write_file("b", "{\"format\": 2, \"totals\": {}}");
     assert_refused(COMPARE("--limit=1"), 2, "b: format: this Rung reads only format 1");
     write_file("b", "[]");

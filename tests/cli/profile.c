@@ -136,11 +136,11 @@ START_TEST(scaling_beyond_the_host_is_only_a_projection)
     ck_assert_uint_eq(json_array_size(rows), 3);
     const json_t *serial = json_object_get(json_array_get(rows, 0), "measured");
     ck_assert_double_eq(number(json_object_get(serial, "speedup"), "median"), 1);
-    ck_assert_double_eq(number(json_object_get(json_array_get(rows, 1), "projection"), "cut_links"),
+    ck_assert_double_eq(number(json_object_get(json_array_get(rows, 1), "projected"), "cut_links"),
                         2);
     const json_t *beyond = json_array_get(rows, 2);
     ck_assert(json_is_null(json_object_get(beyond, "measured")));
-    const json_t *projection = json_object_get(beyond, "projection");
+    const json_t *projection = json_object_get(beyond, "projected");
     ck_assert_double_eq(number(projection, "cut_links"), 8);
     ck_assert_double_gt(number(projection, "run_seconds"),
                         number(projection, "windows") * number(projection, "meeting_seconds"));

@@ -8,6 +8,7 @@ START_TEST(the_result_keeps_its_contract)
 {
     json_t *result = printed_result(RUNG("run", "chain.yaml", "--json", "-", "--threads", "2"));
     assert_member(result, "format", "1");
+    assert_member(result, "kind", "\"result\"");
     assert_member(result, "ended", "\"drained\"");
     assert_member(result, "cycles", "1003");
     assert_member(result, "seed", "1");

@@ -102,7 +102,7 @@ START_TEST(the_summary_and_the_result_show_each_program)
     json_t *result = read_result("result.json");
     assert_member(result, "programs/job[0]/ipc", "0.1");
     assert_member(result, "programs/job[1]/run_cycles", "12011");
-    assert_member(result, "programs/job[1]/run_seconds", "12.011e-6");
+    assert_member(result, "programs/job[1]/simulated_seconds", "12.011e-6");
     assert_member(result, "programs/job[1]/finished", "true");
     json_decref(result);
 }

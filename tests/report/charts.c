@@ -206,7 +206,8 @@ START_TEST(what_is_not_exact_comes_first)
     char *page = PAGE("a.json");
     const char *at = after(after(page, "<b>Mode bound-weave</b>"), "An interval is 1,000 cycles.");
     at = after(after(after(at, "<b>Approximate</b>"), "4 chunks"), "12 cycles");
-    after(after(at, "<b>novelty</b><p>depth 3</p>"), "class=\"tile\"");
+    after(at, "class=\"tile\"");
+    ck_assert_ptr_null(strstr(page, "novelty")); /* a later version may add members */
     after(at, ">70 <small>± 5</small>");
     free(page);
 }
@@ -214,12 +215,12 @@ END_TEST
 
 START_TEST(patterns_choose_the_charts)
 {
-    char *page = PAGE("own.json", "samples.csv", "--show", "my.core.sp*");
+    char *page = PAGE("own.json", "samples.csv", "--filter", "my.core.sp*");
     after(page, "<b>speed</b>");
     ck_assert_ptr_null(strstr(page, "<b>instructions</b>"));
     free(page);
-    assert_refused(RUNG("report", "own.json", "--show", "sped"), 2,
-                   "rung report: --show 'sped' matches no statistic that has a chart");
+    assert_refused(RUNG("report", "own.json", "--filter", "sped"), 2,
+                   "rung report: --filter 'sped' matches no statistic that has a chart");
 }
 END_TEST
 

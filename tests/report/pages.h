@@ -51,16 +51,17 @@ static inline void write_json(const char *path, const char *text)
     "'=a,0.2,cycles,false,50,25,0.2\n\"b,c\",0.1,cycles,false,50,30,0.1\n\"b,c\",0.2,failed,,,,\n"
 
 #define BARRIER                                                                           \
-    "{'format': 1, 'cpus': 2, 'repeats': 3, 'rows': ["                                    \
+    "{'format': 1, 'kind': 'barrier', 'cpus': 2, 'repeats': 3, 'rows': ["                 \
     "{'barrier': 'mutex', 'scheduler': 'inline', 'workers': 2, 'oversubscribed': false, " \
     "'phase_nanoseconds': {'median': 300, 'min': 200, 'max': 500}}, "                     \
     "{'barrier': 'mutex', 'scheduler': 'inline', 'workers': 4, 'oversubscribed': true, "  \
     "'phase_nanoseconds': {'median': 7000, 'min': 6000, 'max': 9000}}]}"
 
-#define SCALING                                                                                   \
-    "{'format': 1, 'rows': [{'threads': 2, 'measured': {'speedup': {'median': 1.5, 'min': 1.25, " \
-    "'max': 1.75}}, 'projection': {'speedup': 1.8, 'imbalance': 1.1}}, "                          \
-    "{'threads': 4, 'measured': null, 'projection': {'speedup': 3.2, 'imbalance': 1.2}}]}"
+#define SCALING                                                                                    \
+    "{'format': 1, 'kind': 'scaling', 'rows': [{'threads': 2, 'measured': {'speedup': {'median': " \
+    "1.5, 'min': 1.25, "                                                                           \
+    "'max': 1.75}}, 'projected': {'speedup': 1.8, 'imbalance': 1.1}}, "                            \
+    "{'threads': 4, 'measured': null, 'projected': {'speedup': 3.2, 'imbalance': 1.2}}]}"
 
 static inline void write_inputs(void)
 {

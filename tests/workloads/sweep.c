@@ -36,7 +36,7 @@ START_TEST(tabulates_every_combination_in_order)
 {
     write_pair("1");
     struct process run = RUNG("sweep", "pair.yaml", "--vary", "count=2:8:x2", "--vary=every=1,5",
-                              "--column", "*.received", "-j", "3");
+                              "--filter", "*.received", "-j", "3");
     ck_assert_int_eq(run.status, 0);
     static const char *const rows[] = {
         "count,every,ended,cycles,measured_cycles,basic.sink.received,digest\n2,1,drained,3,3,2,",
@@ -60,12 +60,12 @@ START_TEST(a_decimal_range_reaches_its_end_and_text_stays_text)
 {
     write_pair("1");
     struct process run =
-        RUNG("sweep", "pair.yaml", "--vary=note=0.05:0.35:0.1,=A1,f(\"a\",b),-2", "--column=none");
+        RUNG("sweep", "pair.yaml", "--vary=note=0.05:0.35:0.1,=A1,f(\"a\",b),-2", "--filter=none");
     static const char *const cells[] = {
         "\n0.05,", "\n0.15,", "\n0.25,", "\n0.35,", "\n'=A1,", "\n\"f(\"\"a\"\",b)\",", "\n-2,"};
     for (int i = 0; i < LENGTH(cells); i++)
         assert_contains(run.out, cells[i]);
-    assert_contains(run.err, "--column 'none' matches no statistic");
+    assert_contains(run.err, "--filter 'none' matches no statistic");
     process_finish(&run);
 }
 END_TEST
@@ -225,7 +225,7 @@ END_TEST
 START_TEST(a_failed_point_costs_no_other)
 {
     struct process run = RUNG("sweep", shipped("mesh.yaml").text, "--set=traffic=bitrev",
-                              "--vary=k=2:4", "--cycles=50", "--column=*.hops.max");
+                              "--vary=k=2:4", "--cycles=50", "--filter=*.hops.max");
     ck_assert_int_eq(run.status, 2);
     assert_contains(run.err, "power of two, and there are 9 nodes");
     assert_contains(run.out, "\n3,failed,,");
@@ -243,6 +243,8 @@ static const char *const REFUSALS[][3] = {
     {"--vary=k=2,,3", "--seed=1", "--vary k has an empty value"},
     {"--vary=k=2", "--vary=k=3", "k is varied twice"},
     {"--vary=seed=1:2000", "--vary=k=1:2000", "a sweep may have 1000000 points at most"},
+    {"--vary=seed=1:1000001", "-j1", "a sweep may have 1000000 points at most"},
+    {"--vary=seed=1:1000000,1:9e14", "-j1", "a sweep may have 1000000 points at most"},
     {"--vary=seed=0.5", "--seed=1", "a seed is a whole number, not '0.5'"},
     {"--vary=lod=0.1", "--seed=1", "did you mean 'load'? (at lod=0.1)"},
     {"--vary=load=0.5,2", "--seed=1", "(at load=2)"},

@@ -16,7 +16,7 @@ def projected_gain(bench: Bench, topology: str, trace: Path, cores: int) -> floa
     words = ("bench", "scaling", SOURCE / topology, "--threads", 2, "--repeats", 1, "--json", "-")
     settings = ("--set", f"program.workload={trace}", "--set", f"cores={cores}")
     rows = execute(bench.build / "rung", *words, *settings).result["rows"]
-    return float(rows[-1]["projection"]["speedup"])
+    return float(rows[-1]["projected"]["speedup"])
 
 
 def run_oltp(bench: Bench, folder: Path, topology: str, cores: int) -> None:
