@@ -1,17 +1,12 @@
 #include "topology/document.h"
 
 #include "topology/cursor.h"
+#include "topology/parser.h"
 #include "topology/pasted.h"
 
-#include <errno.h>
 #include <inttypes.h>
-#include <rung/internal/unicode.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <yaml.h>
-
-#define BRACES_HINT "inside YAML's braces, brackets and commas need quotes around the whole value"
 
 enum {
     FEW_KEYS = 12,
@@ -35,104 +30,14 @@ struct collection {
 
 struct reader {
     struct rung_load *load;
-    const char *name;
-    const struct rung_source_file *source;
     struct rung_document_totals *totals;
-    FILE *file, *stream; /* the second decodes the first */
-    int read_errno;
-    yaml_parser_t parser;
-    yaml_event_t event;
+    struct rung_parser parser;
     struct rung_map anchors, keys;
     RUNG_LIST(struct rung_node) pending; /* the items of every open collection */
     struct collection open[RUNG_NESTING_MAX];
     uint32_t depth;
     const char *recent[RECENT_TEXTS];
 };
-
-static rung_position mark(struct reader *reader, yaml_mark_t at, size_t length)
-{
-    return rung_load_mark(reader->load, reader->source, at.line, at.column, length);
-}
-
-static int read_bytes(void *data, unsigned char *buffer, size_t size, size_t *size_read)
-{
-    struct reader *reader = data;
-    *size_read = fread(buffer, 1, size, reader->stream);
-    reader->totals->bytes += *size_read;
-    reader->read_errno = ferror(reader->stream) ? errno : 0;
-    return !reader->read_errno && reader->totals->bytes <= RUNG_FILE_BYTES_MAX;
-}
-
-static _Noreturn void fail_on_size(struct reader *reader)
-{
-    rung_load_fail(reader->load, mark(reader, reader->parser.mark, 0),
-                   "the topology's files are larger than the limit of 1 GiB");
-}
-
-/* libyaml decodes ahead of its mark, and gives no line for a bad byte: it follows what it has. */
-static _Noreturn void fail_on_bytes(struct reader *reader)
-{
-    const yaml_parser_t *parser = &reader->parser;
-    if (reader->totals->bytes > RUNG_FILE_BYTES_MAX)
-        fail_on_size(reader);
-    yaml_mark_t at = parser->mark;
-    for (const yaml_char_t *byte = parser->buffer.pointer; byte < parser->buffer.last; byte++) {
-        bool ends_line = *byte == '\n' ||
-                         (*byte == '\r' && (byte + 1 == parser->buffer.last || byte[1] != '\n'));
-        at.line += ends_line;
-        at.column = ends_line ? 0 : at.column + ((*byte & 0xc0) != 0x80);
-    }
-    if (reader->read_errno)
-        rung_load_fail(reader->load, mark(reader, at, 0), "cannot read the file: %s",
-                       strerror(reader->read_errno));
-    rung_load_fail(reader->load, mark(reader, at, 0), "%s; save the file as UTF-8 text",
-                   parser->problem);
-}
-
-static const char *syntax_hint(const yaml_parser_t *parser)
-{
-    const char *context = parser->context ? parser->context : "";
-    if (strstr(context, "flow"))
-        return "; " BRACES_HINT;
-    if (strstr(context, "alias"))
-        return "; a path that starts with '*' needs quotes";
-    if (strstr(parser->problem, "tab") ||
-        (strstr(parser->problem, "cannot start") && *parser->buffer.pointer == '\t'))
-        return "; indent with spaces, not tabs";
-    if (strstr(parser->problem, "mapping values"))
-        return "; check the indentation, and put quotes around a value that holds ': '";
-    return "";
-}
-
-static _Noreturn void fail_on_syntax(struct reader *reader, size_t last_good_line)
-{
-    const yaml_parser_t *parser = &reader->parser;
-    const char *context = "";
-    if (parser->context && parser->context_mark.line != parser->problem_mark.line)
-        context = rung_load_format(reader->load, " %s from line %zu", parser->context,
-                                   parser->context_mark.line + 1);
-    const char *hint = syntax_hint(parser);
-    struct rung_pasted pasted;
-    if (rung_pasted_search(reader->file, last_good_line, parser->problem_mark.line, &pasted))
-        hint = rung_load_format(reader->load, "; at %zu:%zu is %s", pasted.line + 1,
-                                pasted.column + 1, pasted.advice);
-    rung_load_fail(reader->load, mark(reader, parser->problem_mark, 0), "invalid YAML: %s%s%s",
-                   parser->problem, context, hint);
-}
-
-static void next_event(struct reader *reader)
-{
-    yaml_parser_t *parser = &reader->parser;
-    size_t last_good_line = reader->event.start_mark.line;
-    yaml_event_delete(&reader->event);
-    if (yaml_parser_parse(parser, &reader->event))
-        return;
-    if (parser->error == YAML_MEMORY_ERROR)
-        rung_load_need(reader->load, NULL);
-    if (parser->error == YAML_READER_ERROR)
-        fail_on_bytes(reader);
-    fail_on_syntax(reader, last_good_line);
-}
 
 /* Keys and small numbers repeat endlessly in a flat file, so recent short texts are shared. */
 static const char *keep_text(struct reader *reader, const char *text, size_t length)
@@ -187,13 +92,13 @@ static void check_tag(struct reader *reader, const yaml_char_t *tag, rung_positi
 
 static void add_scalar(struct reader *reader)
 {
-    const yaml_event_t *event = &reader->event;
+    const yaml_event_t *event = &reader->parser.event;
     const char *text = (const char *)event->data.scalar.value;
     const char *tag = (const char *)event->data.scalar.tag;
     size_t length = event->data.scalar.length;
     struct rung_node node = {
         .text = keep_text(reader, text, length),
-        .position = mark(reader, event->start_mark, length + 2),
+        .position = rung_parser_mark(&reader->parser, event->start_mark, length + 2),
         .is_plain = event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE,
         .is_text = tag && strcmp(tag, YAML_STR_TAG) == 0,
     };
@@ -212,8 +117,8 @@ static void add_scalar(struct reader *reader)
 
 static void add_alias(struct reader *reader)
 {
-    const char *name = (const char *)reader->event.data.alias.anchor;
-    rung_position position = mark(reader, reader->event.start_mark, 0);
+    const char *name = (const char *)reader->parser.event.data.alias.anchor;
+    rung_position position = rung_parser_mark(&reader->parser, reader->parser.event.start_mark, 0);
     const struct rung_map_entry *entry = rung_map_find(&reader->anchors, NULL, name, strlen(name));
     if (!entry)
         rung_load_fail(reader->load, position, "no complete anchor '&%s' comes before this alias",
@@ -230,7 +135,7 @@ static void add_alias(struct reader *reader)
 static void open_collection(struct reader *reader, bool is_map, const yaml_char_t *anchor,
                             const yaml_char_t *tag, bool is_flow)
 {
-    rung_position position = mark(reader, reader->event.start_mark, 0);
+    rung_position position = rung_parser_mark(&reader->parser, reader->parser.event.start_mark, 0);
     check_tag(reader, tag, position);
     if (reader->depth == RUNG_NESTING_MAX)
         rung_load_fail(reader->load, position, "YAML is nested deeper than the limit of %d",
@@ -302,7 +207,8 @@ static void complete_map(struct reader *reader, const struct collection *map)
         key->is_text = true;
         if (map->is_flow && is_torn_off(key, key + 1))
             rung_load_fail(load, key->position, "'%s' has no value; %s", key->text,
-                           strchr(key->text, ':') ? "put a space after the colon" : BRACES_HINT);
+                           strchr(key->text, ':') ? "put a space after the colon"
+                                                  : RUNG_BRACES_HINT);
         const struct rung_node *earlier = earlier_key(reader, map->first, at);
         if (earlier)
             rung_load_fail(load, key->position, "repeated key '%s'; the first is at %s", key->text,
@@ -333,7 +239,7 @@ static void close_collection(struct reader *reader)
 
 static void handle_event(struct reader *reader)
 {
-    const yaml_event_t *event = &reader->event;
+    const yaml_event_t *event = &reader->parser.event;
     switch (event->type) {
     case YAML_SCALAR_EVENT:
         add_scalar(reader);
@@ -362,18 +268,11 @@ static void handle_event(struct reader *reader)
 /* The one document that says something; a stray `---` makes an empty one. */
 static void read_root(struct reader *reader, struct rung_node *root)
 {
-    struct stat status;
-    if (fstat(fileno(reader->file), &status) == 0 &&
-        reader->totals->bytes + (uint64_t)status.st_size > RUNG_FILE_BYTES_MAX)
-        fail_on_size(reader);
-    reader->stream = rung_load_need(reader->load, rung_utf8_stream(reader->file));
-    if (!yaml_parser_initialize(&reader->parser))
-        rung_load_need(reader->load, NULL);
-    yaml_parser_set_input(&reader->parser, read_bytes, reader);
+    rung_parser_begin(&reader->parser);
     do {
-        next_event(reader);
+        rung_parser_next(&reader->parser);
         handle_event(reader);
-    } while (reader->event.type != YAML_STREAM_END_EVENT);
+    } while (reader->parser.event.type != YAML_STREAM_END_EVENT);
     for (uint32_t i = 0; i < reader->pending.count; i++) {
         const struct rung_node *document = &reader->pending.items[i];
         if (rung_node_is_null(document))
@@ -385,16 +284,17 @@ static void read_root(struct reader *reader, struct rung_node *root)
     }
 }
 
-static const struct rung_node *try_to_read(struct reader *reader)
+static const struct rung_node *try_to_read(struct reader *reader, const char *name)
 {
     jmp_buf escape;
     reader->load->escape = &escape;
     if (setjmp(escape))
         return NULL;
-    reader->source = rung_source_file_create(reader->load, reader->name);
+    reader->parser.source = rung_source_file_create(reader->load, name);
     struct rung_node *root = rung_load_allocate(reader->load, 1, sizeof *root);
-    *root = (struct rung_node){
-        .text = "", .position = mark(reader, (yaml_mark_t){0}, 0), .is_plain = true};
+    *root = (struct rung_node){.text = "",
+                               .position = rung_parser_mark(&reader->parser, (yaml_mark_t){0}, 0),
+                               .is_plain = true};
     read_root(reader, root);
     return root;
 }
@@ -402,18 +302,16 @@ static const struct rung_node *try_to_read(struct reader *reader)
 const struct rung_node *rung_document_read(struct rung_load *load, const char *name, FILE *file,
                                            struct rung_document_totals *totals)
 {
-    struct reader reader = {.load = load, .name = name, .totals = totals, .file = file};
+    struct reader reader = {.load = load,
+                            .totals = totals,
+                            .parser = {.load = load, .file = file, .bytes = &totals->bytes}};
     jmp_buf *outer = load->escape;
-    const struct rung_node *root = try_to_read(&reader);
+    const struct rung_node *root = try_to_read(&reader, name);
     load->escape = outer;
-    yaml_event_delete(&reader.event);
-    yaml_parser_delete(&reader.parser);
+    rung_parser_finish(&reader.parser);
     rung_map_finish(&reader.anchors);
     rung_map_finish(&reader.keys);
     free(reader.pending.items);
-    if (reader.stream)
-        (void)fclose(reader.stream);
-    (void)fclose(file);
     if (!root)
         rung_load_escape(load);
     return root;

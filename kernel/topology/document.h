@@ -1,4 +1,4 @@
-/* Reads one YAML document into nodes, through libyaml. */
+/* Makes nodes of one YAML document. */
 #ifndef RUNG_TOPOLOGY_DOCUMENT_H
 #define RUNG_TOPOLOGY_DOCUMENT_H
 
@@ -6,11 +6,10 @@
 
 #include <stdio.h>
 
-#define RUNG_FILE_BYTES_MAX (UINT64_C(1) << 30) /* of all files together */
 #define RUNG_NODES_MAX UINT64_C(100000000)
 #define RUNG_ALIAS_NODES_MAX UINT64_C(20000000)
 
-/* What the documents of one load have used of those limits. */
+/* What the documents of one load have used of those limits, and of the one on bytes. */
 struct rung_document_totals {
     uint64_t bytes, nodes, alias_nodes;
 };

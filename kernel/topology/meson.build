@@ -20,6 +20,7 @@ kernel_sources += files(
   'override.c',
   'paging.c',
   'params.c',
+  'parser.c',
   'pasted.c',
   'path.c',
   'plugin.c',
