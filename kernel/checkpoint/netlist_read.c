@@ -6,7 +6,6 @@
 
 #include <math.h>
 #include <rung/mode.h>
-#include <stdlib.h>
 
 #define HERE RUNG_POSITION_START
 
@@ -99,7 +98,7 @@ static void read_settings(struct reader *reader)
         overrides[i] = keep_text(reader);
     topology->overrides = overrides;
     topology->clock_hz = (union rung_value){.natural = rung_get_number(&reader->saved)}.real;
-    expect(reader, isfinite(topology->clock_hz) && topology->clock_hz >= 1);
+    expect(reader, topology->clock_hz >= 1 && topology->clock_hz <= RUNG_CLOCK_HZ_MAX);
     topology->stop_delay = read_between(reader, 1, RUNG_LATENCY_MAX);
     count = read_length(reader);
     topology->params = keep_array(reader, (size_t)count + 1, sizeof *topology->params);
@@ -279,31 +278,18 @@ static bool read_all(struct reader *reader, const char *name)
 struct rung_topology *rung_netlist_read(struct rung_slice saved, struct rung_registry *registry,
                                         const char *name, struct rung_error *error)
 {
-    struct rung_topology *topology = calloc(1, sizeof *topology);
-    if (topology)
-        topology->storage = calloc(1, sizeof *topology->storage);
-    if (!topology || !topology->storage) {
-        free(topology);
-        rung_registry_destroy(registry);
-        rung_error_no_memory(error);
+    struct rung_topology *topology = rung_builder_blank(registry, error);
+    if (!topology)
         return NULL;
-    }
-    topology->storage->registry = registry;
     struct reader reader = {
         .saved = saved,
         .registry = registry,
         .topology = topology,
         .mode = RUNG_MODE_EXACT,
-        .load = {.error = error,
-                 .escape = &reader.escape,
-                 .kept = &topology->storage->arena,
-                 .lines = &topology->storage->lines},
-        .builder = {.load = &reader.load, .storage = topology->storage},
     };
+    rung_builder_init(&reader.builder, &reader.load, topology, &reader.escape, error);
     bool is_read = read_all(&reader, name);
     rung_builder_finish(&reader.builder, topology);
-    rung_map_finish(&reader.load.names);
-    rung_arena_finish(&reader.load.arena);
     if (is_read)
         return rung_topology_in_mode(topology, reader.mode, reader.interval, error);
     rung_topology_destroy(topology);

@@ -5,6 +5,34 @@
 
 #include <stdlib.h>
 
+struct rung_topology *rung_builder_blank(struct rung_registry *registry, struct rung_error *error)
+{
+    struct rung_topology *topology = calloc(1, sizeof *topology);
+    struct rung_topology_storage *storage = calloc(1, sizeof *storage);
+    if (!topology || !storage || !registry) {
+        rung_registry_destroy(registry);
+        free(storage);
+        free(topology);
+        rung_error_no_memory(error);
+        return NULL;
+    }
+    storage->registry = registry;
+    topology->storage = storage;
+    return topology;
+}
+
+void rung_builder_init(struct rung_builder *builder, struct rung_load *load,
+                       struct rung_topology *topology, jmp_buf *escape, struct rung_error *error)
+{
+    struct rung_topology_storage *storage = topology->storage;
+    *load = (struct rung_load){.error = error,
+                               .escape = escape,
+                               .kept = &storage->arena,
+                               .lines = &storage->lines,
+                               .next_position = RUNG_POSITION_START};
+    *builder = (struct rung_builder){.load = load, .storage = storage};
+}
+
 const void *rung_builder_share(struct rung_builder *builder, const void *bytes, size_t length)
 {
     const struct rung_map_entry *entry = rung_load_need(
@@ -97,6 +125,8 @@ void rung_builder_finish(struct rung_builder *builder, struct rung_topology *top
     topology->ports = builder->ports.items;
     topology->wires = builder->wires;
     free(builder->link_runs.items);
+    rung_map_finish(&builder->load->names);
+    rung_arena_finish(&builder->load->arena);
 }
 
 rung_position rung_storage_position(const struct rung_topology_storage *storage,

@@ -5,6 +5,7 @@
 #include "topology/load.h"
 #include "topology/netlist.h"
 
+#define RUNG_CLOCK_HZ_MAX 1e15
 #define RUNG_PORTS_MAX (UINT32_C(1) << 28) /* of all units, with the gaps in arrays */
 
 /* Units from `first` on, up to the next run, that were written in the same places. */
@@ -56,6 +57,13 @@ struct rung_builder {
     struct rung_shape_memo memos[2]; /* for even and odd links, as `<->` alternates */
 };
 
+/* A topology with nothing in it. It takes the registry over, which is NULL if memory ran out. */
+struct rung_topology *rung_builder_blank(struct rung_registry *registry, struct rung_error *error);
+
+/* Readies a builder, and its load, to fill a blank topology. Their faults jump to `escape`. */
+void rung_builder_init(struct rung_builder *builder, struct rung_load *load,
+                       struct rung_topology *topology, jmp_buf *escape, struct rung_error *error);
+
 /* The one copy of these bytes, which lasts as long as the topology. */
 const void *rung_builder_share(struct rung_builder *builder, const void *bytes, size_t length);
 
@@ -83,7 +91,7 @@ void rung_builder_add_link(struct rung_builder *builder, struct rung_netlist_end
 /* Fills `wires`, and fails on a port that is wired twice or not at all. */
 void rung_builder_wire(struct rung_builder *builder);
 
-/* Gives the arrays to the topology, complete or not, and frees the rest. */
+/* Gives the arrays to the topology, complete or not, and frees the rest, the load's too. */
 void rung_builder_finish(struct rung_builder *builder, struct rung_topology *topology);
 
 static inline const struct rung_type *rung_builder_type_of(const struct rung_builder *builder,

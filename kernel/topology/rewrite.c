@@ -190,37 +190,22 @@ static bool try_to_rewrite(struct rung_rewrite *rewrite, const struct rung_mode 
 static bool build(struct rung_topology *topology, const struct rung_mode *mode,
                   struct rung_error *error)
 {
-    struct rung_rewrite rewrite = {
-        .exact = topology->exact,
-        .load = {.error = error,
-                 .escape = &rewrite.escape,
-                 .kept = &topology->storage->arena,
-                 .lines = &topology->storage->lines},
-        .builder = {.load = &rewrite.load, .storage = topology->storage},
-    };
+    struct rung_rewrite rewrite = {.exact = topology->exact};
+    rung_builder_init(&rewrite.builder, &rewrite.load, topology, &rewrite.escape, error);
     bool is_built = try_to_rewrite(&rewrite, mode, topology);
     rung_builder_finish(&rewrite.builder, topology);
     free(rewrite.units.items);
     free(rewrite.links.items);
-    rung_map_finish(&rewrite.load.names);
-    rung_arena_finish(&rewrite.load.arena);
     return is_built;
 }
 
 /* One with the settings of `exact`, which it then owns, and no units. */
 static struct rung_topology *create_empty(struct rung_topology *exact, struct rung_error *error)
 {
-    struct rung_topology *topology = calloc(1, sizeof *topology);
-    struct rung_topology_storage *storage = calloc(1, sizeof *storage);
-    struct rung_registry *registry = rung_registry_extend(rung_topology_registry(exact));
-    if (!topology || !storage || !registry) {
-        rung_registry_destroy(registry);
-        free(storage);
-        free(topology);
-        rung_error_no_memory(error);
+    struct rung_topology *topology =
+        rung_builder_blank(rung_registry_extend(rung_topology_registry(exact)), error);
+    if (!topology)
         return NULL;
-    }
-    storage->registry = registry;
     *topology = (struct rung_topology){
         .file = exact->file,
         .overrides = exact->overrides,
@@ -228,7 +213,7 @@ static struct rung_topology *create_empty(struct rung_topology *exact, struct ru
         .stop_delay = exact->stop_delay,
         .param_count = exact->param_count,
         .params = exact->params,
-        .storage = storage,
+        .storage = topology->storage,
         .exact = exact,
     };
     return topology;

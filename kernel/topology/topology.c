@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #define CLOCK_HZ_DEFAULT 1e9
-#define CLOCK_HZ_MAX 1e15
 
 struct request {
     const char *name, *yaml;
@@ -73,7 +72,7 @@ static void resolve_settings(struct rung_load *load, const struct rung_params *p
 
     rung_params_resolve(load, params, RUNG_GLOBAL_CLOCK, load->globals, NULL);
     topology->clock_hz = rung_datum_real(
-        load, *clock, use_of(&params->items[RUNG_GLOBAL_CLOCK], "Hz"), 1, CLOCK_HZ_MAX);
+        load, *clock, use_of(&params->items[RUNG_GLOBAL_CLOCK], "Hz"), 1, RUNG_CLOCK_HZ_MAX);
     *clock = (struct rung_datum){.kind = RUNG_DATUM_REAL,
                                  .measure = RUNG_MEASURE_FREQUENCY,
                                  .real = topology->clock_hz,
@@ -151,7 +150,6 @@ static void build(struct rung_loader *loader, struct request request,
 static bool try_to_build(struct rung_loader *loader, struct request request,
                          struct rung_topology *topology)
 {
-    loader->load.escape = &loader->escape;
     if (setjmp(loader->escape))
         return false;
     build(loader, request, topology);
@@ -168,35 +166,21 @@ static void finish_loader(struct rung_loader *loader, struct rung_topology *topo
     free(loader->values.items);
     free(loader->positions.items);
     rung_arena_finish(&loader->scratch);
-    rung_map_finish(&loader->load.names);
-    rung_arena_finish(&loader->load.arena);
 }
 
 static struct rung_topology *load_topology(const struct rung_registry *registry,
                                            struct request request, struct rung_error *error)
 {
-    struct rung_topology *topology = calloc(1, sizeof *topology);
-    struct rung_topology_storage *storage = calloc(1, sizeof *storage);
     struct rung_registry *own = rung_registry_extend(registry);
-    if (!topology || !storage || !own) {
-        rung_registry_destroy(own);
-        free(topology);
-        free(storage);
-        rung_error_no_memory(error);
+    struct rung_topology *topology = rung_builder_blank(own, error);
+    if (!topology)
         return NULL;
-    }
-    storage->registry = own;
-    topology->storage = storage;
     /* A load tries some text as an expression, and that must leave no error behind. */
     struct rung_error fault = {0};
     struct rung_loader loader = {
-        .load = {.error = &fault,
-                 .kept = &storage->arena,
-                 .lines = &storage->lines,
-                 .next_position = RUNG_POSITION_START},
         .catalogue = {.load = &loader.load, .registry = own, .outline = &loader.outline},
-        .builder = {.load = &loader.load, .storage = storage},
     };
+    rung_builder_init(&loader.builder, &loader.load, topology, &loader.escape, &fault);
     bool is_built = try_to_build(&loader, request, topology);
     finish_loader(&loader, topology);
     if (is_built)
