@@ -36,6 +36,7 @@ struct reader {
     RUNG_LIST(struct rung_node) pending; /* the items of every open collection */
     struct collection open[RUNG_NESTING_MAX];
     uint32_t depth;
+    uint64_t text_weight; /* of long texts, since each use of an alias reads or copies them */
     const char *recent[RECENT_TEXTS];
 };
 
@@ -59,7 +60,7 @@ static const char *keep_text(struct reader *reader, const char *text, size_t len
 
 static uint64_t weight_so_far(const struct reader *reader)
 {
-    return reader->totals->nodes + reader->totals->alias_nodes;
+    return reader->totals->nodes + reader->totals->alias_nodes + reader->text_weight;
 }
 
 static void add_node(struct reader *reader, struct rung_node node, const char *anchor_name,
@@ -112,7 +113,9 @@ static void add_scalar(struct reader *reader)
         rung_load_fail(reader->load, node.position, "a value cannot hold a zero byte");
     if (node.is_plain && characters != length)
         rung_pasted_check_plain(reader->load, &node);
-    add_node(reader, node, (const char *)event->data.scalar.anchor, weight_so_far(reader));
+    uint64_t weight_before = weight_so_far(reader);
+    reader->text_weight += length / SHORT_TEXT;
+    add_node(reader, node, (const char *)event->data.scalar.anchor, weight_before);
 }
 
 static void add_alias(struct reader *reader)
@@ -169,9 +172,11 @@ static const struct rung_node *earlier_key(struct reader *reader, uint32_t first
     return NULL;
 }
 
-/* Appends the pairs of `<<` that the map lacks, and removes `<<` itself. */
+/* Puts the pairs that the map lacks in the place of `<<`, since order counts in `units` and `set`.
+ */
 static void merge(struct reader *reader, uint32_t first, uint32_t at)
 {
+    uint32_t own_end = reader->pending.count;
     struct rung_node merged = reader->pending.items[at + 1];
     struct rung_nodes maps = rung_node_one_or_more(&merged);
     for (uint32_t i = 0; i < maps.count; i++) {
@@ -185,15 +190,29 @@ static void merge(struct reader *reader, uint32_t first, uint32_t at)
                 *RUNG_APPEND(reader->load, reader->pending) = *rung_node_value(map, pair);
         }
     }
-    reader->pending.count -= 2;
-    memmove(&reader->pending.items[at], &reader->pending.items[at + 2],
-            (reader->pending.count - at) * sizeof merged);
+    for (uint32_t i = at + 2; i < own_end; i++) {
+        struct rung_node later = reader->pending.items[i];
+        *RUNG_APPEND(reader->load, reader->pending) = later;
+    }
+    uint32_t count = reader->pending.count - own_end;
+    memmove(&reader->pending.items[at], &reader->pending.items[own_end], count * sizeof merged);
+    reader->pending.count = at + count;
 }
 
 /* In braces, a comma ends the value, and what follows it becomes a key that is no name. */
 static bool is_torn_off(const struct rung_node *key, const struct rung_node *value)
 {
     return rung_node_is_null(value) && !value->text[0] && !rung_is_name(key->text);
+}
+
+/* `before` is the value that the key was torn from, or NULL. */
+static const char *tear_hint(const struct rung_node *key, const struct rung_node *before)
+{
+    if (strchr(key->text, ':'))
+        return "put a space after the colon";
+    bool is_in_number = before && before->kind == RUNG_NODE_SCALAR && rung_is_digit(*key->text) &&
+                        !before->text[strspn(before->text, "0123456789.")];
+    return is_in_number ? "write numbers as 1.5 or 1_000, with no comma" : RUNG_BRACES_HINT;
 }
 
 static void complete_map(struct reader *reader, const struct collection *map)
@@ -207,8 +226,7 @@ static void complete_map(struct reader *reader, const struct collection *map)
         key->is_text = true;
         if (map->is_flow && is_torn_off(key, key + 1))
             rung_load_fail(load, key->position, "'%s' has no value; %s", key->text,
-                           strchr(key->text, ':') ? "put a space after the colon"
-                                                  : RUNG_BRACES_HINT);
+                           tear_hint(key, at > map->first ? key - 1 : NULL));
         const struct rung_node *earlier = earlier_key(reader, map->first, at);
         if (earlier)
             rung_load_fail(load, key->position, "repeated key '%s'; the first is at %s", key->text,

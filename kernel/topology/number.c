@@ -134,6 +134,9 @@ static const struct unit *take_unit(struct rung_cursor *cursor)
     }
     if (rung_word_position("if else and or", word) != RUNG_NONE)
         return NULL;
+    if (strcmp(word, "K") == 0)
+        rung_load_fail(cursor->load, rung_node_position(cursor->scalar, start),
+                       "'K' is ambiguous: write 'k' for 1,000, or 'Ki' or 'KiB' for 1,024");
     struct rung_suggestion suggestion = rung_suggest_begin(word);
     for (size_t i = 0; i < RUNG_LENGTH_OF(units); i++)
         rung_suggest_offer(&suggestion, units[i].name);

@@ -29,13 +29,13 @@ static void keep_request(struct rung_load *load, struct request request,
     topology->file = rung_load_keep(load, request.name);
 }
 
-static struct rung_netlist_param keep_param(struct rung_load *load, const char *name,
+static struct rung_netlist_param keep_param(struct rung_builder *builder, const char *name,
                                             struct rung_datum datum)
 {
-    struct rung_netlist_param param = {.name = rung_load_keep(load, name)};
+    struct rung_netlist_param param = {.name = rung_load_keep(builder->load, name)};
     if (datum.kind == RUNG_DATUM_TEXT) {
         param.storage = RUNG_STRING;
-        param.value.text = rung_load_keep(load, datum.text);
+        param.value.text = rung_builder_share(builder, datum.text, strlen(datum.text));
     } else if (datum.kind == RUNG_DATUM_REAL) {
         param.storage = RUNG_DOUBLE;
         param.value.real = datum.real;
@@ -83,7 +83,8 @@ static void resolve_settings(struct rung_load *load, const struct rung_params *p
         RUNG_LATENCY_MAX);
 }
 
-static void resolve_params(struct rung_scope scope, struct rung_topology *topology)
+static void resolve_params(struct rung_scope scope, struct rung_builder *builder,
+                           struct rung_topology *topology)
 {
     struct rung_load *load = scope.load;
     const struct rung_params *params = scope.globals;
@@ -105,7 +106,7 @@ static void resolve_params(struct rung_scope scope, struct rung_topology *topolo
         const struct rung_param *param = &params->items[slot];
         rung_param_check(load, param, load->globals[slot], param->expression->start, NULL);
         topology->params[topology->param_count++] =
-            keep_param(load, param->name, load->globals[slot]);
+            keep_param(builder, param->name, load->globals[slot]);
     }
 }
 
@@ -138,7 +139,7 @@ static void build(struct rung_loader *loader, struct request request,
     for (uint32_t i = 0; i < outline->files.count; i++)
         rung_overrides_read(scope, outline->files.items[i].body.set, &overrides);
     rung_overrides_read_texts(scope, topology->overrides, &overrides);
-    resolve_params(scope, topology);
+    resolve_params(scope, &loader->builder, topology);
 
     rung_expand(loader, overrides);
     rung_catalogue_check_cycles(&loader->catalogue);

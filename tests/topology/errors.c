@@ -29,6 +29,7 @@ static const struct {
                        "with spaces, not tabs"},
     {"units: {a[i < 2]: {}}", "1:10: invalid YAML: did not find expected ',' or '}'; " BRACES},
     {"params: {a: min(1, 2)}", "1:20: '2)' has no value; " BRACES},
+    {"params: {a: 0,5}", "1:15: '5' has no value; write numbers as 1.5 or 1_000, with no comma"},
     {"units: *other", "1:8: no complete anchor '&other' comes before this alias"},
     {"units: &own {a: *own}", "1:17: no complete anchor '&own' comes before this alias"},
     {"units: {a: {where: !fast }}",
@@ -225,6 +226,8 @@ START_TEST(aliases_that_multiply)
     for (int i = 0; i < 20; i++)
         yaml = text("%sa%d: &a%d [*a%d, *a%d, *a%d, *a%d]\n", yaml, i + 1, i + 1, i, i, i, i);
     expect_limit(yaml, "aliases expand to more than the limit of 20000000 values");
+    yaml = text("a: &a %s\nb: [", repeat("x", 160000));
+    expect_limit(text("%s%s]", yaml, repeat("*a, ", 2000)), "2:8001: aliases expand to more than");
 }
 END_TEST
 

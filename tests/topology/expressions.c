@@ -133,6 +133,7 @@ static const struct {
     {"size", "1 + wiat",
      "6:15: 'wiat' is not a number, a param or an index variable; did you mean 'wait'?"},
     {"size", "32KiBB", "6:13: unknown unit 'KiBB' after a number; did you mean 'KiB'?"},
+    {"size", "32K", "6:13: 'K' is ambiguous: write 'k' for 1,000, or 'Ki' or 'KiB' for 1,024"},
     {"size", "mix(1, 2)", "6:11: unknown function 'mix'; did you mean 'min'?"},
     {"size", "(1 + 2", "6:17: expected ')' after '(1 + 2'"},
     {"size", "1 +", "6:14: expected a number or a name after '1 +'"},

@@ -106,6 +106,17 @@ START_TEST(anchors_and_merge_keys)
 }
 END_TEST
 
+START_TEST(merged_keys_stand_where_they_are_merged)
+{
+    const struct rung_topology *topology =
+        load("units: {a: &box {type: test.box}, <<: {b: *box, d: 0, c: *box}, d: *box}\n"
+             "set: {a.ways: 1, <<: {'*.ways': 2}, c.ways: 3}\n",
+             NULL);
+    ck_assert_str_eq(all_paths(topology), "a b c d");
+    ck_assert_str_eq(all_values(topology, "ways"), "2 2 3 2");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     add_fixture(tests);
@@ -114,4 +125,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, bad_files);
     tcase_add_test(tests, encodings);
     tcase_add_test(tests, anchors_and_merge_keys);
+    tcase_add_test(tests, merged_keys_stand_where_they_are_merged);
 }
