@@ -9,7 +9,6 @@ enum level {
     NOT,
     COMPARISON,
     BIT_OR,
-    BIT_XOR,
     BIT_AND,
     SHIFT,
     SUM,
@@ -37,7 +36,6 @@ static const struct infix {
     {"<", RUNG_OP_LESS, COMPARISON},
     {">", RUNG_OP_GREATER, COMPARISON},
     {"|", RUNG_OP_BIT_OR, BIT_OR},
-    {"^", RUNG_OP_BIT_XOR, BIT_XOR},
     {"&", RUNG_OP_BIT_AND, BIT_AND},
     {"+", RUNG_OP_ADD, SUM},
     {"-", RUNG_OP_SUBTRACT, SUM},
@@ -48,10 +46,10 @@ static const struct infix {
     {"%", RUNG_OP_MODULO, PRODUCT},
 };
 
-#define FUNCTION_NAMES "abs floor ceil round sqrt log2 min max"
+#define FUNCTION_NAMES "abs floor ceil round sqrt log2 min max xor"
 static const enum rung_operation functions[] = {
-    RUNG_OP_ABS,  RUNG_OP_FLOOR, RUNG_OP_CEIL, RUNG_OP_ROUND,
-    RUNG_OP_SQRT, RUNG_OP_LOG2,  RUNG_OP_MIN,  RUNG_OP_MAX,
+    RUNG_OP_ABS,  RUNG_OP_FLOOR, RUNG_OP_CEIL, RUNG_OP_ROUND,   RUNG_OP_SQRT,
+    RUNG_OP_LOG2, RUNG_OP_MIN,   RUNG_OP_MAX,  RUNG_OP_BIT_XOR,
 };
 
 #define TRUE_WORDS "true True TRUE"
@@ -134,7 +132,7 @@ static struct rung_expression *parse_call(struct rung_cursor *cursor,
     }
     enum rung_operation operation = functions[function];
     struct rung_expression *result = rung_expression_parse(cursor);
-    if (operation == RUNG_OP_MIN || operation == RUNG_OP_MAX) {
+    if (operation == RUNG_OP_MIN || operation == RUNG_OP_MAX || operation == RUNG_OP_BIT_XOR) {
         expect(cursor, ",");
         do {
             struct rung_expression *next = rung_expression_parse(cursor);
@@ -220,6 +218,10 @@ static const struct infix *take_infix(struct rung_cursor *cursor, enum level lev
     char next = rung_cursor_peek(cursor);
     if (!next || next == ']' || next == ',')
         return NULL;
+    /* Half of its writers mean the one and half the other, and either gives a plausible number. */
+    if (next == '^')
+        rung_load_fail(cursor->load, rung_cursor_position(cursor),
+                       "'^' is ambiguous: write '**' for a power, or xor(a, b)");
     for (size_t i = 0; i < RUNG_LENGTH_OF(infixes); i++) {
         struct rung_cursor ahead = *cursor;
         if (!rung_cursor_take(&ahead, infixes[i].token))
@@ -232,13 +234,6 @@ static const struct infix *take_infix(struct rung_cursor *cursor, enum level lev
     return NULL;
 }
 
-static bool looks_like_a_power(const struct infix *infix, const struct rung_expression *left)
-{
-    return infix->operation == RUNG_OP_BIT_XOR && left->operation == RUNG_OP_CONSTANT &&
-           left->constant.kind == RUNG_DATUM_INTEGER &&
-           (left->constant.integer == 2 || left->constant.integer == 10);
-}
-
 /* Parses operands that are joined by operators that bind more tightly than `level`. */
 static struct rung_expression *parse_above(struct rung_cursor *cursor, enum level level)
 {
@@ -247,9 +242,6 @@ static struct rung_expression *parse_above(struct rung_cursor *cursor, enum leve
     struct rung_expression *compared = NULL; /* the b of a < b, in case "< c" follows */
     for (const struct infix *infix; (infix = take_infix(cursor, level));) {
         rung_position at = rung_node_position(cursor->scalar, cursor->at - strlen(infix->token));
-        if (looks_like_a_power(infix, left))
-            rung_load_fail(cursor->load, at,
-                           "'^' is exclusive or: write '**' for a power, or swap the operands");
         struct rung_expression *right =
             parse_above(cursor, infix->level == POWER ? SIGN : infix->level);
         if (compared && infix->level == COMPARISON)

@@ -146,7 +146,7 @@ static void make_expressions(seed_taker *take)
     static const char *const seeds[] = {
         "0min(n, 3) + max(1, 2.5, 0x1f) * abs(-0b11) - floor(half) // ceil(0o7) % round(1e1)",
         "0log2(1Ki) ** sqrt(4) if word == bus and not false or 'a' != \"b\" else -1",
-        "1(~n & 0xff | 1 << 3 ^ n >> 1) > 0 ? +2 : !True",
+        "1(~n & 0xff | xor(1 << 3, n >> 1)) > 0 ? +2 : !True",
         "22GHz / 3 + 1 MHz",
         "3(i + 1) * 2ns + 1500B / 100Gbps",
         "418_446_744_073_709_551_615 // 32 KiB // 1.5kB",

@@ -15,7 +15,7 @@ static const struct rung_options SERIAL = {.threads = 1};
     "  t[i < 32]: {type: noc.terminal, load: 1, packets: 100, traffic: bitcomp}\n" \
     "links:\n"                                                                     \
     "  - t[i].port <-> r[i // 2].link[4 + i % 2]\n"                                \
-    "  - link: r[i].link[d] <-> r[i ^ (1 << d)].link[d]\n"                         \
+    "  - link: r[i].link[d] <-> r[xor(i, 1 << d)].link[d]\n"                       \
     "    for: d < 4\n"                                                             \
     "    where: i & (1 << d) == 0\n"
 

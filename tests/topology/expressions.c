@@ -51,7 +51,7 @@ static const struct {
     {"size", "ceil(log2(2 ** 60 + 1))", 61},
     {"size", "floor(log2(2 ** 60 - 1))", 59},
     {"size", "12 & 10 | 1", 9},
-    {"size", "n ^ 1", 6},
+    {"size", "xor(n, 1)", 6},
     {"size", "255 & ~15", 240},
     {"size", "256 >> 4", 16},
     {"size", "1 if mode == bus else 2", 1},
@@ -126,7 +126,7 @@ static const struct {
     {"shared", "n / 2 == 3",
      "6:15: this division leaves a remainder where a whole number is needed; write '//' to round "
      "down, or use ceil() or round()"},
-    {"size", "2^10", "6:12: '^' is exclusive or: write '**' for a power, or swap the operands"},
+    {"size", "n^2", "6:12: '^' is ambiguous: write '**' for a power, or xor(a, b)"},
     {"size", "1.5", "6:11: size must be a whole number, not 1.5"},
     {"size", "-1", "6:11: size must be at least 0, not -1"},
     {"size", "true", "6:11: size must be a number, not true"},
