@@ -62,6 +62,12 @@ void rung_datum_need_number(struct rung_load *load, struct rung_datum datum, str
         fail_on(load, datum, use, "a number");
 }
 
+void rung_datum_need_path(struct rung_load *load, struct rung_datum datum, struct rung_use use)
+{
+    if (datum.kind != RUNG_DATUM_TEXT)
+        fail_on(load, datum, use, "a file's name");
+}
+
 void rung_datum_need_exact(struct rung_load *load, struct rung_datum datum)
 {
     if (datum.has_remainder)

@@ -59,6 +59,7 @@ double rung_datum_real(struct rung_load *load, struct rung_datum datum, struct r
 uint32_t rung_datum_choice(struct rung_load *load, struct rung_datum datum, struct rung_use use,
                            const char *choices);
 void rung_datum_need_number(struct rung_load *load, struct rung_datum datum, struct rung_use use);
+void rung_datum_need_path(struct rung_load *load, struct rung_datum datum, struct rung_use use);
 void rung_datum_need_exact(struct rung_load *load, struct rung_datum datum);
 
 /* Any datum as text. */

@@ -9,6 +9,9 @@ void rung_catalogue_check(const struct rung_catalogue *catalogue)
         if (rung_registry_find(catalogue->registry, module->name))
             rung_load_fail(catalogue->load, module->position, "'%s' is already a unit type",
                            module->name);
+        if (strchr(module->name, '.'))
+            rung_load_fail(catalogue->load, module->position,
+                           "'%s' cannot name a module: dots are for unit types", module->name);
     }
 }
 

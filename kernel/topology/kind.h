@@ -21,7 +21,7 @@ struct rung_catalogue {
     uint32_t preset_depth;
 };
 
-/* Fails if a module takes the name of a unit type. */
+/* Fails if a module takes the name of a unit type, or one that a later release could ship. */
 void rung_catalogue_check(const struct rung_catalogue *catalogue);
 
 /* Fails on a module that holds itself whatever the params, even if nothing uses it. */

@@ -39,15 +39,27 @@ static void compile_patterns(struct rung_override *override)
     }
 }
 
+/* Whoever types `flow_log=packets` cannot see that the topology has a param of that name. */
+static const struct rung_node *without_params(struct rung_load *load, const struct rung_node *value)
+{
+    if (!rung_is_name(value->text))
+        return value;
+    struct rung_node *word = rung_load_allocate(load, 1, sizeof *word);
+    *word = *value;
+    word->is_text = true;
+    return word;
+}
+
 static void set_param(const struct rung_scope *scope, const struct rung_path_step *name,
-                      const struct rung_node *value)
+                      const struct rung_node *value, bool is_from_command_line)
 {
     if (scope->locals)
         rung_load_fail(scope->load, name->position,
                        "in a module, 'set' takes paths such as unit.parameter");
     struct rung_param *param = rung_load_find(scope->load, scope->globals, name->name);
     if (param) {
-        param->value = value;
+        param->value =
+            is_from_command_line && param->holds_text ? without_params(scope->load, value) : value;
         return;
     }
     struct rung_suggestion suggestion = rung_suggest_begin(name->name);
@@ -68,7 +80,7 @@ static void add_override(struct rung_scope scope, const struct rung_node *key,
         rung_load_fail(scope.load, setting->position, "the path must end in a parameter's name");
     rung_node_scalar(scope.load, value, key->text);
     if (path.count == 0) {
-        set_param(&scope, setting, value);
+        set_param(&scope, setting, value, is_from_command_line);
         return;
     }
     struct rung_override *override = rung_load_allocate(scope.load, 1, sizeof *override);
@@ -258,8 +270,11 @@ const struct rung_expression *rung_override_use(struct rung_override *override,
     override->is_used = true;
     if (override->readings[reading])
         return override->readings[reading];
+    const struct rung_node *node = override->value;
+    if (override->is_from_command_line && reading == RUNG_READ_TEXT)
+        node = without_params(override->scope.load, node);
     const struct rung_expression *value =
-        rung_scope_read(&override->scope, override->value, reading, override->setting->name);
+        rung_scope_read(&override->scope, node, reading, override->setting->name);
     /* A misspelt param in brackets would otherwise become a variable, and match every index. */
     uint32_t unused = override->unused & ~(uint32_t)value->variables;
     if (unused) {

@@ -68,6 +68,8 @@ union rung_value rung_row_value(struct rung_load *load, const struct rung_row *r
         return whole_value(rung_datum_choice(load, datum, use, row->choices));
     if (row->storage == RUNG_BOOL)
         return whole_value(rung_datum_bool(load, datum, use));
+    if (row->is_file)
+        rung_datum_need_path(load, datum, use);
     if (row->storage == RUNG_STRING) {
         const char *text = rung_datum_text(load, datum);
         return (union rung_value){

@@ -81,6 +81,7 @@ static const struct {
     {"modules: {m: {type: m}}\nunits: {a: {type: m}}",
      "1:21: module cycle: 'm' is based on itself"},
     {"modules: {test.box: {}}", "1:11: 'test.box' is already a unit type"},
+    {"modules: {mem.l9: {}}", "1:11: 'mem.l9' cannot name a module: dots are for unit types"},
     {"modules: {m: {params: {n: ~}}}\nunits: {a: {type: m}}", "2:9: a (m) needs a value for 'n'"},
     {"modules: {m: {units: {x: " BOX "}, ports: {input: x.in}}}\nunits: {a: {type: m}}\n"
      "links: [a.x.out -> a.inptu]",

@@ -110,6 +110,17 @@ START_TEST(texts)
 }
 END_TEST
 
+START_TEST(a_text_on_the_command_line_is_no_param)
+{
+    const char *yaml = "params: {n: 3, log: ''}\nunits: {a: {type: test.box, label: log}}";
+    ck_assert_str_eq(value_at(load(yaml, SET("log=n")), "a", "label").text, "n");
+    ck_assert_str_eq(value_at(load(yaml, SET("log=log")), "a", "label").text, "log");
+    ck_assert_str_eq(value_at(load(yaml, SET("a.label=n")), "a", "label").text, "n");
+    ck_assert_str_eq(value_at(load(yaml, SET("a.label=${n}")), "a", "label").text, "3");
+    ck_assert_uint_eq(value_at(load(yaml, SET("a.size=n")), "a", "size").natural, 3);
+}
+END_TEST
+
 static const struct {
     const char *name, *text, *message;
 } faults[] = {
@@ -147,6 +158,7 @@ static const struct {
     {"shared", "n", "6:13: shared must be true or false, not 7, which comes from t.yaml:2:13"},
     {"shared", "mdoe == bus",
      "6:13: 'mdoe' is not a number, a param or an index variable; did you mean 'mode'?"},
+    {"trace", "m", "6:12: trace must be a file's name, not 6, which comes from t.yaml:2:23"},
     {"policy", "fiffo", "6:13: policy cannot be 'fiffo'; did you mean 'fifo'?"},
     {"policy", "lru", "6:13: policy cannot be 'lru'; expected one of: fifo, random, off"},
 };
@@ -179,6 +191,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, whole_numbers, 0, COUNT(wholes));
     tcase_add_test(tests, reals);
     tcase_add_test(tests, texts);
+    tcase_add_test(tests, a_text_on_the_command_line_is_no_param);
     tcase_add_loop_test(tests, bad_values, 0, COUNT(faults));
     tcase_add_test(tests, division_and_remainder_fit_together);
 }
