@@ -35,6 +35,7 @@ kernel_sources += files(
   'table.c',
   'topology.c',
   'units.c',
+  'unused.c',
   'wiring.c',
   'write.c',
 )

@@ -150,9 +150,11 @@ static void declare_params(struct rung_load *load, struct rung_outline *outline)
     outline->params.items = rung_load_allocate(load, most, sizeof(struct rung_param));
     declare_setting(load, outline, "clock");
     declare_setting(load, outline, "stop_delay");
-    for (uint32_t i = 0; i < outline->files.count; i++)
+    for (uint32_t i = 0; i < outline->files.count; i++) {
+        outline->first_own_param = outline->params.count;
         rung_params_declare(load, &outline->params, outline->files.items[i].params,
                             "clock stop_delay");
+    }
 }
 
 void rung_outline_read(struct rung_load *load, struct rung_outline *outline, const char *name,

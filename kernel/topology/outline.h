@@ -35,6 +35,7 @@ struct rung_outline {
     RUNG_LIST(struct rung_outline_file) files; /* each after those that it includes */
     RUNG_LIST(struct rung_module *) modules;
     struct rung_params params;
+    uint32_t first_own_param; /* from this slot on, only the main file declares them */
     struct rung_document_totals totals;
 };
 

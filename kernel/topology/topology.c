@@ -1,6 +1,7 @@
 /* The entry points of a load, and the owner of its memory. */
 #include "topology/loader.h"
 #include "topology/registry.h"
+#include "topology/unused.h"
 
 #include <stdlib.h>
 
@@ -143,6 +144,7 @@ static void build(struct rung_loader *loader, struct request request,
 
     rung_expand(loader, overrides);
     rung_catalogue_check_cycles(&loader->catalogue);
+    rung_unused_check(load, outline, topology->overrides);
     if (loader->builder.units.count == 0)
         rung_load_fail(load, RUNG_POSITION_START, "the topology has no units");
     rung_builder_wire(&loader->builder);

@@ -28,6 +28,32 @@ START_TEST(includes_merge_and_the_includer_wins)
 }
 END_TEST
 
+#define VARIANT "include: base.yaml\nparams: "
+
+START_TEST(a_variant_cannot_misspell_a_param)
+{
+    write_file("base.yaml", "params: {rows: 2, spare: 0}\n"
+                            "modules: {m: {params: {banks: 1, wait: wait},\n"
+                            "              units: {x: {type: test.box, size: banks}}}}\n"
+                            "units: {a: {type: test.box, size: rows, ways: 2}}\n");
+    ck_assert_str_eq(refusal(VARIANT "{rwos: 4}", NULL),
+                     "t.yaml:2:10: no included file has the param 'rwos', and nothing uses it; "
+                     "did you mean 'rows'?");
+    /* A unit's parameter, a module's own param, and one that is only set. */
+    ck_assert(strstr(refusal(VARIANT "{ways: 4}", NULL), "has the param 'ways'"));
+    ck_assert(strstr(refusal(VARIANT "{banks: 4}", NULL), "has the param 'banks'"));
+    ck_assert(strstr(refusal(VARIANT "{n: 4}", SET("n=5")), "has the param 'n'"));
+
+    load(VARIANT "{spare: 1, wait: 4}", NULL);
+    load(VARIANT "{n: 4, rows: n}", NULL);
+    load(VARIANT "{n: 4}", SET("a.size=n"));
+    load(VARIANT "{n: 4}\nclock: n * 1GHz", NULL);
+    load(VARIANT "{n: 4}\nunits: {'b[i < n]': {type: test.box}}", NULL);
+    load(VARIANT "{n: 4}\nunits: {b: {type: test.box, where: no, size: n}}", NULL);
+    load(VARIANT "{n: 4}\nlinks: [{link: a.out -> a.in, latency: n}]", NULL);
+}
+END_TEST
+
 START_TEST(a_path_is_relative_to_where_it_was_written)
 {
     write_file("lib/reader.yaml", "modules:\n"
@@ -121,6 +147,7 @@ void add_tests(TCase *tests)
 {
     add_fixture(tests);
     tcase_add_test(tests, includes_merge_and_the_includer_wins);
+    tcase_add_test(tests, a_variant_cannot_misspell_a_param);
     tcase_add_test(tests, a_path_is_relative_to_where_it_was_written);
     tcase_add_test(tests, bad_files);
     tcase_add_test(tests, encodings);
