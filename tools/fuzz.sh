@@ -21,9 +21,11 @@ fuzz_target() {
     (
         cd "$folder" || exit
         export RUNG_SOURCE=$root UBSAN_OPTIONS=print_stacktrace=1
+        # For speed: short stacks of allocations, memory that stays warm, and no entropic schedule.
+        export ASAN_OPTIONS=malloc_context_size=2:quarantine_size_mb=8:${ASAN_OPTIONS-}
         with_fixed_addresses "$fuzz_build/tests/fuzz/rung-fuzz" "--target=$target" \
             "--seeds=$corpus" "-artifact_prefix=$fuzz_build/findings/$target-" -timeout=30 \
-            "${@:2}" "$corpus"
+            -entropic=0 -len_control=50 "${@:2}" "$corpus"
     ) || status=$?
     rm -rf "$folder"
     return "$status"

@@ -120,4 +120,4 @@ static void make_checkpoints(seed_taker *take)
     }
 }
 
-const struct target checkpoint_target = {"checkpoint", accepts_checkpoint, make_checkpoints};
+const struct target checkpoint_target = {"checkpoint", accepts_checkpoint, make_checkpoints, NULL};

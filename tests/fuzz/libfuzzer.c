@@ -7,6 +7,8 @@
 
 int LLVMFuzzerInitialize(const int *count, char ***words);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed);
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t room);
 
 static const struct target *target;
 static const char *seed_folder;
@@ -50,4 +52,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     struct rung_error error;
     target_try(target, (struct bytes){(const char *)bytes, size}, &error);
     return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed)
+{
+    if (target->words && size > 0 && seed % 4 != 0)
+        return mutate_text((char *)bytes, size, room, target->words, seed);
+    return LLVMFuzzerMutate(bytes, size, room);
 }

@@ -24,8 +24,10 @@ if '-fsanitize=fuzzer-no-link' in get_option('c_args')
     'rung-fuzz',
     fuzz_sources,
     'libfuzzer.c',
+    'mutate.c',
     include_directories: [kernel_headers, workload_headers],
-    link_args: '-fsanitize=fuzzer',
+    # With a fixed build id, the corpus of checkpoints outlives a build.
+    link_args: ['-fsanitize=fuzzer', '-Wl,--build-id=0x01020304'],
     dependencies: [rung_dep, sandbox],
   )
 endif

@@ -103,7 +103,7 @@ static void make_champsim(seed_taker *take)
     free(bytes);
 }
 
-const struct target champsim_target = {"champsim", accepts_champsim, make_champsim};
+const struct target champsim_target = {"champsim", accepts_champsim, make_champsim, NULL};
 
 /*
  * A recording is fuzzed unpacked, as pieces: the trailer, the code, the starts, the index and each
@@ -216,4 +216,4 @@ static void make_recordings(seed_taker *take)
     }
 }
 
-const struct target recording_target = {"recording", accepts_recording, make_recordings};
+const struct target recording_target = {"recording", accepts_recording, make_recordings, NULL};

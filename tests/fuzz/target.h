@@ -28,6 +28,7 @@ struct target {
     const char *name;
     bool (*accepts)(struct bytes input, struct rung_error *error);
     void (*make_seeds)(seed_taker *take);
+    const char *words; /* of a text, with spaces between them; NULL if the input is binary */
 };
 
 extern const struct target topology_target, expression_target, flows_target, sizes_target,
@@ -41,6 +42,9 @@ const struct target *target_named(const char *name);
 
 /* Confines the target to the working folder; see sandbox.h. */
 bool target_try(const struct target *target, struct bytes input, struct rung_error *error);
+
+/* Inserts, replaces or removes a word or a line of a text that is not empty. Gives the new size. */
+size_t mutate_text(char *text, size_t size, size_t room, const char *words, unsigned seed);
 
 /* The rest is for the targets. */
 

@@ -16,8 +16,8 @@ static char *copy_as_text(struct bytes input)
     return memcpy(text, input.start, input.size);
 }
 
-/* What `rung expand` writes must load again. */
-static void check_flat_form(const struct rung_topology *topology)
+/* NULL if it cannot be written. */
+static char *flat_form(const struct rung_topology *topology)
 {
     char *yaml = NULL;
     size_t size = 0;
@@ -25,14 +25,35 @@ static void check_flat_form(const struct rung_topology *topology)
     FILE *file = open_memstream(&yaml, &size);
     bool is_written = file && rung_topology_write(topology, file, &error);
     require(file && fclose(file) == 0, "out of memory");
-    struct rung_topology *again = is_written ? parse_topology(yaml, NULL, &error) : NULL;
-    require(again || !is_written || error.kind != RUNG_ERROR_INPUT, error.text);
-    require(!again || (rung_topology_unit_count(again) == rung_topology_unit_count(topology) &&
-                       rung_topology_link_count(again) == rung_topology_link_count(topology)),
-            "the flat form has other units or links");
-    rung_topology_destroy(again);
+    if (is_written)
+        return yaml;
     free(yaml);
+    return NULL;
 }
+
+/* What `rung expand` writes must load again, and then be written in the same way but for params. */
+static void check_flat_form(const struct rung_topology *topology)
+{
+    struct rung_error error = {0};
+    char *first = flat_form(topology);
+    struct rung_topology *again = first ? parse_topology(first, NULL, &error) : NULL;
+    require(error.kind != RUNG_ERROR_INPUT, error.text);
+    if (again) {
+        char *second = flat_form(again);
+        const char *heading_end = strstr(first, "\nformat: ");
+        require(second && strcmp(heading_end ? heading_end + 1 : first, second) == 0,
+                "the flat form loads as another topology");
+        free(second);
+    }
+    rung_topology_destroy(again);
+    free(first);
+}
+
+#define EXPRESSION_WORDS                                                                           \
+    "+ - * / // % ** << >> & | ^ ~ ! == != < <= > >= && || ? : ( ) , ' \" ${ } if else and or "    \
+    "not "                                                                                         \
+    "true False yes off min( max( xor( abs( floor( ceil( round( log2( sqrt( clock stop_delay i n " \
+    "k K Ti KiB TB s ns ps Hz GHz THz GB/s Gbps cycles 1ns 2GHz 8Gb/s \u00b5s \u00a0 \u2212 "
 
 /* YAML, and then overrides, each after a zero byte. UTF-16 has its own zeros, so it is a file. */
 static struct rung_topology *load(struct bytes input, struct rung_error *error)
@@ -97,6 +118,25 @@ static void make_topologies(seed_taker *take)
             "  b: {<<: [*s], count: 1 KiB} # \u201cb\u201d\r\n  c: &k\r\n    type: basic.sink\r\n"
             "  d: *k\r\nlinks:\r\n  - \u00e9.out -> c.in\r\n  - >-\r\n    b.out ->\r\n    "
             "d.in\r\n"),
+        LITERAL(
+            "params: {f: 1GHz, t: '', w: {default: 2ns, min: 1ns}}\nclock: f\n"
+            "modules:\n"
+            "  hub: {type: net.switch}\n"
+            "  box:\n"
+            "    params: {w: w, n: ~, c: {default: a, choices: [a, b]}}\n"
+            "    units: {h: {type: hub}, 'g[i < n]': {type: hub, where: i != 1}, e: {type: "
+            "basic.relay}}\n"
+            "    ports: {all: h.down, 'one[i < n]': 'g[i].up[0]', two: {in: e.in, out: e.out}}\n"
+            "    set: {'g[1].period': w}\n"
+            "units: {'b[0]': {type: box, n: 3}, 'b[2]': {type: box, n: 3, c: b}}\n"
+            "links:\n"
+            "  - {link: 'b[x].one[y] <-> b[x].all[y // 2]', for: [y <= 2], where: y % 2 == 0}\n"
+            "  - b[0].two <-> b[2].two\n"
+            "\0b[x].g[x].period=1 + x\0b.**.h.type=hub\0t='x'\0b*.c=!!str a"),
+        LITERAL("include: three-units.yaml\nparams: {n: 2}\n"
+                "modules: {m: {params: {n: n}, units: {'r[i < n]': {type: basic.relay}},\n"
+                "              links: ['r[i].out -> r[(i + 1) % n].in']}}\n"
+                "units: {ring: {type: m}}\n"),
         LITERAL("include: [mesh.yaml, modules/noc.yaml]\0k=2\0flow_bytes=99\0flow_log=log"),
         LITERAL("include: torus.yaml\0k=3\0routing=adaptive\0vcs=3\0traffic=tornado"),
         LITERAL("include: leaf-spine.yaml\0leaves=2\0spines=2\0hosts=2\0injection=bursty"),
@@ -112,28 +152,43 @@ static void make_topologies(seed_taker *take)
     take(&(struct bytes){(const char *)wide, sizeof wide - sizeof wide[0]});
 }
 
-const struct target topology_target = {"topology", accepts_topology, make_topologies};
+const struct target topology_target = {
+    "topology", accepts_topology, make_topologies,
+    EXPRESSION_WORDS "format include plugins params modules units links set default choices min "
+                     "max type period where "
+                     "ports port in out link for latency width capacity [ ] { } [i] [0] [*] [i<2] "
+                     "[i,j] . .in .out **. -> "
+                     "<-> = &a *a <<: !!str !a --- ~ # \n \t \\ ``` basic.relay basic.sink "
+                     "basic.source net.switch net.host "
+                     "up down count every where:\ti>0, period:\t2, type:\tpipe, three-units"};
+
+#define PARAMS \
+    "params: {n: 4, half: 0.5, word: {default: bus, choices: [bus, ring]}, any: 0, size: 2}\n"
+#define RING PARAMS "units: {'a[i < size]': {type: basic.relay}}\nlinks: ['a[i].out -> a[i].in']"
+#define TRACE                                                                                   \
+    PARAMS "units: {a: {type: mem.trace, file: a}, b: {type: mem.fixed}}\nlinks: ['a.port <-> " \
+           "b.up[0]']"
+#define HOST PARAMS "units: {a: {type: net.host}}\nlinks: [a.port -> a.port]"
 
 /* The first byte, a digit, chooses what the rest is the value of, and so how it is read. */
 static bool accepts_expression(struct bytes input, struct rung_error *error)
 {
-    static const char yaml[] =
-        "params: {n: 4, half: 0.5, word: {default: bus, choices: [bus, ring]}, any: 0, size: 1}\n"
-        "units:\n"
-        "  core[i < 2]: {type: mem.trace, file: a}\n"
-        "  dram: {type: mem.fixed}\n"
-        "  host[i < size]: {type: net.host}\n"
-        "  hub: {type: net.switch}\n"
-        "links: ['core[i].port <-> dram.up[i]', 'host[i].port <-> hub.down[i]']\n";
-    static const char *const paths[10] = {
-        "any",           "size",        "clock",     "core[0 <= i < 2].period",
-        "core.requests", "core.file",   "host.load", "host.spray",
-        "host.target",   "host.traffic"};
+    static const struct {
+        const char *path, *yaml;
+    } places[10] = {
+        {"any", RING},         {"size", RING},
+        {"clock", RING},       {"a[0 <= i < 2].period", RING},
+        {"a.requests", TRACE}, {"a.file", TRACE},
+        {"a.load", HOST},      {"a.spray", HOST},
+        {"a.target", HOST},    {"a.traffic", HOST},
+    };
     char *text = copy_as_text(input);
     char *override = NULL;
-    size_t choice = (unsigned char)(text[0] - '0') % LENGTH(paths);
-    require(asprintf(&override, "%s=%s", paths[choice], text + (input.size > 0)) > 0, "no memory");
-    struct rung_topology *topology = parse_topology(yaml, (const char *[]){override, NULL}, error);
+    size_t choice = (unsigned char)(text[0] - '0') % LENGTH(places);
+    require(asprintf(&override, "%s=%s", places[choice].path, text + (input.size > 0)) > 0,
+            "no memory");
+    struct rung_topology *topology =
+        parse_topology(places[choice].yaml, (const char *[]){override, NULL}, error);
     bool is_loaded = topology != NULL;
     rung_topology_destroy(topology);
     free(override);
@@ -161,4 +216,5 @@ static void make_expressions(seed_taker *take)
         take(&(struct bytes){seeds[i], strlen(seeds[i])});
 }
 
-const struct target expression_target = {"expression", accepts_expression, make_expressions};
+const struct target expression_target = {"expression", accepts_expression, make_expressions,
+                                         EXPRESSION_WORDS "half word bus"};

@@ -1,5 +1,6 @@
 /* The targets for files of packets, flows, sizes and memory requests. */
 #include "flows/flows.h"
+#include "memory/trace.h"
 #include "target.h"
 
 #include <zlib.h>
@@ -79,7 +80,11 @@ static void make_flows(seed_taker *take)
     take_packed(take, seeds[0]);
 }
 
-const struct target flows_target = {"flows", accepts_flows, make_flows};
+const struct target flows_target = {"flows", accepts_flows, make_flows,
+                                    "cycle source destination bytes src dst size , ; | \t \" # \r "
+                                    "\n \u00a0 ``` -> Nodes Connections Triggers "
+                                    "Failures failure start trigger send_done_trigger "
+                                    "recv_done_trigger id prio count oneshot multishot barrier"};
 
 static bool accepts_sizes(struct bytes input, struct rung_error *error)
 {
@@ -99,13 +104,26 @@ static void make_sizes(seed_taker *take)
     take_all(take, seeds, LENGTH(seeds));
 }
 
-const struct target sizes_target = {"sizes", accepts_sizes, make_sizes};
+const struct target sizes_target = {"sizes", accepts_sizes, make_sizes,
+                                    ", ; \t \" # \r \n \u00a0 % 100 99.9 .5"};
+
+static bool read_requests(struct rung_error *error)
+{
+    struct rung_input *input = rung_input_open(INPUT_FILE, error);
+    struct rung_memory_trace trace = {0};
+    enum rung_read status = input ? RUNG_READ_OK : RUNG_READ_FAILED;
+    for (struct rung_traced_request request; status == RUNG_READ_OK;)
+        status = rung_memory_trace_next(&trace, input, &request, error);
+    rung_input_close(input);
+    return status == RUNG_READ_END;
+}
 
 static bool accepts_requests(struct bytes input, struct rung_error *error)
 {
     static struct rung_topology *topology;
     write_input(input);
-    return run_on_input(&topology, "include: dram.yaml\nparams: {trace: " INPUT_FILE "}", error);
+    return read_requests(error) &&
+           run_on_input(&topology, "include: dram.yaml\nparams: {trace: " INPUT_FILE "}", error);
 }
 
 static void make_requests(seed_taker *take)
@@ -115,8 +133,11 @@ static void make_requests(seed_taker *take)
         LITERAL("0x40 R\r\n0xffc0\tw\r\n"),
         LITERAL("LD 0x40\nST 128\n"),
         LITERAL("3 536925632 1024\n0 0x80\n"),
+        LITERAL("\0004\0"
+                "0\0 \0R\0\n"),
     };
     take_all(take, seeds, LENGTH(seeds));
 }
 
-const struct target memory_target = {"memory", accepts_requests, make_requests};
+const struct target memory_target = {"memory", accepts_requests, make_requests,
+                                     "READ WRITE R W LD ST IFETCH BOFF 0x ffc0 # \t \r \n \u00a0"};

@@ -1,5 +1,7 @@
 #include "gzip.h"
 
+#include "input.h"
+
 #include <errno.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -8,7 +10,7 @@
 #include <zlib.h>
 
 enum {
-    BLOCK_SIZE = 1 << 16,
+    BLOCK_SIZE = RUNG_INPUT_BLOCK_SIZE,
     GZIP_WRAPPER = 16 /* added to zlib's window bits */
 };
 

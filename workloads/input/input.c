@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 enum {
-    BLOCK_SIZE = 1 << 16,
+    BLOCK_SIZE = RUNG_INPUT_BLOCK_SIZE,
     TAR_HEADER_SIZE = 512,
     TAR_MAGIC_AT = 257
 };

@@ -7,8 +7,14 @@
 
 #include <rung/base.h>
 
-/* The longest record or line. */
+/* The longest record or line, and what is read at once. A fuzzer's inputs must span several. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define RUNG_INPUT_PIECE_MAX (1 << 14)
+#define RUNG_INPUT_BLOCK_SIZE 101
+#else
 #define RUNG_INPUT_PIECE_MAX (1 << 18)
+#define RUNG_INPUT_BLOCK_SIZE (1 << 16)
+#endif
 
 enum rung_read {
     RUNG_READ_FAILED, /* the error is set */

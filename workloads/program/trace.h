@@ -21,7 +21,11 @@ enum {
     RUNG_TRACE_MAGIC_SIZE = 8,
     RUNG_TRACE_VERSION = 2,
     /* No record starts beyond this. With a quarter of it, SQLite's recordings double in size. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    RUNG_CHUNK_WORDS = 1 << 5, /* so that a fuzzer's inputs span several */
+#else
     RUNG_CHUNK_WORDS = 1 << 17,
+#endif
     RUNG_CHUNK_ROOM = RUNG_CHUNK_WORDS + RUNG_RECORD_WORDS_MAX,
     RUNG_PACKED_ROOM = 3 * RUNG_CHUNK_ROOM, /* in 32-bit cells */
 };
