@@ -27,6 +27,8 @@ struct rung_chunks {
     const struct rung_topology *topology;
     struct rung_chunk_options options;
     uint32_t scheduler, core;
+    const char *workload;
+    uint64_t limit;       /* the scheduler's `max_instructions`, or RUNG_CYCLE_MAX */
     uint64_t origin;      /* the mark from which the scheduler counts its fast-forward */
     uint64_t first, last; /* the marks of the whole */
     uint64_t overlap, lead_in;

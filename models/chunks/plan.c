@@ -1,6 +1,7 @@
 /* Checks that a topology's program can be cut, and finds where. */
 #include "chunks.h"
 
+#include "../mem/survey.h"
 #include "input/input.h"
 
 #include <inttypes.h>
@@ -19,7 +20,7 @@ static bool find_scheduler(struct rung_chunks *chunks, struct rung_error *error)
 {
     const struct rung_topology *topology = chunks->topology;
     for (uint32_t unit = 0; unit < rung_topology_unit_count(topology); unit++) {
-        if (strcmp(rung_topology_unit_type(topology, unit)->name, "cpu.scheduler") != 0)
+        if (!unit_is(topology, unit, "cpu.scheduler"))
             continue;
         chunks->scheduler = unit;
         uint32_t count = rung_topology_units_of_type(topology, unit);
@@ -58,10 +59,10 @@ static bool refuse_unseekable(const char *path, const char *what, struct rung_er
                            path, what);
 }
 
-static struct rung_source *open_recording(const struct rung_chunks *chunks,
-                                          struct rung_error *error)
+static struct rung_source *open_recording(struct rung_chunks *chunks, struct rung_error *error)
 {
-    const char *path = rung_topology_text(chunks->topology, chunks->scheduler, "workload");
+    chunks->workload = rung_topology_text(chunks->topology, chunks->scheduler, "workload");
+    const char *path = chunks->workload;
     struct stat file;
     struct rung_source *source = NULL;
     if (*rung_topology_text(chunks->topology, chunks->scheduler, "command"))
@@ -88,9 +89,7 @@ static struct rung_source *open_recording(const struct rung_chunks *chunks,
 
 static uint64_t setting(const struct rung_chunks *chunks, const char *param)
 {
-    double value = 0;
-    rung_topology_number(chunks->topology, chunks->scheduler, param, &value);
-    return (uint64_t)value;
+    return (uint64_t)number_of(chunks->topology, chunks->scheduler, param);
 }
 
 /* The first walk repeats the scheduler's own, so that it fails with the same words. */
@@ -100,13 +99,14 @@ static bool find_marks(struct rung_chunks *chunks, struct rung_source *source,
     const struct rung_visitor blind = {0};
     bool region = setting(chunks, "roi");
     uint64_t limit = setting(chunks, "max_instructions");
+    chunks->limit = limit ? limit : RUNG_CYCLE_MAX;
     struct rung_walk *walk = rung_walk_create(source, error);
     bool done =
         walk && rung_walk_skip(walk, region, setting(chunks, "fast_forward"), &blind, error);
     if (done) {
         chunks->first = walk->instructions;
-        done = rung_walk_on(walk, limit ? limit : UINT64_MAX,
-                            region ? RUNG_EVENT_END : RUNG_EVENT_EXIT, &blind, error);
+        done = rung_walk_on(walk, chunks->limit, region ? RUNG_EVENT_END : RUNG_EVENT_EXIT, &blind,
+                            error);
         chunks->last = walk->instructions;
     }
     rung_walk_destroy(walk);
@@ -123,8 +123,7 @@ static bool choose_stretches(struct rung_chunks *chunks, struct rung_error *erro
     if (length < LENGTH_MIN)
         return rung_input_fail(
             error, "%s: %" PRIu64 " instructions are too few for %u chunks of at least %d",
-            rung_topology_text(chunks->topology, chunks->scheduler, "workload"),
-            chunks->last - chunks->first, chunks->options.count, LENGTH_MIN);
+            chunks->workload, chunks->last - chunks->first, chunks->options.count, LENGTH_MIN);
     chunks->overlap = rung_earlier(length / 4, rung_later(length / OVERLAP_SHARE, OVERLAP_MIN));
     chunks->lead_in = rung_earlier(chunks->overlap, LEAD_IN_MAX);
     return true;

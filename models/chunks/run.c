@@ -1,7 +1,7 @@
 /* One chunk's simulation. chunks.h names its stretches. */
 #include "chunks.h"
 
-#include "../threads/scheduler.h"
+#include "../threads/steering.h"
 #include "input/input.h"
 
 #include <stdlib.h>
@@ -10,6 +10,7 @@ struct run {
     const struct rung_chunks *chunks;
     struct rung_simulation *simulation;
     struct scheduler *scheduler;
+    struct rung_source *source;
     uint64_t mark; /* up to which the scheduler has had its allowance */
     struct rung_error *error;
 };
@@ -19,7 +20,7 @@ static bool approach(struct run *run, uint64_t mark)
 {
     const struct rung_chunks *chunks = run->chunks;
     uint64_t warming = rung_earlier(chunks->options.warmup, mark - chunks->first);
-    struct rung_walk *walk = rung_walk_create(run->scheduler->source, run->error);
+    struct rung_walk *walk = rung_walk_create(run->source, run->error);
     enum rung_walk_end end = RUNG_WALK_FAILED;
     if (walk)
         end = rung_walk_on(walk, mark - warming, RUNG_EVENT_EXIT, &(struct rung_visitor){0},
@@ -28,27 +29,25 @@ static bool approach(struct run *run, uint64_t mark)
         end = rung_warm(chunks, run->simulation, walk, mark, run->error);
     if (end == RUNG_WALK_COUNTED) {
         run->mark = walk->instructions;
-        run->scheduler->fast_forward = run->mark - chunks->origin;
+        rung_steering_skip(run->scheduler, run->mark - chunks->origin);
     } else if (end == RUNG_WALK_FINISHED) {
-        rung_input_fail(run->error, "%s has become shorter", run->scheduler->workload);
+        rung_input_fail(run->error, "%s has become shorter", chunks->workload);
     }
     rung_walk_destroy(walk);
     return end == RUNG_WALK_COUNTED;
 }
 
-/* The last block of a lap overdraws the allowance, which the next lap makes up for. */
 static char *run_lap(struct run *run, uint64_t mark, bool ends_program)
 {
-    struct scheduler *scheduler = run->scheduler;
-    scheduler->allowance += (int64_t)(mark - run->mark);
+    rung_steering_allow(run->scheduler, mark - run->mark);
     run->mark = mark;
     if (is_interrupted(run->chunks) || rung_lap_run(run->simulation, run->error) != RUNG_LAP_DONE)
         return NULL;
     /* How the program ended and what was passed over are reported once, by the outermost laps. */
     if (!ends_program)
-        scheduler->phase = PHASE_TIMED;
+        rung_steering_reopen(run->scheduler);
     char *lap = rung_lap_take(run->simulation, run->error);
-    scheduler->passed = 0;
+    rung_steering_forget_skipped(run->scheduler);
     return lap;
 }
 
@@ -65,8 +64,7 @@ static char *run_head(struct run *run, uint64_t start)
 /* The last chunk goes on as an unbroken run would, through whatever follows its last block. */
 static char *run_to_end(struct run *run)
 {
-    uint64_t limit = run->scheduler->max_instructions;
-    return run_lap(run, run->chunks->first + (limit ? limit : RUNG_CYCLE_MAX), true);
+    return run_lap(run, run->chunks->first + run->chunks->limit, true);
 }
 
 char *rung_chunks_run(const struct rung_chunks *chunks, uint32_t chunk,
@@ -78,9 +76,13 @@ char *rung_chunks_run(const struct rung_chunks *chunks, uint32_t chunk,
                         chunks->options.count);
         return NULL;
     }
-    struct run run = {chunks, simulation, rung_simulation_unit(simulation, chunks->scheduler),
-                      chunks->first, error};
-    run.scheduler->allowance = 0;
+    struct scheduler *scheduler = rung_simulation_unit(simulation, chunks->scheduler);
+    struct run run = {.chunks = chunks,
+                      .simulation = simulation,
+                      .scheduler = scheduler,
+                      .source = rung_steering_take_over(scheduler),
+                      .mark = chunks->first,
+                      .error = error};
     bool is_first = chunk == 0, is_last = chunk + 1 == chunks->options.count;
     uint64_t end = start_of(chunks, chunk + 1);
 

@@ -1,1 +1,1 @@
-model_sources += files('passage.c', 'scheduler.c', 'turns.c', 'waking.c')
+model_sources += files('passage.c', 'scheduler.c', 'steering.c', 'turns.c', 'waking.c')
