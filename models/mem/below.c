@@ -29,15 +29,8 @@ bool rung_below_init(void *unit, struct below *below, const access_ports *down, 
 
 void rung_below_send(struct below *below, access_ports *down, struct rung_access message)
 {
-    uint64_t line = message.address >> below->line_shift;
     message.client = below->client;
-    message.server = (uint16_t)spread(line, below->banks, below->is_hashed);
-    if (below->kind == SERVED_BY_MEMORY) {
-        message.kind = message.kind == PUT ? RUNG_WRITE_BACK : RUNG_LOAD;
-        message.flags = 0;
-        /* Each memory sees its share without holes, so that its rows are used in full. */
-        message.address = line / below->banks << below->line_shift;
-    }
+    below_aim(below, &message);
     outbox_send(&below->outbox, down, below_port(below, message.server), &message);
 }
 

@@ -29,6 +29,19 @@ static inline uint32_t below_port(const struct below *below, uint32_t bank)
     return below->port_of_bank ? below->port_of_bank[bank] : 0;
 }
 
+/* Picks the message's `server`. One for a memory also becomes a plain request. */
+static inline void below_aim(const struct below *below, struct rung_access *message)
+{
+    uint64_t line = message->address >> below->line_shift;
+    message->server = (uint16_t)spread(line, below->banks, below->is_hashed);
+    if (below->kind != SERVED_BY_MEMORY)
+        return;
+    message->kind = message->kind == PUT ? RUNG_WRITE_BACK : RUNG_LOAD;
+    message->flags = 0;
+    /* Each memory sees its share without holes, so that its rows are used in full. */
+    message->address = line / below->banks << below->line_shift;
+}
+
 void rung_below_send(struct below *below, access_ports *down, struct rung_access message);
 
 /* Takes a message that is ready. Only `id` tells what a memory's answer is for. */

@@ -1,15 +1,16 @@
 /* The untimed way down from a cache or a bus, and the untimed bus. */
 #include "warming.h"
 
-static void hand_down(const struct rung_warmed *self, const struct below *below, uint32_t bank,
+static void hand_down(const struct rung_warmed *self, const struct below *below,
                       struct rung_access *message)
 {
+    below_aim(below, message);
     const struct level *level = below->hierarchy->members[self->number].below;
     if (level->wish.network == RUNG_NONE) {
-        rung_warm_send(self, WARM_DOWN, below_port(below, bank), message);
+        rung_warm_send(self, WARM_DOWN, below_port(below, message->server), message);
         return;
     }
-    const struct rung_warmed *server = &self->all[level->servers[bank].unit];
+    const struct rung_warmed *server = &self->all[level->servers[message->server].unit];
     message->client = below->client;
     server->access(server, message);
 }
@@ -17,18 +18,12 @@ static void hand_down(const struct rung_warmed *self, const struct below *below,
 void rung_warm_below(const struct rung_warmed *self, const struct below *below,
                      struct rung_access *message)
 {
-    uint64_t line = message->address >> below->line_shift;
-    uint32_t bank = spread(line, below->banks, below->is_hashed);
     if (below->kind != SERVED_BY_MEMORY) {
-        hand_down(self, below, bank, message);
+        hand_down(self, below, message);
         return;
     }
-    struct rung_access plain = {
-        .kind = message->kind == PUT ? RUNG_WRITE_BACK : RUNG_LOAD,
-        .address = line / below->banks << below->line_shift,
-        .instruction = message->instruction,
-    };
-    hand_down(self, below, bank, &plain);
+    struct rung_access plain = *message;
+    hand_down(self, below, &plain);
     message->kind = GRANT_E;
 }
 
