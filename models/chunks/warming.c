@@ -1,10 +1,10 @@
 /* Joins the units' warmers as their ports are joined, and feeds the core from a recording. */
 #include "chunks.h"
 
+#include "../mem/survey.h"
 #include "input/input.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     BATCH_STEPS = 512
@@ -23,19 +23,11 @@ struct warming {
 bool rung_warmer_find(const struct rung_topology *topology, uint32_t unit,
                       const struct rung_warmer **warmer, struct rung_error *error)
 {
-    const struct rung_registry *registry = rung_topology_registry(topology);
-    const char *type = rung_topology_unit_type(topology, unit)->name;
-    const struct rung_extension *extension;
-    *warmer = NULL;
-    for (size_t i = 0; (extension = rung_registry_extension_at(registry, i)); i++) {
-        if (strcmp(extension->kind, RUNG_WARMER) != 0 || strcmp(extension->name, type) != 0)
-            continue;
-        if (extension->size != sizeof **warmer)
-            return rung_topology_refuse(topology, unit, NULL, error,
-                                        "its type's warmer is of another release; build it again");
-        *warmer = extension->data;
-    }
-    return true;
+    const struct rung_extension *extension = extension_of_type(topology, unit, RUNG_WARMER);
+    *warmer = extension ? extension->data : NULL;
+    return !extension || extension->size == sizeof **warmer ||
+           rung_topology_refuse(topology, unit, NULL, error,
+                                "its type's warmer is of another release; build it again");
 }
 
 static void ignore(const struct rung_warmed *self, struct rung_access *access)

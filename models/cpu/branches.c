@@ -16,7 +16,7 @@ static bool choose_predictor(void *unit, struct branch_unit *branches)
         return false;
     if (!predictor->state_size || !predictor->predict || !predictor->train) {
         rung_refuse(unit, "predictor", "'%s' needs all of 'state_size', 'predict' and 'train'",
-                    rung_topology_text(rung_topology_of(unit), rung_self(unit), "predictor"));
+                    branches->predictor);
         return false;
     }
     branches->directions = predictor;

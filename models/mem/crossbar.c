@@ -96,6 +96,8 @@ static void init(struct crossbar *crossbar)
     rung_outbox_init(crossbar, &crossbar->below, &crossbar->down);
 }
 
+DECLARE_WHOLE_NETWORK("mem.crossbar");
+
 RUNG_UNIT(crossbar, "mem.crossbar", "Joins caches to the banks or memories below them", work,
           RUNG_PARAM(latency, 0, "cycles", "From taking a message to sending it on", .max = 1 << 16),
           RUNG_PARAM(jitter, 0, "cycles", "Most random delay on top, for testing", .max = 1 << 16),

@@ -30,7 +30,7 @@ static bool note_network(struct builder *builder, uint32_t unit)
 {
     const struct rung_topology *topology = builder->topology;
     struct member *member = &builder->hierarchy->members[unit];
-    if (unit_is(topology, unit, "mem.crossbar") || unit_is(topology, unit, "weave.network"))
+    if (extension_of_type(topology, unit, WHOLE_NETWORK))
         member->network = unit;
     else if (!unit_is(topology, unit, "mem.gateway"))
         return true;

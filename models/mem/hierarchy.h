@@ -66,6 +66,15 @@ struct hierarchy {
 /* For a unit's init; `member` is a pointer in its state. False if the topology is refused. */
 bool rung_hierarchy_share(void *unit, const struct hierarchy **member);
 
+/*
+ * Says that each unit of a type is a whole network: it has port arrays `up` and `down`, and routes
+ * between them by its member's `level_at_up` and `level_at_down`.
+ */
+#define WHOLE_NETWORK "whole memory network"
+#define DECLARE_WHOLE_NETWORK(type)            \
+    static const bool is_whole_network = true; \
+    RUNG_EXTENSION(is_whole_network, WHOLE_NETWORK, type, "Joins levels of caches")
+
 /* The most clients or servers of one level. The numbers above it mean other things. */
 #define LEVEL_MEMBERS_MAX 65000
 

@@ -2,6 +2,7 @@
 #ifndef MODELS_MEM_SURVEY_H
 #define MODELS_MEM_SURVEY_H
 
+#include <rung/registry.h>
 #include <rung/unit.h>
 #include <string.h>
 
@@ -28,6 +29,19 @@ static inline double number_of(const struct rung_topology *topology, uint32_t un
 static inline bool is_coherent(const struct rung_topology *topology, uint32_t unit)
 {
     return unit_is(topology, unit, "mem.cache") || unit_is(topology, unit, "mem.bus");
+}
+
+/* The extension of this kind that bears the name of the unit's type, or NULL. */
+static inline const struct rung_extension *extension_of_type(const struct rung_topology *topology,
+                                                             uint32_t unit, const char *kind)
+{
+    const struct rung_registry *registry = rung_topology_registry(topology);
+    const struct rung_extension *extension;
+    for (size_t i = 0; (extension = rung_registry_extension_at(registry, i)); i++) {
+        if (strcmp(extension->kind, kind) == 0 && unit_is(topology, unit, extension->name))
+            return extension;
+    }
+    return NULL;
 }
 
 #endif

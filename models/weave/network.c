@@ -289,6 +289,8 @@ static void init(struct network *network)
     rung_outbox_init(network, &network->below, &network->down);
 }
 
+DECLARE_WHOLE_NETWORK("weave.network");
+
 RUNG_UNIT(network, "weave.network", "What --mode bound-weave makes of a network-on-chip and its gateways", work,
           RUNG_PARAM(fabric, 0, "", "Which of the exact topology's networks it is"),
           RUNG_PARAM(contention, true, "", "Whether a link carries only one packet at a time"),
