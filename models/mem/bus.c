@@ -10,6 +10,7 @@
 #include "protocol.h"
 #include "survey.h"
 #include "warming.h"
+#include "wires.h"
 
 #define BUCKETS 256
 
@@ -33,18 +34,6 @@ struct busy_line {
     bool is_snooping, is_for_probe;
     bool is_dirty; /* the bus holds the only new data */
     uint8_t padding[2];
-};
-
-/* Something that happens once it has had its turn on the wires. */
-struct booking {
-    rung_cycle due;
-    uint64_t line; /* the number of a busy line, or 0 */
-    struct rung_access message;
-};
-
-struct wires {
-    RUNG_QUEUE(struct booking) bookings;
-    rung_cycle free_at;
 };
 
 struct bus {
@@ -98,18 +87,10 @@ static void release(struct bus *bus, uint32_t number)
     bus->busy_count--;
 }
 
-/* Wires serve in order of asking. Returns the cycle in which this use begins. */
-static rung_cycle reserve(struct wires *wires, rung_cycle now, uint32_t cycles)
-{
-    rung_cycle start = rung_later(now, wires->free_at);
-    wires->free_at = start + cycles;
-    return start;
-}
-
 static void book_snoop(struct bus *bus, uint32_t number, enum message_kind kind, uint16_t spared)
 {
     struct busy_line *line = line_at(bus, number);
-    rung_cycle start = reserve(&bus->address_wires, bus->now, bus->gap);
+    rung_cycle start = wires_reserve(&bus->address_wires, bus->now, bus->gap);
     rung_record(&bus->wait, start - bus->now);
     line->is_snooping = true;
     line->heard = 0;
@@ -124,7 +105,7 @@ static void book_snoop(struct bus *bus, uint32_t number, enum message_kind kind,
 /* The message goes up when a line has crossed the bus. */
 static void book_data(struct bus *bus, uint32_t number, const struct rung_access *message)
 {
-    reserve(&bus->data_wires, bus->now, (bus->line + bus->width - 1) / bus->width);
+    wires_reserve(&bus->data_wires, bus->now, (bus->line + bus->width - 1) / bus->width);
     bus->bytes += bus->line;
     *rung_queue_push(&bus->data_wires.bookings) =
         (struct booking){bus->data_wires.free_at, number, *message};
@@ -324,23 +305,6 @@ static void hear_from_below(struct bus *bus, const struct rung_access *message)
     advance(bus, number);
 }
 
-/* Takes the first booking if it is due. */
-static bool take_due(struct wires *wires, rung_cycle now, struct booking *booking)
-{
-    const struct booking *first = rung_queue_front(&wires->bookings);
-    if (!first || first->due > now)
-        return false;
-    *booking = *first;
-    rung_queue_pop(&wires->bookings);
-    return true;
-}
-
-static rung_cycle next_due(const struct wires *wires)
-{
-    const struct booking *first = rung_queue_front(&wires->bookings);
-    return first ? first->due : RUNG_IDLE;
-}
-
 static rung_cycle work(struct bus *bus, rung_cycle now)
 {
     bus->now = now;
@@ -358,11 +322,11 @@ static rung_cycle work(struct bus *bus, rung_cycle now)
         hear_from_above(bus, &message);
     }
     struct booking booking;
-    while (take_due(&bus->data_wires, now, &booking))
+    while (wires_take_due(&bus->data_wires, now, &booking))
         deliver(bus, (uint32_t)booking.line, &booking.message);
-    while (take_due(&bus->address_wires, now, &booking))
+    while (wires_take_due(&bus->address_wires, now, &booking))
         broadcast(bus, (uint32_t)booking.line, &booking.message);
-    return rung_earlier(next_due(&bus->address_wires), next_due(&bus->data_wires));
+    return rung_earlier(wires_next_due(&bus->address_wires), wires_next_due(&bus->data_wires));
 }
 
 static void init(struct bus *bus)

@@ -68,6 +68,14 @@ struct run run_formatted(const char *format, ...)
     return run_whole(yaml, serial);
 }
 
+struct run run_alone(const char *core, const char *cache)
+{
+    return run_formatted("units:\n  core: {%s}\n  l1: {type: mem.cache, %s}\n"
+                         "  memory: {type: mem.fixed, latency: 100}\n"
+                         "links: [core.port <-> l1.cpu, 'l1.down[0] <-> memory.up[0]']\n",
+                         core, cache);
+}
+
 void expect_failure(const char *yaml, const char *cause)
 {
     struct rung_error error = run_to_failure(yaml, serial);

@@ -11,6 +11,9 @@
 /* Runs YAML that is made from a format, on one thread. */
 struct run run_formatted(const char *format, ...) RUNG_PRINTF(1, 2);
 
+/* A core on `l1`, on a memory of 100 cycles. Each text goes between its unit's braces. */
+struct run run_alone(const char *core, const char *cache);
+
 /* Fails the test unless the topology is refused or its run fails, with `cause` in the error. */
 void expect_failure(const char *yaml, const char *cause);
 

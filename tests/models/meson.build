@@ -2,6 +2,7 @@ suites += [['net', files('net.c')]]
 suites += [
   ['cache', files('cache.c', 'cache_script.c')],
   ['cache-errors', files('cache_errors.c', 'cache_script.c')],
+  ['cache-lines', files('cache_lines.c', 'cache_script.c')],
   ['coherence', files('coherence.c', 'cache_script.c')],
 ]
 test_plugins += shared_module(

@@ -15,6 +15,7 @@ workload_sources += program_code + files(
   'sketch.c',
   'source.c',
   'stream.c',
+  'trace_file.c',
   'trace_read.c',
   'trace_write.c',
   'walk.c',

@@ -55,6 +55,11 @@ struct rung_trace_trailer {
     char magic[RUNG_TRACE_MAGIC_SIZE];
 };
 
+/* Files hold these public structs as they lie in memory. */
+_Static_assert(sizeof(struct rung_fate) == 16 && sizeof(struct rung_block) == 24 &&
+                   sizeof(struct rung_uop) == 12 && sizeof(struct rung_block_access) == 4,
+               "a change of these needs a new RUNG_TRACE_VERSION, and a reader of the old");
+
 struct rung_source *rung_trace_open(const char *path, struct rung_error *error);
 
 struct rung_trace_writer;
