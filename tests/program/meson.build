@@ -5,6 +5,7 @@ test_plugins += shared_module(
   name_prefix: '',
   include_directories: public_headers,
 )
+suites += [['program-recorder', files('recorder.c')]]
 parallel_suites += [
   ['program-champsim', files('champsim.c') + program_fixture],
   ['program-replay', files('replay.c') + program_fixture],

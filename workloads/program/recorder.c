@@ -133,9 +133,26 @@ static bool record(struct recorder *recorder, struct rung_recording_summary *sum
     return close_writer(recorder, summary, error);
 }
 
+/* NULL if they are sound. */
+static const char *fault_of(const struct rung_recording_options *options)
+{
+    static const struct rung_recording_options zero;
+    if (memcmp(options->reserved_, zero.reserved_, sizeof zero.reserved_) != 0 ||
+        options->format > RUNG_FORMAT_CHAMPSIM)
+        return "come from a later release";
+    if (!options->command == !options->workload || (options->command && !*options->command))
+        return "need either a 'command' with a program or a 'workload'";
+    if (options->cores > RUNG_PROGRAM_CORES_MAX)
+        return "ask for more 'cores' than RUNG_PROGRAM_CORES_MAX";
+    return options->name ? NULL : "need a 'name' for the output";
+}
+
 bool rung_record_program(const struct rung_recording_options *options, FILE *file,
                          struct rung_recording_summary *summary, struct rung_error *error)
 {
+    const char *fault = fault_of(options);
+    if (fault)
+        return rung_input_fail(error, "the options for a recording %s", fault);
     struct recorder recorder = {.options = options, .file = file, .only_thread = RUNG_NONE};
     recorder.source = options->command ? rung_live_open(options->command, error)
                                        : rung_source_open(options->workload, error);

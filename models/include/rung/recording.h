@@ -25,7 +25,7 @@ enum rung_recording_format {
 struct rung_recording_options {
     const char *const *command; /* a program and its arguments, ended by NULL; or else */
     const char *workload;       /* the path of a recording or a ChampSim trace */
-    const char *name;           /* of the output, for errors; its ending packs a ChampSim trace */
+    const char *name;           /* of the output, required; its ending packs a ChampSim trace */
     enum rung_recording_format format;
     uint32_t cores;                        /* that a live program sees; 0 for 1 */
     bool roi;                              /* only the region of interest */
