@@ -102,6 +102,17 @@ START_TEST(every_process_of_a_tree_is_simulated)
 }
 END_TEST
 
+START_TEST(a_program_starts_by_a_descriptor)
+{
+    ck_assert_int_eq(symlink(TENANT, "tenant"), 0);
+    struct process run = play(false, "1", WHOLE, "descriptors");
+    assert_contains(run.out, "[here]\n[folder]\n[file]\n[memory]\n");
+    process_finish(&run);
+    ck_assert_int_eq(OF_SCHEDULER("execs"), 4);
+    ck_assert_int_gt(OF_CORES("instructions"), 4 * WORK);
+}
+END_TEST
+
 START_TEST(a_script_runs_a_pipeline)
 {
     write_executable(
@@ -246,6 +257,7 @@ void add_tests(TCase *tests)
 {
     use_chip(tests);
     tcase_add_loop_test(tests, every_process_of_a_tree_is_simulated, 0, MODES);
+    tcase_add_test(tests, a_program_starts_by_a_descriptor);
     tcase_add_test(tests, a_script_runs_a_pipeline);
     tcase_add_loop_test(tests, nothing_is_heard_before_it_is_said, 0, MODES);
     tcase_add_test(tests, processes_that_tell_nothing_run_side_by_side);

@@ -35,7 +35,7 @@ int main(int count, char **words)
         {"tree", run_tree},           {"leaf", run_leaf},       {"daemon", run_daemon},
         {"relay", run_relay},         {"sleeps", run_sleeps},   {"early", run_early_wakes},
         {"stopwatch", run_stopwatch}, {"timers", run_timers},   {"census", run_census},
-        {"pins", run_pins},           {"signals", run_signals},
+        {"pins", run_pins},           {"signals", run_signals}, {"descriptors", run_descriptors},
     };
     for (size_t i = 0; count > 1 && i < sizeof scenes / sizeof *scenes; i++) {
         if (strcmp(words[1], scenes[i].name) == 0) {

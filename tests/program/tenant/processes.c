@@ -1,11 +1,14 @@
 #include "tenant.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -59,6 +62,44 @@ void run_tree(char **words)
     require(!pthread_create(&thread, NULL, idle, NULL));
     require(!pthread_create(&thread, NULL, become_leaf, NULL));
     pthread_join(thread, NULL);
+    require(false);
+}
+
+/* Returns only the errno of a failure. */
+static int become_leaf_at(int descriptor, const char *path, int flags, const char *word)
+{
+    const char *words[] = {"tenant", "leaf", word, NULL};
+    execveat(descriptor, path, (char *const *)words, environ, flags);
+    return errno;
+}
+
+static void start_leaf_at(int descriptor, const char *path, int flags, const char *word)
+{
+    pid_t child = fork();
+    if (!child)
+        _exit(become_leaf_at(descriptor, path, flags, word));
+    require(status_of(child) == 0);
+}
+
+/* Starts itself by descriptors, the last of a file that has no name. It needs the link ./tenant. */
+void run_descriptors(char **words)
+{
+    (void)words;
+    int folder = open(".", O_RDONLY | O_CLOEXEC), file = open("tenant", O_RDONLY | O_CLOEXEC);
+    require(become_leaf_at(folder, "missing", 0, "") == ENOENT);
+    require(become_leaf_at(file, "", 0, "") == ENOENT);
+    require(become_leaf_at(file, "tenant", 0, "") == ENOTDIR);
+    require(become_leaf_at(999, "tenant", 0, "") == EBADF);
+    require(become_leaf_at(folder, "tenant", AT_SYMLINK_NOFOLLOW, "") == ELOOP);
+    require(become_leaf_at(folder, "tenant", AT_REMOVEDIR, "") == EINVAL);
+    start_leaf_at(AT_FDCWD, "tenant", 0, "here");
+    require(!chdir("/"));
+    start_leaf_at(folder, "tenant", 0, "folder");
+    start_leaf_at(file, "", AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW, "file");
+
+    int copy = memfd_create("copy", MFD_CLOEXEC);
+    require(sendfile(copy, file, NULL, INT32_MAX) > 0);
+    fexecve(copy, (char *const *)(const char *[]){"tenant", "leaf", "memory", NULL}, environ);
     require(false);
 }
 

@@ -25,7 +25,7 @@ int status_of(pid_t child);
 
 /* `words` follow the scene's name. */
 typedef void scene(char **words);
-scene run_tree, run_leaf, run_daemon, run_signals, run_relay, run_sleeps, run_early_wakes,
-    run_stopwatch, run_timers, run_census, run_pins;
+scene run_tree, run_leaf, run_descriptors, run_daemon, run_signals, run_relay, run_sleeps,
+    run_early_wakes, run_stopwatch, run_timers, run_census, run_pins;
 
 #endif
