@@ -27,7 +27,10 @@ struct rung_cache_set {
 
 struct rung_replacement {
     size_t state_size;
-    /* A way takes a new line for `cause`, or is hit by it. Either may be NULL. */
+    /*
+     * A way takes a new line for `cause`, or is hit by it. Either function may be NULL. If another
+     * cache asks, only the `address` and `instruction` of `cause` are as the core gave them.
+     */
     void (*insert)(const struct rung_cache_set *set, uint32_t way, const struct rung_access *cause);
     void (*touch)(const struct rung_cache_set *set, uint32_t way, const struct rung_access *cause);
     /* Returns one of the `count` ways in `candidates`: those of a full set that are not busy. */
