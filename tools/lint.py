@@ -80,6 +80,8 @@ def linter_commands(files: list[Path], sources: list[Path]) -> list[Command]:
     commands += on_files(mypy, [file for file in files if file.suffix == ".py"])
     if any(file.suffix == ".md" for file in files):
         commands.append([sys.executable, "tools/check_links.py"])
+    if any(file.suffix in (".c", ".h", ".md") for file in files):
+        commands.append([sys.executable, "tools/check_layers.py"])
     # The largest first, so that no core is left alone with one at the end.
     for source in sorted(compiled_in(BUILD, sources), key=lambda file: -file.stat().st_size):
         commands += on_files(["clang-tidy", "--quiet", "-p", str(BUILD)], [source])
