@@ -210,12 +210,12 @@ struct rung_simulation *rung_checkpoint_restore(struct rung_checkpoint *checkpoi
                                                 const struct rung_options *options,
                                                 struct rung_error *error)
 {
-    struct rung_options merged = *options;
+    struct rung_options merged = options ? *options : (struct rung_options){0};
     merged.seed = checkpoint->options.seed;
     merged.cycles = checkpoint->options.cycles;
     merged.warmup = checkpoint->options.warmup;
     checkpoint->replay_reason.kind = RUNG_ERROR_NONE;
-    struct rung_ranks *ranks = options->ranks;
+    struct rung_ranks *ranks = merged.ranks;
     const uint64_t *checksum = &checkpoint->sections.checksum;
     if (!rung_ranks_compare(ranks, checksum, sizeof *checksum, "checkpoints", error) ||
         !rung_ranks_agree(ranks, rung_inputs_check(checkpoint->inputs, checkpoint->name, error),

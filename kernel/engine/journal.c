@@ -35,7 +35,7 @@ static bool is_noting(struct rung_cluster *cluster)
 }
 
 /* Returns where the record's bytes go, or NULL. */
-static char *add(struct rung_journal *journal, struct rung_record record)
+static char *add(struct rung_journal *journal, struct rung_journal_record record)
 {
     size_t needed = journal->used + rung_record_bytes(&record);
     if (needed > journal->capacity) {
@@ -59,10 +59,10 @@ void rung_journal_send(struct rung_cluster *cluster, const struct rung_outlet *o
         return;
     struct rung_journal *journal = &cluster->journal;
     const struct rung_route *route = &cluster->routes[outlet->route];
-    char *bytes =
-        add(journal, (struct rung_record){cluster->core.now, cluster->unit_of_local[outlet->sender],
-                                          rung_link_of_outlet(cluster, outlet), RUNG_RECORD_SEND,
-                                          route->message_size});
+    char *bytes = add(journal, (struct rung_journal_record){cluster->core.now,
+                                                            cluster->unit_of_local[outlet->sender],
+                                                            rung_link_of_outlet(cluster, outlet),
+                                                            RUNG_RECORD_SEND, route->message_size});
     if (!bytes)
         return;
     journal->owed.record = (size_t)(bytes - journal->records);
@@ -80,9 +80,9 @@ void rung_journal_take(struct rung_cluster *cluster, uint32_t inlet,
     uint32_t receiver = letter->receiver & ~RUNG_LETTER_MARK;
     uint32_t size = cluster->routes[letter->route].message_size;
     char *bytes = add(&cluster->journal,
-                      (struct rung_record){cluster->core.now, cluster->unit_of_local[receiver],
-                                           rung_link_of_inlet(cluster, receiver, inlet),
-                                           RUNG_RECORD_TAKE, size});
+                      (struct rung_journal_record){
+                          cluster->core.now, cluster->unit_of_local[receiver],
+                          rung_link_of_inlet(cluster, receiver, inlet), RUNG_RECORD_TAKE, size});
     if (bytes)
         memcpy(bytes, letter + 1, size);
 }
@@ -102,8 +102,8 @@ void rung_log_line_(const void *unit, const char *format, ...)
     if (length && line[length - 1] == '\n')
         line[--length] = '\0';
     char *bytes =
-        add(&cluster->journal, (struct rung_record){cluster->core.now, self, RUNG_NONE,
-                                                    RUNG_RECORD_LOG, (uint32_t)length + 1});
+        add(&cluster->journal, (struct rung_journal_record){cluster->core.now, self, RUNG_NONE,
+                                                            RUNG_RECORD_LOG, (uint32_t)length + 1});
     if (bytes)
         memcpy(bytes, line, length + 1);
 }

@@ -11,7 +11,7 @@ enum rung_record_kind {
 };
 
 /* A message, padding and all, or a line of text follows. */
-struct rung_record {
+struct rung_journal_record {
     rung_cycle cycle;
     uint32_t unit;
     uint32_t link; /* RUNG_NONE for a line */
@@ -32,7 +32,7 @@ struct rung_journal {
     } owed;
 };
 
-static inline size_t rung_record_bytes(const struct rung_record *record)
+static inline size_t rung_record_bytes(const struct rung_journal_record *record)
 {
     return sizeof *record + ((size_t)record->size + 7) / 8 * 8;
 }

@@ -1,18 +1,16 @@
 /* Answers what a unit's init asks about the topology. */
 #include "engine/cluster.h"
+#include "topology/row.h"
 
 #include <rung/setup.h>
-#include <string.h>
 
+/* RUNG_NONE, which stands at the far end of an open port, has no rows. */
 static uint32_t find_row(const struct rung_topology *topology, uint32_t unit,
                          enum rung_row_kind kind, const char *name)
 {
-    const struct rung_type *type = rung_topology_unit_type(topology, unit);
-    for (uint32_t row = 0; name && row < type->row_count; row++) {
-        if (type->rows[row].kind == kind && strcmp(type->rows[row].name, name) == 0)
-            return row;
-    }
-    return RUNG_NONE;
+    if (!name || unit >= topology->unit_count)
+        return RUNG_NONE;
+    return rung_row_find(rung_topology_unit_type(topology, unit), kind, name);
 }
 
 const struct rung_topology *rung_topology_of(const void *unit)

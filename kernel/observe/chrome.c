@@ -117,7 +117,8 @@ static json_t *field_value(const struct rung_message_field *field, const void *m
     }
 }
 
-static json_t *add_flow(struct chrome *chrome, json_t *event, const struct rung_record *record)
+static json_t *add_flow(struct chrome *chrome, json_t *event,
+                        const struct rung_journal_record *record)
 {
     const struct rung_netlist_link *ends = &chrome->view->topology->links[record->link];
     struct link *link = &chrome->links[record->link];
@@ -130,7 +131,7 @@ static json_t *add_flow(struct chrome *chrome, json_t *event, const struct rung_
     return rung_json_set(event, is_send ? "flow_out" : "flow_in", json_true());
 }
 
-static json_t *message_event(struct chrome *chrome, const struct rung_record *record)
+static json_t *message_event(struct chrome *chrome, const struct rung_journal_record *record)
 {
     const struct rung_topology *topology = chrome->view->topology;
     const struct rung_message *message = rung_link_message(topology, record->link);
@@ -146,7 +147,7 @@ static json_t *message_event(struct chrome *chrome, const struct rung_record *re
     return add_flow(chrome, rung_json_set(event, "args", fields), record);
 }
 
-static bool write_record(struct chrome *chrome, const struct rung_record *record)
+static bool write_record(struct chrome *chrome, const struct rung_journal_record *record)
 {
     if (record->kind == RUNG_RECORD_LOG) {
         json_t *line = rung_json_text((const char *)(record + 1));
@@ -158,7 +159,7 @@ static bool write_record(struct chrome *chrome, const struct rung_record *record
     return write_held(chrome, record->link, record->cycle);
 }
 
-static bool write_cycle(void *state, const struct rung_record *const *records, size_t count)
+static bool write_cycle(void *state, const struct rung_journal_record *const *records, size_t count)
 {
     bool done = true;
     for (size_t i = 0; done && i < count; i++)

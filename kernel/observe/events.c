@@ -7,8 +7,8 @@
 
 static int compare_records(const void *one, const void *other)
 {
-    const struct rung_record *first = *(const struct rung_record *const *)one;
-    const struct rung_record *second = *(const struct rung_record *const *)other;
+    const struct rung_journal_record *first = *(const struct rung_journal_record *const *)one;
+    const struct rung_journal_record *second = *(const struct rung_journal_record *const *)other;
     if (first->cycle != second->cycle)
         return first->cycle < second->cycle ? -1 : 1;
     if (first->unit != second->unit)
@@ -16,11 +16,11 @@ static int compare_records(const void *one, const void *other)
     return (first > second) - (first < second); /* one unit's records share a journal */
 }
 
-static bool append(struct rung_events *events, const struct rung_record *record)
+static bool append(struct rung_events *events, const struct rung_journal_record *record)
 {
     if (events->count == events->capacity) {
         size_t capacity = 2 * events->capacity + 64;
-        void *grown = reallocarray(events->records, capacity, sizeof(struct rung_record *));
+        void *grown = reallocarray(events->records, capacity, sizeof(struct rung_journal_record *));
         if (!grown)
             return false;
         events->records = grown;
@@ -34,7 +34,7 @@ static bool list(struct rung_events *events, const char *records, size_t size, r
 {
     bool done = true;
     for (size_t offset = 0; done && offset < size;) {
-        const struct rung_record *record = (const void *)(records + offset);
+        const struct rung_journal_record *record = (const void *)(records + offset);
         offset += rung_record_bytes(record);
         done = record->cycle > last || append(events, record);
     }
@@ -112,7 +112,8 @@ bool rung_events_collect(struct rung_events *events, struct rung_simulation *sim
         journal->used = 0;
     }
     if (events->count > 1)
-        qsort(events->records, events->count, sizeof(struct rung_record *), compare_records);
+        qsort(events->records, events->count, sizeof(struct rung_journal_record *),
+              compare_records);
     return done || rung_error_no_memory(&simulation->failure);
 }
 

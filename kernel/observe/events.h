@@ -6,7 +6,7 @@
 
 /* By cycle, then by unit, then as that unit made them. All zero is empty. */
 struct rung_events {
-    const struct rung_record **records;
+    const struct rung_journal_record **records;
     size_t count, capacity;
 
     bool is_anywhere; /* some rank has noted something */
@@ -24,7 +24,7 @@ void rung_events_finish(struct rung_events *events);
 
 /* The end of a link at which a send or a take happened. */
 static inline struct rung_netlist_end rung_record_end(const struct rung_topology *topology,
-                                                      const struct rung_record *record)
+                                                      const struct rung_journal_record *record)
 {
     const struct rung_netlist_link *link = &topology->links[record->link];
     return record->kind == RUNG_RECORD_SEND ? link->from : link->to;

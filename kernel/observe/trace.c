@@ -82,7 +82,7 @@ static bool start_links(struct rung_trace *trace, rung_cycle reached)
     return done;
 }
 
-static void note(struct rung_trace *trace, const struct rung_record *record)
+static void note(struct rung_trace *trace, const struct rung_journal_record *record)
 {
     if (record->kind == RUNG_RECORD_SEND) {
         trace->view.counts[record->link].sent++;
@@ -104,7 +104,7 @@ static bool check_streams(const struct rung_trace *trace, struct rung_error *err
 
 static bool write_events(struct rung_trace *trace, struct rung_simulation *simulation)
 {
-    const struct rung_record *const *records = trace->events.records;
+    const struct rung_journal_record *const *records = trace->events.records;
     size_t count = trace->events.count;
     if (count && !start_links(trace, simulation->now))
         return rung_error_no_memory(&simulation->failure);

@@ -13,7 +13,7 @@
 struct port {
     uint64_t pulse;
     uint32_t written, counted; /* the pulse's value in the file, and in the current cycle */
-    const struct rung_record *last;
+    const struct rung_journal_record *last;
 };
 
 struct link {
@@ -271,7 +271,7 @@ static void write_port(struct vcd *vcd, struct port *port)
     }
 }
 
-static void write_record(struct vcd *vcd, const struct rung_record *record)
+static void write_record(struct vcd *vcd, const struct rung_journal_record *record)
 {
     if (record->kind == RUNG_RECORD_LOG) {
         const char *line = (const char *)(record + 1);
@@ -289,7 +289,7 @@ static void write_record(struct vcd *vcd, const struct rung_record *record)
     link->written = held;
 }
 
-static bool write_cycle(void *state, const struct rung_record *const *records, size_t count)
+static bool write_cycle(void *state, const struct rung_journal_record *const *records, size_t count)
 {
     struct vcd *vcd = state;
     for (size_t i = 0; i < count; i++) {

@@ -23,7 +23,8 @@ struct rung_event_writer {
     /* Once for each link that is shown, with what it holds at first. */
     bool (*start_link)(void *state, uint32_t link, rung_cycle cycle);
     /* The records of one cycle, at either end of a link. `counts` already include them. */
-    bool (*write_cycle)(void *state, const struct rung_record *const *records, size_t count);
+    bool (*write_cycle)(void *state, const struct rung_journal_record *const *records,
+                        size_t count);
     void (*close)(void *state, rung_cycle end);
     void (*destroy)(void *state);
 };

@@ -1,5 +1,5 @@
 /* The ways to run a topology, and what it means when one differs from the reference. */
-#include "base/error.h"
+#include "base/reserved.h"
 #include "verify/account.h"
 #include "verify/compare.h"
 
@@ -72,8 +72,12 @@ static struct rung_brief ordinary_run(const struct rung_verifier *verifier)
 bool rung_verifier_init(struct rung_verifier *verifier, const struct rung_topology *topology,
                         const struct rung_options *options, struct rung_error *error)
 {
-    *verifier = (struct rung_verifier){.topology = topology, .options = *options};
-    if (!options->threads)
+    *verifier = (struct rung_verifier){.topology = topology};
+    if (options)
+        verifier->options = *options;
+    if (RUNG_USES_RESERVE(&verifier->options))
+        return rung_refuse_later_options(error);
+    if (!verifier->options.threads)
         verifier->options.threads = DEFAULT_THREADS;
     struct rung_brief brief = ordinary_run(verifier);
     brief.is_unobserved = true;

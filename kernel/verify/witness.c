@@ -29,7 +29,7 @@ static void tell(const struct witness *witness, struct rung_fact fact, const voi
         (void)fwrite_unlocked(bytes, 1, fact.size, witness->facts);
 }
 
-static void tell_message(const struct witness *witness, const struct rung_record *record)
+static void tell_message(const struct witness *witness, const struct rung_journal_record *record)
 {
     const struct rung_message *message = rung_link_message(witness->brief->topology, record->link);
     uint32_t kind = record->kind == RUNG_RECORD_SEND ? RUNG_FACT_SEND : RUNG_FACT_TAKE;

@@ -4,6 +4,7 @@
 
 #include <rung/observer.h>
 #include <rung/rig.h>
+#include <rung/verify.h>
 
 #define LOOP "units: {r: {type: basic.relay}}\nlinks: [r.out -> r.in]\n"
 #define REFUSAL "the options are not initialised, or need a later release of Rung"
@@ -34,6 +35,16 @@ START_TEST(an_unknown_option_of_the_json_is_refused)
     ck_assert(!rung_result_write_json(result, options, stdout, &run.error));
     ck_assert_str_eq(run.error.text, REFUSAL);
     rung_result_destroy(result);
+    run_finish(&run);
+}
+
+START_TEST(an_unknown_option_of_a_verifier_is_refused)
+{
+    struct run run = run_start(LOOP, (struct rung_options){0});
+    struct rung_verifier verifier;
+    ck_assert(!rung_verifier_init(&verifier, run.topology, &(struct rung_options){.reserved_ = {1}},
+                                  &run.error));
+    ck_assert_str_eq(run.error.text, REFUSAL);
     run_finish(&run);
 }
 
@@ -101,6 +112,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_unknown_option_is_refused);
     tcase_add_loop_test(tests, an_unknown_option_of_an_observer_is_refused, 0, 4);
     tcase_add_test(tests, an_unknown_option_of_the_json_is_refused);
+    tcase_add_test(tests, an_unknown_option_of_a_verifier_is_refused);
     tcase_add_loop_test(tests, an_unknown_option_of_a_rig_is_refused, 0, 2);
     tcase_add_test(tests, an_unknown_member_of_a_table_is_refused);
     tcase_add_test(tests, an_unknown_member_of_a_message_or_a_manifest_is_refused);

@@ -3,3 +3,4 @@ suites += [
   ['growth', files('growth.c')],
   ['harness', files('harness.c')],
 ]
+suites += [['absent', files('absent.c')]]
