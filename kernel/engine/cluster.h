@@ -2,7 +2,8 @@
  * kernel/engine runs a netlist. It may use every other kernel folder, and knows no model.
  *
  * A cluster is some units with their links, wheel and calendar. During a step only one
- * worker touches it, so nothing here is locked or atomic; between steps the scheduler may.
+ * worker touches it, so nothing here is locked or atomic; between steps the scheduler may, and in
+ * a step of head starts all only read it.
  * Clusters share only the plan, which is read-only once they are built, and channels.
  */
 #ifndef RUNG_ENGINE_CLUSTER_H
@@ -123,6 +124,7 @@ struct rung_cluster {
 
     struct rung_plan *plan;
     struct rung_commons *commons;
+    const struct rung_head_starts *head_starts; /* or NULL */
     struct rung_outlet *array_outlets;
     uint64_t *rings;
     size_t mapped_bytes;

@@ -2,6 +2,7 @@
 #include "base/format.h"
 #include "engine/cluster.h"
 #include "engine/commons.h"
+#include "engine/head_start.h"
 #include "stats/collect.h"
 
 #include <inttypes.h>
@@ -91,9 +92,12 @@ void rung_cluster_note_failure(struct rung_cluster *cluster, uint32_t unit,
 {
     const char *path = unit == RUNG_NONE ? "" : cluster->plan->topology->units[unit].path;
     struct rung_failure failure = {*error, cluster->core.now, path};
-    if (rung_failure_precedes(&failure, &cluster->failure))
-        cluster->failure = failure;
-    cluster->has_news = true;
+    struct rung_way_out *way_out = rung_head_starts_way_out(cluster->head_starts);
+    struct rung_failure *first = way_out ? &way_out->failure : &cluster->failure;
+    if (rung_failure_precedes(&failure, first))
+        *first = failure;
+    if (!way_out)
+        cluster->has_news = true;
 }
 
 RUNG_PRINTF(3, 0)

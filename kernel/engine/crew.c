@@ -131,11 +131,25 @@ static void share_window(struct rung_crew *crew, uint32_t worker, const struct r
         run_cluster(crew, neighbour * each + i, order, report);
 }
 
+static bool give_head_starts(struct rung_crew *crew, uint32_t thread)
+{
+    uint32_t each = crew->clusters_per_thread / crew->plan.clusters_per_worker;
+    bool done = true;
+    for (uint32_t worker = thread * each; worker < (thread + 1) * each; worker++)
+        done &= rung_head_starts_give(crew->head_starts, worker,
+                                      crew->meters.workers ? &crew->meters.workers[worker] : NULL);
+    return done;
+}
+
 static struct rung_report run_step(void *context, uint32_t worker, struct rung_order order)
 {
     struct rung_crew *crew = context;
     struct rung_report report = {.next = RUNG_IDLE};
     uint32_t each = crew->clusters_per_thread;
+    if (order.job == RUNG_JOB_HEAD_START) {
+        report.flags = !give_head_starts(crew, worker);
+        return report;
+    }
     if (crew->claims && (order.job & RUNG_JOB_WORK)) {
         share_window(crew, worker, &order, &report);
         return report;
@@ -145,12 +159,32 @@ static struct rung_report run_step(void *context, uint32_t worker, struct rung_o
     return report;
 }
 
+struct rung_report rung_crew_step(struct rung_crew *crew, struct rung_order order)
+{
+    if (crew->is_solo && order.job & (RUNG_JOB_TRANSFER | RUNG_JOB_WORK))
+        return run_step(crew, 0, order);
+    return rung_ladder_step(crew->ladder, order);
+}
+
 static struct rung_report step_alone(struct rung_crew *crew, enum rung_job job)
 {
     rung_ladder_enter(crew->ladder);
     struct rung_report report = rung_ladder_step(crew->ladder, (struct rung_order){.job = job});
     rung_ladder_leave(crew->ladder);
     return report;
+}
+
+static bool plan_head_starts(struct rung_crew *crew, const struct rung_options *options)
+{
+    const struct rung_plan *plan = &crew->plan;
+    if (plan->workers == 1 || !rung_head_start_count(plan->topology, options))
+        return true;
+    crew->head_starts = rung_head_starts_create(plan, options);
+    for (uint32_t i = 0; i < plan->cluster_count; i++)
+        plan->clusters[i]->head_starts = crew->head_starts;
+    crew->is_solo = options->scheduler == RUNG_SCHEDULER_INLINE &&
+                    plan->first_member[plan->clusters_per_worker] == plan->topology->unit_count;
+    return crew->head_starts;
 }
 
 static bool start(struct rung_crew *crew, const struct rung_options *options,
@@ -181,7 +215,7 @@ static bool start(struct rung_crew *crew, const struct rung_options *options,
     if (!crew->ladder)
         return false;
     if (!step_alone(crew, RUNG_JOB_CREATE).flags)
-        return true;
+        return plan_head_starts(crew, options) || rung_error_no_memory(error);
     *error = *rung_crew_failure(crew);
     return false;
 }
@@ -220,6 +254,7 @@ void rung_crew_destroy(struct rung_crew *crew)
         step_alone(crew, RUNG_JOB_DESTROY);
     rung_ladder_destroy(crew->ladder);
     rung_exchange_destroy(crew->exchange);
+    rung_head_starts_destroy(crew->head_starts);
     rung_channels_destroy(crew->channels, crew->plan.channel_count);
     rung_meters_finish(&crew->meters);
     rung_plan_finish(&crew->plan);
@@ -230,7 +265,7 @@ void rung_crew_destroy(struct rung_crew *crew)
 
 const struct rung_error *rung_crew_failure(const struct rung_crew *crew)
 {
-    const struct rung_failure *first = NULL;
+    const struct rung_failure *first = rung_head_starts_failure(crew->head_starts);
     for (uint32_t i = 0; i < crew->plan.cluster_count; i++) {
         const struct rung_cluster *cluster = crew->plan.clusters[i];
         if (!cluster)

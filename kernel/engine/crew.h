@@ -2,6 +2,7 @@
 #ifndef RUNG_ENGINE_CREW_H
 #define RUNG_ENGINE_CREW_H
 
+#include "engine/head_start.h"
 #include "engine/meter.h"
 #include "engine/traffic.h"
 #include "sync/ladder.h"
@@ -25,6 +26,8 @@ enum rung_job {
     RUNG_JOB_CREATE = 1 << 12,
 
     RUNG_JOB_DESTROY = 1 << 13,
+
+    RUNG_JOB_HEAD_START = 1 << 14,
 };
 
 /* Workers only read it. The scheduler may write it between steps. */
@@ -37,6 +40,8 @@ struct rung_crew {
     struct rung_error *create_errors; /* by cluster */
     uint32_t clusters_per_thread;
     _Atomic rung_cycle *claims; /* by cluster: the latest window that a worker took on; or NULL */
+    struct rung_head_starts *head_starts; /* or NULL */
+    bool is_solo; /* the scheduler's thread holds every unit, and so runs a window unaided */
     uint64_t seed;
     struct rung_meters meters;
 
@@ -53,6 +58,10 @@ struct rung_crew *rung_crew_create(const struct rung_topology *topology,
 
 /* What the units hold outlives it, unless RUNG_JOB_RELEASE came first. */
 void rung_crew_destroy(struct rung_crew *crew);
+
+/* A step of the ladder, which the caller has entered, unless the other workers have no part in it.
+ */
+struct rung_report rung_crew_step(struct rung_crew *crew, struct rung_order order);
 
 /* The first failure, by cycle and path, or NULL. */
 const struct rung_error *rung_crew_failure(const struct rung_crew *crew);

@@ -4,6 +4,7 @@
  */
 #include "engine/division.h"
 
+#include "engine/head_start.h"
 #include "placement/border.h"
 #include "placement/partition.h"
 
@@ -82,7 +83,8 @@ bool rung_divide(const struct rung_plan *plan, const struct rung_options *option
                  uint32_t *cluster_of, struct rung_error *error)
 {
     struct rung_partition_request request = {
-        .clusters = plan->cluster_count,
+        .clusters = rung_head_start_holders(plan->topology, options, plan->workers) *
+                    plan->clusters_per_worker,
         .method = options->partition,
         .seed = options->seed,
         .weights = options->weights ? options->weights : plan->topology->weights,

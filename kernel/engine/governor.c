@@ -1,10 +1,17 @@
 #include "engine/governor.h"
 
+#include "engine/head_start.h"
+
 #include <math.h>
 
 /* A model with this many units and links for each thread starts in parallel: moving it is dear. */
 enum {
     PARTS_PER_THREAD = 50000
+};
+
+/* So does one with this many head starts for each, which seldom fail to pay. */
+enum {
+    HEAD_STARTS_PER_THREAD = 4
 };
 
 static const double LOOK_SECONDS = 200e-6;
@@ -34,17 +41,21 @@ uint32_t rung_governor_init(struct rung_governor *governor, const struct rung_to
     uint32_t most = at_most(at_most(cpus, topology->unit_count), RUNG_THREADS_MAX);
     if (options->profile)
         return most ? most : 1;
+    uint32_t head_starts = rung_head_start_count(topology, options);
+    most = head_starts ? at_most(head_starts, most) : most;
     *governor = (struct rung_governor){
         .most_threads = most > 1 ? most : 0,
         .lookahead = topology->shape_count ? 1 : topology->stop_delay,
         .windows_per_look = 1,
+        .has_head_starts = head_starts > 0,
     };
     for (uint32_t i = 0; !options->lockstep && i < topology->shape_count; i++) {
         if (topology->shapes[i].latency > governor->lookahead)
             governor->lookahead = at_most(topology->shapes[i].latency, topology->stop_delay);
     }
     uint64_t parts = (uint64_t)topology->unit_count + topology->link_count;
-    uint32_t threads = at_most(parts / PARTS_PER_THREAD, most);
+    uint32_t threads =
+        at_most(rung_later(parts / PARTS_PER_THREAD, head_starts / HEAD_STARTS_PER_THREAD), most);
     return threads ? threads : 1;
 }
 
@@ -71,8 +82,10 @@ static double window_seconds(const struct rung_governor *governor,
 
 static uint32_t propose(const struct rung_governor *governor, uint32_t threads, double window)
 {
-    bool may_grow = threads < governor->most_threads && window > SHORT_WINDOW_SECONDS;
-    bool may_shrink = threads > 1 && window < LONG_WINDOW_SECONDS;
+    bool ignores_window = governor->has_head_starts;
+    bool may_grow =
+        threads < governor->most_threads && (ignores_window || window > SHORT_WINDOW_SECONDS);
+    bool may_shrink = threads > 1 && (ignores_window || window < LONG_WINDOW_SECONDS);
     if (may_shrink && (governor->prefers_fewer || !may_grow))
         return threads / 2;
     if (!may_grow)

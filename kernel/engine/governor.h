@@ -25,6 +25,7 @@ struct rung_governor {
     uint32_t most_threads;     /* 0 if it has nothing to decide */
     uint32_t lookahead;        /* the most that a window could be */
     uint64_t windows_per_look; /* a power of two */
+    bool has_head_starts;      /* so workers need not meet for each window */
     double looked_at;
     double move_seconds; /* what the last move took */
     double rest_until;   /* no trial before this */

@@ -1,6 +1,8 @@
 /* Memory that the kernel holds for units, and what happens when the host has no more. */
 #include "engine/memory.h"
 
+#include "engine/head_start.h"
+
 #include <rung/memory.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +22,8 @@ void rung_cluster_exhausted(struct rung_cluster *cluster)
     struct rung_error error;
     rung_error_no_memory(&error);
     rung_cluster_note_failure(cluster, RUNG_NONE, &error);
-    longjmp(cluster->escape, 1);
+    struct rung_way_out *way_out = rung_head_starts_way_out(cluster->head_starts);
+    longjmp(way_out ? way_out->escape : cluster->escape, 1);
 }
 
 void *rung_cluster_reserve(struct rung_cluster *cluster, void *items, size_t *capacity,

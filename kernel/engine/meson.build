@@ -13,6 +13,7 @@ kernel_sources += files(
   'exchange.c',
   'extension.c',
   'governor.c',
+  'head_start.c',
   'heap.c',
   'inspect.c',
   'journal.c',

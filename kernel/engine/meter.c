@@ -21,9 +21,11 @@ bool rung_meters_init(struct rung_meters *meters, const struct rung_plan *plan)
     meters->workers =
         aligned_alloc(_Alignof(struct rung_meter), plan->workers * sizeof *meters->workers);
     meters->unit_samples = calloc((size_t)plan->topology->unit_count + 1, sizeof(double));
-    if (!meters->workers || !meters->unit_samples)
+    meters->unit_head_starts = calloc((size_t)plan->topology->unit_count + 1, sizeof(double));
+    if (!meters->workers || !meters->unit_samples || !meters->unit_head_starts)
         return false;
     struct rung_meter meter = {.unit_samples = meters->unit_samples,
+                               .unit_head_starts = meters->unit_head_starts,
                                .clock_seconds = clock_seconds()};
     for (uint32_t i = 0; i < plan->workers; i++)
         meters->workers[i] = meter;
@@ -34,6 +36,7 @@ void rung_meters_finish(struct rung_meters *meters)
 {
     free(meters->workers);
     free(meters->unit_samples);
+    free(meters->unit_head_starts);
 }
 
 void rung_meters_read(struct rung_meters *meters, uint32_t workers, bool was_window)
@@ -102,9 +105,10 @@ static void share_out(const struct rung_meter *meter, const uint32_t *members, u
     double sampled = meter->engine_sample;
     for (uint32_t i = 0; i < count; i++)
         sampled += meter->unit_samples[members[i]];
-    double scale = sampled > 0 ? meter->work_seconds / sampled : 0;
+    double scale = sampled > 0 ? (meter->work_seconds - meter->head_start_seconds) / sampled : 0;
     for (uint32_t i = 0; i < count; i++)
-        unit_seconds[members[i]] = meter->unit_samples[members[i]] * scale;
+        unit_seconds[members[i]] =
+            meter->unit_samples[members[i]] * scale + meter->unit_head_starts[members[i]];
 }
 
 static void read_workers(const struct rung_meters *meters, const struct rung_plan *plan,

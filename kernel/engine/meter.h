@@ -16,8 +16,9 @@ struct rung_meter {
     _Alignas(128) double work_seconds, transfer_seconds;
     double step_seconds; /* of the current step */
     double engine_sample;
-    double *unit_samples; /* everyone's, by unit */
-    double clock_seconds; /* what timing nothing gives */
+    double head_start_seconds;               /* a part of the work, timed whole and not sampled */
+    double *unit_samples, *unit_head_starts; /* everyone's, by unit */
+    double clock_seconds;                    /* what timing nothing gives */
 };
 
 enum {
@@ -26,7 +27,7 @@ enum {
 
 struct rung_meters {
     struct rung_meter *workers; /* NULL if no profile was asked for */
-    double *unit_samples;
+    double *unit_samples, *unit_head_starts;
     uint64_t windows;
     double critical_seconds;
     double run_seconds; /* since this crew took the run over */
@@ -54,6 +55,15 @@ static inline double rung_meter_lap(const struct rung_meter *meter, double *sinc
     double start = *since;
     *since = rung_seconds();
     return *since - start > meter->clock_seconds ? *since - start - meter->clock_seconds : 0;
+}
+
+static inline void rung_meter_book_head_start(struct rung_meter *meter, uint32_t unit,
+                                              double seconds)
+{
+    meter->unit_head_starts[unit] += seconds;
+    meter->head_start_seconds += seconds;
+    meter->work_seconds += seconds;
+    meter->step_seconds += seconds;
 }
 
 /* At random, since models have rhythms. */

@@ -59,8 +59,8 @@ static bool read_news(struct rung_simulation *simulation)
 
 static bool step_alone(struct rung_simulation *simulation, struct rung_order order)
 {
-    struct rung_report report = rung_ladder_step(simulation->crew->ladder, order);
     struct rung_crew *crew = simulation->crew;
+    struct rung_report report = rung_crew_step(crew, order);
     if (crew->meters.workers)
         rung_meters_read(&crew->meters, crew->plan.workers, order.job & RUNG_JOB_WORK);
     if (order.job & RUNG_JOB_WORK)
@@ -116,8 +116,32 @@ static bool finish_transfer(struct rung_simulation *simulation)
     return rung_simulation_step(simulation, (struct rung_order){.job = RUNG_JOB_TRANSFER});
 }
 
+/* Gives the head starts of the window's first cycle, and ends the window before the next ones. */
+static bool give_head_starts(struct rung_simulation *simulation, struct rung_order *window)
+{
+    struct rung_head_starts *starts = simulation->crew->head_starts;
+    bool is_due = rung_head_starts_next(starts, window->from) == window->from;
+    window->to = rung_earlier(window->to, rung_head_starts_next(starts, window->from + 1));
+    if (!is_due)
+        return true;
+    if (!finish_transfer(simulation))
+        return false;
+    if (!rung_head_starts_prepare(starts, window->from))
+        return true;
+    if (!step_alone(simulation, (struct rung_order){.job = RUNG_JOB_HEAD_START}))
+        return false;
+    /* As on one thread, the cycle still runs: another unit's failure in it may come first. */
+    if (rung_head_starts_failure(starts)) {
+        window->to = window->from + 1;
+        simulation->crew->plan.clusters[0]->has_news = true;
+    }
+    return true;
+}
+
 static bool run_window(struct rung_simulation *simulation, struct rung_order order)
 {
+    if (simulation->crew->head_starts && !give_head_starts(simulation, &order))
+        return false;
     bool lockstep = simulation->options.lockstep;
     order.job |= RUNG_JOB_WORK | (lockstep ? RUNG_JOB_WAKE_ALL : 0U) |
                  (simulation->owes_transfer ? RUNG_JOB_TRANSFER : 0U);

@@ -145,7 +145,7 @@ static const char *statistic_fault(const struct rung_type *type, const struct ru
 
 static const char *row_fault(const struct rung_type *type, const struct rung_row *row)
 {
-    if (RUNG_USES_RESERVE(row) || row->hook > RUNG_HOOK_RELEASE)
+    if (RUNG_USES_RESERVE(row) || row->hook > RUNG_HOOK_HEAD_START_)
         return "needs a later release of Rung";
     if (row->kind > RUNG_ROW_HOOK)
         return "is of an unknown kind";

@@ -172,11 +172,21 @@ static rung_cycle give_back(void *unit)
     return core->exact.clock;
 }
 
+static const struct bound_phase phase = {resume, run_ahead, give_back};
+
+static struct weaver_core parts_of(struct weave_inorder *core)
+{
+    return (struct weaver_core){core, &core->exact.stream, &core->exact.statistics};
+}
+
+static void start_interval(struct weave_inorder *core)
+{
+    rung_weaver_start_interval(&core->weaver, parts_of(core), &phase, rung_now(core));
+}
+
 static rung_cycle work(struct weave_inorder *core, rung_cycle cycle)
 {
-    static const struct bound_phase phase = {resume, run_ahead, give_back};
-    struct weaver_core parts = {core, &core->exact.stream, &core->exact.statistics};
-    return rung_weaver_work(&core->weaver, parts, &phase, cycle);
+    return rung_weaver_work(&core->weaver, parts_of(core), &phase, cycle);
 }
 
 static void init(struct weave_inorder *core)
@@ -192,4 +202,5 @@ static void report_outstanding(struct weave_inorder *core)
 }
 
 RUNG_UNIT(weave_inorder, "weave.inorder", "What --mode bound-weave adds to a cpu.inorder", work,
-          WEAVER_ROWS, RUNG_INIT(init), RUNG_OUTSTANDING(report_outstanding));
+          WEAVER_ROWS, RUNG_INIT(init), RUNG_HEAD_START(start_interval),
+          RUNG_OUTSTANDING(report_outstanding));

@@ -9,7 +9,7 @@
 
 enum {
     PLENTY = 1 << 10, /* what a unit has of anything, where that is not to limit it */
-    /* The bound phase is what workers can share without meeting in every cycle. */
+    /* Where the units are divided, cores go evenly, and their bound phase with them. */
     CORE_WEIGHT = 200,
     CLIENT_WEIGHT = 8, /* of a shared cache, for each cache that is wired straight to it */
 };

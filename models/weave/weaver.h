@@ -198,6 +198,7 @@ struct weaver {
     rung_cycle reached, complete_at;     /* bound ticks */
     rung_cycle next_bound, interval;     /* cycles */
     bool is_in_gap, has_tally;
+    bool has_run_ahead; /* in this cycle, and not yet told its caches */
     uint8_t last_use;
 
     RUNG_OUT(weave_tally) code_tally, data_tally, second_tally;
@@ -255,6 +256,10 @@ struct bound_phase {
     /* Records ENTRY_RETURN, and returns when all that the core has begun is complete. */
     rung_cycle (*give_back)(void *unit);
 };
+
+/* A core's head start: the stretch that an interval begins with. Its `work` calls this, too. */
+void rung_weaver_start_interval(struct weaver *weaver, struct weaver_core core,
+                                const struct bound_phase *phase, rung_cycle cycle);
 
 /* A core's `work`. */
 rung_cycle rung_weaver_work(struct weaver *weaver, struct weaver_core core,

@@ -5,5 +5,6 @@ suites += [
 ]
 parallel_suites += [
   ['weave-command', files('command.c') + weave_support],
+  ['weave-head-start', files('head_start.c')],
   ['weave-random', files('random.c', '../models/cpu_draw.c') + weave_support],
 ]

@@ -104,7 +104,8 @@ START_TEST(any_program_completes_on_any_chip_with_one_digest)
     uint32_t interval = (uint32_t[]){1, 37, 1000, 100000}[below(&random, 4)];
     struct run run = run_in_mode(chip, mode, interval, (struct rung_options){.threads = 1});
     check_counts(&run, is_in_order ? "cpu.inorder" : "cpu.ooo", work);
-    struct rung_options other = {.threads = _i % 8 ? 1 : 3, .lockstep = _i % 8 != 0};
+    struct rung_options other = {.threads = _i % 4 ? 1 : 3, .lockstep = _i % 4 != 0};
+    other.partition = _i % 8 ? RUNG_PARTITION_LOCALITY : RUNG_PARTITION_RANDOM;
     struct run again = run_in_mode(chip, mode, interval, other);
     ck_assert_str_eq(run_outcome(&again)->digest, run_outcome(&run)->digest);
     ck_assert_uint_eq(run_outcome(&again)->cycles, run_outcome(&run)->cycles);

@@ -57,6 +57,7 @@ enum rung_hook {
     RUNG_HOOK_SAVE,
     RUNG_HOOK_RESTORE,
     RUNG_HOOK_RELEASE,
+    RUNG_HOOK_HEAD_START_, /* only for Rung's own modes */
 };
 
 /* One line of a unit's table. */

@@ -50,11 +50,21 @@ static rung_cycle give_back(void *unit)
                       store_numbered(core, core->store)->written_at);
 }
 
+static const struct bound_phase phase = {resume, run_ahead, give_back};
+
+static struct weaver_core parts_of(struct weave_ooo *core)
+{
+    return (struct weaver_core){core, &core->exact.stream, &core->exact.statistics};
+}
+
+static void start_interval(struct weave_ooo *core)
+{
+    rung_weaver_start_interval(&core->weaver, parts_of(core), &phase, rung_now(core));
+}
+
 static rung_cycle work(struct weave_ooo *core, rung_cycle cycle)
 {
-    static const struct bound_phase phase = {resume, run_ahead, give_back};
-    struct weaver_core parts = {core, &core->exact.stream, &core->exact.statistics};
-    return rung_weaver_work(&core->weaver, parts, &phase, cycle);
+    return rung_weaver_work(&core->weaver, parts_of(core), &phase, cycle);
 }
 
 static enum uop_path path_of(enum rung_uop_class kind, struct timing timing)
@@ -130,4 +140,5 @@ static void report_outstanding(struct weave_ooo *core)
 }
 
 RUNG_UNIT(weave_ooo, "weave.ooo", "What --mode bound-weave adds to a cpu.ooo", work, WEAVER_ROWS,
-          RUNG_INIT(init), RUNG_OUTSTANDING(report_outstanding));
+          RUNG_INIT(init), RUNG_HEAD_START(start_interval),
+          RUNG_OUTSTANDING(report_outstanding));

@@ -14,6 +14,15 @@
  * `near`. */
 uint32_t rung_topology_exact_unit(const struct rung_topology *topology, uint32_t unit);
 
+/*
+ * A hook for the table of a mode's unit, which lets all workers share a long piece of its work. It
+ * may be called just before `work`, at the unit's first tick of an interval, and then does what
+ * that call would begin with: the result must be the same without it. It runs beside those of other
+ * units, so it may change its own state and memory, call rung_now(), rung_fail() and
+ * rung_fail_with(), and do nothing else. In particular it must not touch a port, or log.
+ */
+#define RUNG_HEAD_START(function) RUNG_HOOK_(RUNG_HOOK_HEAD_START_, function)
+
 struct rung_rewrite;
 
 struct rung_mode {
