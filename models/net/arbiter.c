@@ -1,130 +1,135 @@
 /*
- * The queues of net.switch. An output's queue holds the packets of all its virtual output queues,
+ * The arbiter of net.switch. An output's queue holds the packets of all its virtual output queues,
  * by age. With FIFO inputs it holds only the inputs' heads.
  */
+#include "batch.h"
 #include "switch.h"
 
-static struct ticket *ticket_at(const struct net_switch *sw, uint32_t number)
-{
-    return rung_pool_at(&sw->tickets, number);
-}
+enum {
+    GRANTS_MAX = 64
+};
 
-static void append(struct net_switch *sw, struct list *list, uint32_t ticket)
-{
-    ticket_at(sw, ticket)->next = 0;
-    if (list->first)
-        ticket_at(sw, list->last)->next = ticket;
-    else
-        list->first = ticket;
-    list->last = ticket;
-}
+/* Packets that have won their ports. They are sent together, once they are in the cache. */
+struct grants {
+    rung_cycle now;
+    size_t count;
+    struct grant {
+        struct net_switch *sw;
+        struct ticket ticket;
+    } items[GRANTS_MAX];
+};
 
-static void queue_for_output(struct net_switch *sw, uint32_t ticket)
+RUNG_INLINE void queue_for_output(struct net_switch *sw, struct ticket ticket)
 {
-    uint32_t output = ticket_at(sw, ticket)->output;
-    append(sw, &sw->queues[output].for_output, ticket);
-    bank_of(sw, output)->output_queued |= bit_of(output);
+    queue_append(&sw->store, &sw->for_output[ticket.output], ticket);
+    bank_of(sw, ticket.output)->output_queued |= bit_of(ticket.output);
 }
 
 void rung_net_switch_hold(struct net_switch *sw, const struct transit *transit)
 {
-    uint32_t packet = rung_pool_add(&sw->held);
-    *rung_pool_at(&sw->held, packet) = *transit;
-    uint32_t ticket = rung_pool_add(&sw->tickets);
-    *ticket_at(sw, ticket) = (struct ticket){0, packet, transit->input, transit->output};
+    struct ticket ticket = {rung_pool_add(&sw->held), transit->input, transit->output};
+    *rung_pool_at(&sw->held, ticket.packet) = transit->packet;
     sw->waiting++;
     sw->packets_queued++;
-    uint64_t *blocked = &bank_of(sw, transit->input)->input_blocked;
-    if (*blocked & bit_of(transit->input)) {
-        append(sw, &sw->queues[transit->input].behind_head, ticket);
-        return;
+    if (sw->queueing == QUEUEING_FIFO) {
+        uint64_t *blocked = &bank_of(sw, ticket.input)->input_blocked;
+        if (*blocked & bit_of(ticket.input)) {
+            queue_append(&sw->store, &sw->behind_head[ticket.input], ticket);
+            return;
+        }
+        *blocked |= bit_of(ticket.input);
     }
-    if (sw->queueing == QUEUEING_FIFO)
-        *blocked |= bit_of(transit->input);
     queue_for_output(sw, ticket);
 }
 
 static void advance_fifo(struct net_switch *sw, uint32_t input)
 {
-    struct list *behind = &sw->queues[input].behind_head;
-    uint32_t head = behind->first;
-    if (head) {
-        behind->first = ticket_at(sw, head)->next;
-        queue_for_output(sw, head);
-    } else {
+    struct queue *behind = &sw->behind_head[input];
+    if (queue_is_empty(behind))
         bank_of(sw, input)->input_blocked &= ~bit_of(input);
+    else
+        queue_for_output(sw, queue_remove(&sw->store, behind, store_at(&sw->store, behind->first)));
+}
+
+/* The queue's oldest ticket whose input is free, or NULL. */
+static struct ticket *find_oldest(const struct net_switch *sw, struct queue *queue)
+{
+    uint64_t inputs = 0;
+    const struct ticket *end = store_at(&sw->store, queue->end);
+    for (struct ticket *ticket = store_at(&sw->store, queue->first); ticket < end; ticket++) {
+        if (!(bank_of(sw, ticket->input)->input_busy & bit_of(ticket->input)))
+            return ticket;
+        inputs |= bit_of(ticket->input);
     }
+    queue->inputs = inputs;
+    return NULL;
 }
 
-/* Takes the output's oldest ticket with a free input out of its queue, or returns 0. */
-static uint32_t pick_oldest(struct net_switch *sw, uint32_t output)
+static void send_granted(struct grants *grants)
 {
-    struct list *queue = &sw->queues[output].for_output;
-    uint32_t before = 0;
-    uint32_t number = queue->first;
-    const struct ticket *ticket = ticket_at(sw, number);
-    while (bank_of(sw, ticket->input)->input_busy & bit_of(ticket->input)) {
-        before = number;
-        number = ticket->next;
-        if (!number)
-            return 0;
-        ticket = ticket_at(sw, number);
-    }
-    *(before ? &ticket_at(sw, before)->next : &queue->first) = ticket->next;
-    if (queue->last == number)
-        queue->last = before;
-    if (!queue->first)
-        bank_of(sw, output)->output_queued &= ~bit_of(output);
-    return number;
-}
-
-static void grant(struct net_switch *sw, uint32_t output, struct list *winners)
-{
-    if (!rung_has_room_at(&side_of(sw, output)->out, index_of(sw, output)))
-        return;
-    uint32_t number = pick_oldest(sw, output);
-    if (!number)
-        return;
-    const struct ticket *ticket = ticket_at(sw, number);
-    const struct transit *packet = rung_pool_at(&sw->held, ticket->packet);
-    __builtin_prefetch(packet);
-    __builtin_prefetch(&packet->input_cycles);
-    bank_of(sw, ticket->input)->input_busy |= bit_of(ticket->input);
-    if (sw->queueing == QUEUEING_FIFO)
-        advance_fifo(sw, ticket->input);
-    append(sw, winners, number);
-}
-
-static void grant_outputs(struct net_switch *sw, uint32_t first, uint32_t end, struct list *winners)
-{
-    for (uint32_t output = first; output < end; output++) {
-        const struct bank *bank = bank_of(sw, output);
-        uint64_t candidates = (bank->output_queued & ~bank->output_busy) >> output % 64;
-        if (!candidates) {
-            output |= 63;
-            continue;
-        }
-        output += (uint32_t)__builtin_ctzll(candidates);
-        if (output < end)
-            grant(sw, output, winners);
-    }
-}
-
-/* All grants come before any send, so that the host fetches the winners' packets together. */
-void rung_net_switch_arbitrate(struct net_switch *sw, rung_cycle now)
-{
-    struct list winners = {0};
-    grant_outputs(sw, sw->first_served, port_count(sw), &winners);
-    grant_outputs(sw, 0, sw->first_served, &winners);
-    /* The output that had the first pick of the inputs gets the last next time. */
-    if (winners.first)
-        sw->first_served = ticket_at(sw, winners.first)->output + 1U;
-    for (uint32_t number = winners.first, next; number; number = next) {
-        const struct ticket ticket = *ticket_at(sw, number);
-        transmit(sw, rung_pool_at(&sw->held, ticket.packet), now);
+    for (size_t i = 0; i < grants->count; i++) {
+        struct net_switch *sw = grants->items[i].sw;
+        struct ticket ticket = grants->items[i].ticket;
+        transmit(sw, *rung_pool_at(&sw->held, ticket.packet), ticket.input, ticket.output,
+                 grants->now);
         rung_pool_remove(&sw->held, ticket.packet);
-        rung_pool_remove(&sw->tickets, number);
-        sw->waiting--;
-        next = ticket.next;
     }
+    grants->count = 0;
+}
+
+RUNG_INLINE bool grant(struct net_switch *sw, uint32_t output, struct grants *grants)
+{
+    struct queue *queue = &sw->for_output[output];
+    if (!may_have_free_input(sw, queue) || !finds_room(sw, output))
+        return false;
+    struct ticket *oldest = find_oldest(sw, queue);
+    if (!oldest)
+        return false;
+    struct ticket ticket = queue_remove(&sw->store, queue, oldest);
+    prefetch_bytes(rung_pool_at(&sw->held, ticket.packet), sizeof(struct packet));
+    if (queue_is_empty(queue))
+        bank_of(sw, output)->output_queued &= ~bit_of(output);
+    sw->waiting--;
+    occupy_ports(sw, ticket.input, output);
+    if (sw->queueing == QUEUEING_FIFO)
+        advance_fifo(sw, ticket.input);
+    if (grants->count == GRANTS_MAX)
+        send_granted(grants);
+    grants->items[grants->count++] = (struct grant){sw, ticket};
+    return true;
+}
+
+/* Goes once round the outputs, so it comes to the bank in which it starts twice. */
+static void arbitrate(struct net_switch *sw, struct grants *grants)
+{
+    sw->may_grant = false;
+    uint32_t banks = bank_count(sw);
+    uint32_t bank = sw->first_served / 64;
+    uint64_t before_start = bit_of(sw->first_served) - 1;
+    uint32_t first_granted = RUNG_NONE;
+    for (uint32_t step = 0; step <= banks; step++, bank = bank + 1 < banks ? bank + 1 : 0) {
+        uint64_t outputs = wanted_free_outputs(&sw->banks[bank]);
+        if (step == 0)
+            outputs &= ~before_start;
+        else if (step == banks)
+            outputs &= before_start;
+        for (; outputs; outputs &= outputs - 1) {
+            uint32_t output = 64 * bank + (uint32_t)__builtin_ctzll(outputs);
+            if (grant(sw, output, grants) && first_granted == RUNG_NONE)
+                first_granted = output;
+        }
+    }
+    /* The output that had the first pick of the inputs gets the last next time. */
+    if (first_granted != RUNG_NONE)
+        sw->first_served = first_granted + 1 < port_count(sw) ? first_granted + 1 : 0;
+}
+
+void rung_net_switch_arbitrate(const struct rung_batch *batch, uint64_t switches, rung_cycle now)
+{
+    struct grants grants; /* too large to clear */
+    grants.now = now;
+    grants.count = 0;
+    for (; switches; switches &= switches - 1)
+        arbitrate(first_unit(batch, switches), &grants);
+    send_granted(&grants);
 }

@@ -1,4 +1,5 @@
 /* A host creates packets in an open loop: back pressure delays them, but not their creation. */
+#include "batch.h"
 #include "packet.h"
 
 /* Sending touches what lies from `port` to the start of `traffic`, so those stay together. */
@@ -13,6 +14,11 @@ struct host {
     rung_cycle free_at; /* of the link */
     uint64_t packets_sent;
     struct rung_traffic traffic;
+};
+
+struct arrival {
+    struct host *host;
+    const struct packet *packet;
 };
 
 static void send_packet(struct host *host, rung_cycle now)
@@ -35,30 +41,32 @@ static void send_packet(struct host *host, rung_cycle now)
     host->free_at = now + packet.cycles;
 }
 
-static rung_cycle transmit(struct host *host, rung_cycle now)
+/* Returns when the host can next send. */
+static rung_cycle transmit(struct host *host, rung_cycle due, rung_cycle now)
 {
-    if (now >= rung_later(rung_traffic_due(&host->traffic, now), host->free_at)) {
-        if (!rung_has_room(&host->port.out))
-            return RUNG_IDLE;
-        send_packet(host, now);
-    }
+    rung_cycle next = rung_later(due, host->free_at);
+    if (now < next)
+        return next;
+    if (!rung_has_room(&host->port.out))
+        return RUNG_IDLE;
+    send_packet(host, now);
     return rung_later(rung_traffic_due(&host->traffic, now), host->free_at);
 }
 
-/* A packet stays on the link until its tail has arrived. */
-static rung_cycle receive(struct host *host, rung_cycle now)
+/* A packet stays on the link until its tail has arrived. Returns it then. */
+static const struct packet *whole_packet(struct host *host, rung_cycle now)
 {
-    const struct packet *packet = rung_peek(&host->port.in);
-    if (!packet)
-        return RUNG_IDLE;
-    if (!host->tail_at)
+    const struct packet *packet = now < host->tail_at ? NULL : rung_peek(&host->port.in);
+    if (packet && !host->tail_at)
         host->tail_at = now + packet->cycles - 1;
-    if (now < host->tail_at)
-        return host->tail_at;
+    return now < host->tail_at ? NULL : packet;
+}
+
+static void receive(struct host *host, const struct packet *packet)
+{
     if (packet->destination != host->traffic.node)
         rung_fail(host, "received a packet for host %u", packet->destination);
     host->packets_received++;
-    rung_record(&host->latency, now - packet->created);
     rung_record(&host->hops, packet->hops);
     struct rung_traffic_packet delivered = {
         .created = packet->created,
@@ -71,13 +79,39 @@ static rung_cycle receive(struct host *host, rung_cycle now)
     rung_traffic_deliver(&host->traffic, delivered, packet->hops);
     rung_take(&host->port.in);
     host->tail_at = 0;
-    return RUNG_IDLE;
 }
 
-static rung_cycle work(struct host *host, rung_cycle now)
+static uint64_t run_hosts(const struct rung_batch *batch)
 {
-    rung_cycle next = receive(host, now);
-    return rung_earlier(next, transmit(host, now));
+    const rung_cycle now = batch->core->now;
+    rung_cycle due[BATCH_LANES];
+    struct arrival arrivals[BATCH_LANES];
+    size_t count = 0;
+    for (uint64_t left = batch->awake; left; left &= left - 1) {
+        struct host *host = first_unit(batch, left);
+        due[first_lane(left)] = rung_traffic_due(&host->traffic, now);
+        const struct packet *packet = whole_packet(host, now);
+        if (packet) {
+            arrivals[count++] = (struct arrival){host, packet};
+            __builtin_prefetch(host->latency.many);
+        }
+    }
+
+    /* A latency's bucket is seldom in the cache. In a short loop the misses overlap. */
+    for (size_t i = 0; i < count; i++)
+        rung_record(&arrivals[i].host->latency, now - arrivals[i].packet->created);
+    for (size_t i = 0; i < count; i++)
+        receive(arrivals[i].host, arrivals[i].packet);
+
+    uint64_t again = 0;
+    for (uint64_t left = batch->awake; left; left &= left - 1) {
+        struct host *host = first_unit(batch, left);
+        rung_cycle wish = transmit(host, due[first_lane(left)], now);
+        if (host->tail_at)
+            wish = rung_earlier(wish, host->tail_at);
+        again |= rung_batch_note(batch, first_lane(left), now, wish);
+    }
+    return again;
 }
 
 static void init(struct host *host)
@@ -90,7 +124,7 @@ static void init(struct host *host)
     rung_traffic_init(host, &host->traffic, site);
 }
 
-RUNG_UNIT(host, "net.host", "Sends and receives synthetic or replayed packets", work,
+RUNG_BATCH_UNIT(host, "net.host", "Sends and receives synthetic or replayed packets", run_hosts,
           RUNG_PARAM(packet_bytes, 64, "bytes", "Size of a synthetic packet", .min = 1,
                      .max = RUNG_PACKET_BYTES_MAX),
           RUNG_PARAM(bandwidth, 64, "bytes/cycle", "Rate at which it sends", .min = BANDWIDTH_MIN),

@@ -1,1 +1,1 @@
-model_sources += files('arbiter.c', 'host.c', 'meter.c', 'routes.c', 'switch.c', 'tree.c')
+model_sources += files('arbiter.c', 'host.c', 'meter.c', 'queues.c', 'routes.c', 'switch.c', 'tree.c')

@@ -3,35 +3,39 @@
  *
  *   1. frees the ports, and buffer space, of the packets that have left,
  *   2. admits a packet on each input that has space, routes it and starts it down the pipeline,
- *   3. lets each free output, in rotating order, send its oldest waiting packet whose input is
- * free,
+ *   3. lets each free output, in rotating order, send its oldest packet whose input is free,
  *   4. sends each packet that leaves the pipeline, or queues it if it cannot go.
  *
  * Without contention a packet touches no queue, only a few bits.
  */
 #include "switch.h"
 
-static uint32_t cycles_on(const struct net_switch *sw, uint32_t output, uint32_t bytes)
-{
-    return packet_cycles(bytes, output < sw->rule.down_count ? sw->bandwidth : sw->up_bandwidth);
-}
+#include "prefetch.h"
 
-static void release_ports(struct net_switch *sw, rung_cycle now)
+static void release_brief_ports(struct net_switch *sw)
 {
-    for (struct bank *bank = sw->banks; bank < sw->banks + (port_count(sw) + 63) / 64; bank++) {
+    for (struct bank *bank = sw->banks; bank < sw->banks + bank_count(sw); bank++) {
         bank->input_busy &= ~bank->input_brief;
         bank->output_busy &= ~bank->output_brief;
         bank->input_brief = bank->output_brief = 0;
     }
     sw->has_brief_ports = false;
+    sw->may_grant = true;
+}
+
+static void release_ports(struct net_switch *sw, rung_cycle now)
+{
+    if (sw->has_brief_ports)
+        release_brief_ports(sw);
     for (const struct release *release;
          (release = rung_queue_front(&sw->releases)) && release->at <= now;
          rung_queue_pop(&sw->releases)) {
+        sw->may_grant = true;
         if (release->input != NO_PORT)
             bank_of(sw, release->input)->input_busy &= ~bit_of(release->input);
         if (release->output != NO_PORT) {
             bank_of(sw, release->output)->output_busy &= ~bit_of(release->output);
-            bank_of(sw, release->buffer)->buffered[release->buffer % 64]--;
+            leave_buffer(sw, release->buffer);
         }
     }
 }
@@ -53,8 +57,8 @@ static uint32_t tail_wait(const struct net_switch *sw, const struct packet *pack
 }
 
 /* A packet may pass those that are ready later, but none from its own input. */
-static void enter_pipeline(struct net_switch *sw, const struct packet *packet, uint32_t input,
-                           uint32_t output, rung_cycle ready_at)
+RUNG_INLINE void enter_pipeline(struct net_switch *sw, const struct packet *packet, uint32_t input,
+                                uint32_t output, rung_cycle ready_at)
 {
     uint32_t position = ready_at < sw->latest_ready_at ? rung_queue_count(&sw->in_pipeline) : 0;
     sw->latest_ready_at = rung_later(sw->latest_ready_at, ready_at);
@@ -69,53 +73,56 @@ static void enter_pipeline(struct net_switch *sw, const struct packet *packet, u
         place = before;
     }
     place->packet = *packet;
-    place->packet.cycles = cycles_on(sw, output, packet->bytes);
-    place->packet.hops++;
     place->ready_at = ready_at;
     place->input = (uint16_t)input;
     place->output = (uint16_t)output;
-    place->input_cycles = packet->cycles;
 }
 
-/* Returns false if a full buffer leaves the packet on its link. */
-static bool admit(struct net_switch *sw, switch_side *side, uint32_t index, uint32_t input,
-                  rung_cycle now)
+RUNG_INLINE void admit(struct net_switch *sw, switch_side *side, uint32_t index, uint32_t input,
+                       rung_cycle now)
 {
-    uint16_t *buffered = &bank_of(sw, input)->buffered[input % 64];
-    if (*buffered == sw->buffer)
-        return false;
+    uint32_t buffered = buffered_at(sw, input);
+    if (buffered == sw->buffer) {
+        sw->has_refused = true;
+        return;
+    }
+    enter_buffer(sw, input);
+    rung_raise(&sw->fullest_buffer, buffered + 1);
     const struct packet *packet = rung_peek_at(&side->in, index);
     uint32_t output = route(sw, packet);
     if (RUNG_UNLIKELY(output >= port_count(sw))) {
         rung_fail(sw, "has no route to host %u", packet->destination);
-        return false;
+        return;
     }
     rung_cycle ready_at = now + sw->pipeline + tail_wait(sw, packet, output);
     enter_pipeline(sw, packet, input, output, ready_at);
     rung_expect_send_at(&side_of(sw, output)->out, index_of(sw, output), ready_at);
     rung_take_at(&side->in, index);
-    rung_raise(&sw->fullest_buffer, ++*buffered);
-    return true;
 }
 
-static bool admit_all(struct net_switch *sw, rung_cycle now)
+static void admit_all(struct net_switch *sw, rung_cycle now)
 {
-    bool has_admitted_all = true;
+    sw->has_refused = false;
     rung_for_each_ready (index, &sw->down.in)
-        has_admitted_all &= admit(sw, &sw->down, index, index, now);
+        admit(sw, &sw->down, index, index, now);
     rung_for_each_ready (index, &sw->up.in)
-        has_admitted_all &= admit(sw, &sw->up, index, sw->rule.down_count + index, now);
-    return has_admitted_all;
+        admit(sw, &sw->up, index, sw->rule.down_count + index, now);
 }
 
 /* Whatever still waits for a free output has a busy input, so a newcomer overtakes no equal. */
 static void leave_pipeline(struct net_switch *sw, const struct transit *transit, rung_cycle now)
 {
-    const struct bank *from = bank_of(sw, transit->input);
-    bool is_barred = ((from->input_busy | from->input_blocked) & bit_of(transit->input)) ||
-                     (bank_of(sw, transit->output)->output_busy & bit_of(transit->output));
-    if (is_barred || !transmit(sw, transit, now))
+    uint16_t input = transit->input;
+    uint16_t output = transit->output;
+    const struct bank *from = bank_of(sw, input);
+    uint64_t obstacles = ((from->input_busy | from->input_blocked) & bit_of(input)) |
+                         (bank_of(sw, output)->output_busy & bit_of(output));
+    if (obstacles || !finds_room(sw, output)) {
         rung_net_switch_hold(sw, transit);
+        return;
+    }
+    occupy_ports(sw, input, output);
+    transmit(sw, transit->packet, input, output, now);
 }
 
 static rung_cycle next_release(const struct net_switch *sw, rung_cycle now)
@@ -125,23 +132,9 @@ static rung_cycle next_release(const struct net_switch *sw, rung_cycle now)
     return rung_queue_count(&sw->releases) ? rung_queue_at(&sw->releases, 0)->at : RUNG_IDLE;
 }
 
-/* In a large network these are seldom in the host's cache. Asked for together, they miss once. */
-RUNG_INLINE void prefetch_state(const struct net_switch *sw)
+/* Returns when the switch next has to run. */
+static rung_cycle drain_pipeline(struct net_switch *sw, rung_cycle now)
 {
-    for (size_t offset = 0; offset <= 2 * sizeof(struct bank); offset += 64)
-        __builtin_prefetch((const char *)sw->banks + offset);
-    __builtin_prefetch(rung_queue_at(&sw->in_pipeline, 0));
-    __builtin_prefetch(rung_queue_at(&sw->in_pipeline, 1));
-    __builtin_prefetch(rung_queue_at(&sw->in_pipeline, rung_queue_count(&sw->in_pipeline)));
-}
-
-static rung_cycle work(struct net_switch *sw, rung_cycle now)
-{
-    prefetch_state(sw);
-    release_ports(sw, now);
-    bool has_refused = !admit_all(sw, now);
-    if (sw->waiting)
-        rung_net_switch_arbitrate(sw, now);
     const struct transit *transit;
     while ((transit = rung_queue_front(&sw->in_pipeline)) && transit->ready_at <= now) {
         leave_pipeline(sw, transit, now);
@@ -150,7 +143,44 @@ static rung_cycle work(struct net_switch *sw, rung_cycle now)
 
     /* A release that nobody waits for can wait for the next packet. */
     rung_cycle next = transit ? transit->ready_at : RUNG_IDLE;
-    return sw->waiting || has_refused ? rung_earlier(next, next_release(sw, now)) : next;
+    return sw->waiting || sw->has_refused ? rung_earlier(next, next_release(sw, now)) : next;
+}
+
+/* Steps 1 and 2. Returns the switches whose arbiter has work. */
+static uint64_t take_in(const struct rung_batch *batch, rung_cycle now)
+{
+    uint64_t contended = 0;
+    uint64_t ahead = batch->awake;
+    for (int i = 0; i < PREFETCH_LEAD; i++)
+        ahead = prefetch_first_switch(batch, ahead);
+    for (uint64_t left = batch->awake; left; left &= left - 1) {
+        ahead = prefetch_first_switch(batch, ahead);
+        struct net_switch *sw = first_unit(batch, left);
+        release_ports(sw, now);
+        admit_all(sw, now);
+        if (!sw->waiting)
+            continue;
+        prefetch_queue_ends(sw, now);
+        if (sw->may_grant) {
+            prefetch_queue_heads(sw);
+            contended |= UINT64_C(1) << first_lane(left);
+        }
+    }
+    return contended;
+}
+
+static uint64_t run_switches(const struct rung_batch *batch)
+{
+    const rung_cycle now = batch->core->now;
+    uint64_t contended = take_in(batch, now);
+    if (contended)
+        rung_net_switch_arbitrate(batch, contended, now);
+    uint64_t again = 0;
+    for (uint64_t left = batch->awake; left; left &= left - 1) {
+        rung_cycle wish = drain_pipeline(first_unit(batch, left), now);
+        again |= rung_batch_note(batch, first_lane(left), now, wish);
+    }
+    return again;
 }
 
 static void outstanding(struct net_switch *sw)
@@ -172,16 +202,18 @@ static void init(struct net_switch *sw)
         sw->up_bandwidth = sw->bandwidth;
     else if (sw->up_bandwidth < BANDWIDTH_MIN)
         rung_refuse(sw, "up_bandwidth", "up_bandwidth must be 0 or at least %g", BANDWIDTH_MIN);
-    rung_array_init(sw, &sw->banks, (ports + 63) / 64);
+    rung_array_init(sw, &sw->banks, bank_count(sw));
     rung_queue_init(sw, &sw->in_pipeline);
     rung_queue_init(sw, &sw->releases);
+    rung_array_init(sw, &sw->crowds, ports);
     rung_pool_init(sw, &sw->held);
-    rung_pool_init(sw, &sw->tickets);
-    rung_array_init(sw, &sw->queues, ports);
+    rung_net_store_init(sw, &sw->store);
+    rung_array_init(sw, &sw->for_output, ports);
+    rung_array_init(sw, &sw->behind_head, sw->queueing == QUEUEING_FIFO ? ports : 0);
 }
 
-RUNG_UNIT(net_switch, "net.switch", "A lossless input-buffered switch with up-down ECMP routing",
-          work,
+RUNG_BATCH_UNIT(net_switch, "net.switch", "A lossless input-buffered switch with up-down ECMP routing",
+          run_switches,
           RUNG_PARAM(ports, 128, "ports", "Radix: the most down and up ports together", .min = 1,
                      .max = NO_PORT),
           RUNG_PARAM(buffer, 16, "packets", "Space at each input", .min = 1, .max = UINT16_MAX),

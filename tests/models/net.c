@@ -131,6 +131,39 @@ START_TEST(an_incast_fills_the_buffers_and_loses_nothing)
 }
 END_TEST
 
+/* Twelve hosts on every `gap`th port send flows of several packets, and host 0 gets more than it
+ * can take. */
+static struct run run_spread_star(uint32_t gap, const char *hub)
+{
+    char yaml[600];
+    (void)snprintf(
+        yaml, sizeof yaml,
+        "units:\n  host[i < 12]: {type: net.host, packets: 150, load: 0.9,\n"
+        "    traffic: hotspot, flow_bytes: 700, mtu: 300}\n"
+        "  hub: {type: net.switch, ports: 300, %s}\n"
+        "links:\n  - {link: 'host[i].port <-> hub.down[i * %u]', latency: 3, capacity: 2}\n",
+        hub, gap);
+    return run_whole(yaml, serial);
+}
+
+/* A switch of up to 64 ports skips searches that a larger one makes. */
+START_TEST(open_ports_change_nothing)
+{
+    static const char *const hubs[] = {"buffer: 40", "buffer: 3, queueing: fifo",
+                                       "bandwidth: 300, store_and_forward: true", "bandwidth: 20"};
+    struct run narrow = run_spread_star(1, hubs[_i]);
+    struct run wide = run_spread_star(23, hubs[_i]);
+    ck_assert_uint_eq(run_counter(&narrow, "net.host", "packets_received"), (uint64_t)12 * 150 * 3);
+    ck_assert_uint_gt(run_counter(&narrow, "hub", "packets_queued"), 1000);
+    ck_assert_uint_eq(run_counter(&narrow, "hub", "packets_queued"),
+                      run_counter(&wide, "hub", "packets_queued"));
+    ck_assert_uint_eq(run_histogram(&narrow, "net.host", "latency").sum,
+                      run_histogram(&wide, "net.host", "latency").sum);
+    run_finish(&wide);
+    run_finish(&narrow);
+}
+END_TEST
+
 START_TEST(back_pressure_ripples_through_the_tiers)
 {
     const char *overrides[] = {"pods=3",   "edges=2",      "planes=2", "cores=2",       "hosts=4",
@@ -228,6 +261,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, virtual_output_queues_carry_over_90_percent);
     tcase_add_test(tests, what_is_offered_below_saturation_is_carried);
     tcase_add_loop_test(tests, an_incast_fills_the_buffers_and_loses_nothing, 0, 2);
+    tcase_add_loop_test(tests, open_ports_change_nothing, 0, 4);
     tcase_add_test(tests, back_pressure_ripples_through_the_tiers);
     tcase_add_test(tests, ecmp_spreads_uniform_traffic_evenly);
     tcase_add_test(tests, an_irregular_tree_routes_around_a_missing_link);
