@@ -8,6 +8,7 @@
 #include <inttypes.h>
 #include <rung/control.h>
 #include <rung/internal/host.h>
+#include <rung/port.h>
 #include <rung/random.h>
 #include <stdio.h>
 #include <string.h>
@@ -37,9 +38,14 @@ static uint64_t ring_fingerprint(const struct rung_type *type, const char *state
 {
     uint64_t fingerprint = 0;
     for (const struct rung_row *row = type->rows; row < type->rows + type->row_count; row++) {
-        const struct rung_port *port = (const void *)(state + row->offset);
-        if (row->message && !row->is_array && port->slot)
-            fingerprint = rung_mix(fingerprint + port->slot) + rung_port_slot(port)->stamp;
+        if (!row->message)
+            continue;
+        const void *member = state + row->offset;
+        for (uint32_t i = 0; row->is_array ? rung_ports_has_single(member, i) : i == 0; i++) {
+            const struct rung_port *port = row->is_array ? rung_ports_single(member, i) : member;
+            if (port->slot)
+                fingerprint = rung_mix(fingerprint + port->slot) + rung_port_slot(port)->stamp;
+        }
     }
     return fingerprint;
 }

@@ -13,7 +13,7 @@ enum {
 };
 
 /* Lists, in memory order, the words of a turn that have a unit awake. */
-static uint32_t list_marked_words(struct rung_cluster *cluster, const uint64_t *awake,
+static uint32_t list_marked_words(struct rung_cluster *cluster, const struct rung_awake *awake,
                                   uint64_t marks)
 {
     uint32_t *list = cluster->marked_words;
@@ -22,7 +22,7 @@ static uint32_t list_marked_words(struct rung_cluster *cluster, const uint64_t *
         uint32_t first = (uint32_t)__builtin_ctzll(marks) * each;
         for (uint32_t word = first; word < first + each; word++) {
             list[count] = word;
-            count += awake[word] != 0;
+            count += awake[word].units != 0;
         }
     }
     return count;
@@ -83,7 +83,7 @@ RUNG_INLINE uint64_t clear_word(uint64_t *word)
 }
 
 /* `since` is NULL unless the profile samples this cycle. */
-RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, uint64_t *awake, uint64_t marks,
+RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, struct rung_awake *awake, uint64_t marks,
                                   double *since)
 {
     const uint32_t *list = cluster->marked_words;
@@ -93,8 +93,8 @@ RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, uint64_t *awake,
     uint32_t prefetched = cluster->prefetches ? 0 : count;
     for (uint32_t i = 0; i < count; i++) {
         for (; prefetched < count && prefetched <= i + PREFETCH_WORDS_AHEAD; prefetched++)
-            prefetch_units(&cluster->words[list[prefetched]], awake[list[prefetched]]);
-        uint64_t units = clear_word(&awake[list[i]]);
+            prefetch_units(&cluster->words[list[prefetched]], awake[list[prefetched]].units);
+        uint64_t units = clear_word(&awake[list[i]].units);
         if (since)
             time_word(cluster, list[i], units, since);
         else
@@ -106,7 +106,7 @@ RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, uint64_t *awake,
 RUNG_INLINE void run_awake_units(struct rung_cluster *cluster, size_t turn, double *since)
 {
     struct rung_core *core = &cluster->core;
-    uint64_t *awake = core->awake + turn * core->words;
+    struct rung_awake *awake = core->turns[turn];
     uint64_t marks = clear_word(&core->marks[turn]);
     if (since || core->mark_shift || cluster->prefetches) {
         run_listed_words(cluster, awake, marks, since);
@@ -114,7 +114,7 @@ RUNG_INLINE void run_awake_units(struct rung_cluster *cluster, size_t turn, doub
     }
     for (; marks; marks &= marks - 1) {
         uint32_t word = (uint32_t)__builtin_ctzll(marks);
-        run_word(cluster, word, clear_word(&awake[word]));
+        run_word(cluster, word, clear_word(&awake[word].units));
     }
 }
 

@@ -1,14 +1,15 @@
 #include "engine/inspect.h"
 
-#include <rung/port.h>
+static struct rung_outlet *outlet_at(const struct rung_plan *plan, struct rung_netlist_end from)
+{
+    if (rung_plan_has_singles(plan, from.unit, from.row))
+        return rung_port_outlet(rung_link_port(plan, from));
+    return rung_ports_outlet(rung_link_member(plan, from), from.index);
+}
 
 struct rung_outlet *rung_link_outlet(const struct rung_plan *plan, uint32_t link)
 {
-    struct rung_netlist_end from = plan->topology->links[link].from;
-    const void *port = rung_link_port(plan, from);
-    if (rung_plan_type(plan, from.unit)->rows[from.row].is_array)
-        return rung_ports_outlet(port, from.index);
-    return rung_port_outlet(port);
+    return outlet_at(plan, plan->topology->links[link].from);
 }
 
 uint32_t rung_link_of_inlet(const struct rung_cluster *cluster, uint32_t receiver, uint32_t inlet)
@@ -27,6 +28,23 @@ uint32_t rung_link_of_inlet(const struct rung_cluster *cluster, uint32_t receive
     return RUNG_NONE;
 }
 
+/* Where in the port of `from` the outlet lies, or RUNG_NONE. */
+static uint32_t outlet_index(const struct rung_plan *plan, struct rung_netlist_end from,
+                             const struct rung_outlet *outlet)
+{
+    uint32_t count = rung_netlist_port(plan->topology, from.unit, from.row).count;
+    if (!rung_plan_has_singles(plan, from.unit, from.row)) {
+        size_t index = ((uintptr_t)outlet - (uintptr_t)outlet_at(plan, from)) / sizeof *outlet;
+        return index < count ? (uint32_t)index : RUNG_NONE;
+    }
+    for (; from.index < count; from.index++) {
+        const struct rung_port *port = rung_link_port(plan, from);
+        if (!port->slot && rung_port_outlet(port) == outlet)
+            return from.index;
+    }
+    return RUNG_NONE;
+}
+
 /* From the sender's side alone, since the receiver may be on another rank. */
 uint32_t rung_link_of_outlet(const struct rung_cluster *cluster, const struct rung_outlet *outlet)
 {
@@ -37,12 +55,7 @@ uint32_t rung_link_of_outlet(const struct rung_cluster *cluster, const struct ru
         if (type->rows[row].kind != RUNG_ROW_OUTPUT)
             continue;
         struct rung_netlist_port port = rung_netlist_port(plan->topology, unit, row);
-        if (!port.count || rung_plan_route(plan, port.first)->is_ring)
-            continue;
-        const void *member = (const char *)plan->states[unit] + type->rows[row].offset;
-        const struct rung_outlet *first =
-            type->rows[row].is_array ? rung_ports_outlet(member, 0) : rung_port_outlet(member);
-        size_t index = ((uintptr_t)outlet - (uintptr_t)first) / sizeof *outlet;
+        uint32_t index = outlet_index(plan, (struct rung_netlist_end){unit, (uint16_t)row, 0}, outlet);
         if (index < port.count)
             return plan->topology->wires[port.first + index];
     }

@@ -4,12 +4,20 @@
 
 #include "engine/cluster.h"
 
-/* The port at one end of a link, unless it is in an array. */
+#include <rung/port.h>
+
+static inline void *rung_link_member(const struct rung_plan *plan, struct rung_netlist_end end)
+{
+    return (char *)plan->states[end.unit] + rung_plan_type(plan, end.unit)->rows[end.row].offset;
+}
+
+/* The port at one end of a link, unless it is in a long array. */
 static inline struct rung_port *rung_link_port(const struct rung_plan *plan,
                                                struct rung_netlist_end end)
 {
-    uint32_t offset = rung_plan_type(plan, end.unit)->rows[end.row].offset;
-    return (void *)((char *)plan->states[end.unit] + offset);
+    void *member = rung_link_member(plan, end);
+    bool is_array = rung_plan_type(plan, end.unit)->rows[end.row].is_array;
+    return is_array ? rung_ports_single(member, end.index) : member;
 }
 
 /* The ends of a link that is mail, and the link of each. */

@@ -18,7 +18,7 @@ enum {
 
 struct group_key {
     uint32_t type, period;
-    uint32_t outlets; /* of plain ports; they lie behind the unit's struct */
+    uint32_t annex; /* bytes behind the unit's struct: short arrays, and single ports' outlets */
 };
 
 /* What a cluster needs, counted before it is mapped. */
@@ -45,17 +45,31 @@ static uint64_t round_to(uint64_t value, uint64_t multiple)
 /* Returns the port's anchor. */
 static uint32_t survey_input(struct survey *survey, struct rung_netlist_port port)
 {
-    const struct rung_route *route = port.count ? rung_plan_route(survey->plan, port.first) : NULL;
-    if (route && route->is_ring) {
-        uint64_t start = survey->ring_words;
+    const struct rung_plan *plan = survey->plan;
+    uint32_t rings = 0;
+    for (uint32_t i = 0; i < port.count && port.count <= RUNG_SHORT_ARRAY_MAX; i++) {
+        const struct rung_route *route = rung_plan_route(plan, port.first + i);
+        if (!route->is_ring)
+            continue;
+        plan->ring_of[plan->topology->wires[port.first + i]] = (uint32_t)survey->ring_words;
         survey->ring_words += (uint64_t)route->capacity * route->words;
-        return (uint32_t)start;
+        rings++;
     }
+    if (rings == port.count)
+        return 0;
     /* An array that straddles words of the ready bitmap costs more to walk. */
     if (survey->inlets % 64 + port.count > 64)
         survey->inlets = (uint32_t)round_to(survey->inlets, 64);
     survey->inlets += port.count;
     return survey->inlets - port.count;
+}
+
+static uint32_t outlet_bytes(const struct rung_plan *plan, struct rung_netlist_port port)
+{
+    uint32_t outlets = 0;
+    for (uint32_t i = 0; i < port.count; i++)
+        outlets += !rung_plan_route(plan, port.first + i)->is_ring;
+    return outlets * (uint32_t)sizeof(struct rung_outlet);
 }
 
 static struct group_key survey_unit(struct survey *survey, uint32_t unit)
@@ -69,12 +83,15 @@ static struct group_key survey_unit(struct survey *survey, uint32_t unit)
         if (kind != RUNG_ROW_INPUT && kind != RUNG_ROW_OUTPUT)
             continue;
         struct rung_netlist_port port = rung_netlist_port(plan->topology, unit, row);
+        bool has_singles = rung_plan_has_singles(plan, unit, row);
+        if (has_singles && type->rows[row].is_array)
+            key.annex += port.count * (uint32_t)sizeof(struct rung_port);
         if (kind == RUNG_ROW_INPUT)
             *rung_plan_anchor(plan, unit, row) = survey_input(survey, port);
-        else if (type->rows[row].is_array)
-            survey->array_outlets += port.count;
+        else if (has_singles)
+            key.annex += outlet_bytes(plan, port);
         else
-            key.outlets += !rung_plan_route(plan, port.first)->is_ring;
+            survey->array_outlets += port.count;
     }
     return key;
 }
@@ -115,7 +132,7 @@ static void size_groups(struct survey *survey)
         struct group_key key = survey->keys[i];
         group->type = survey->plan->topology->types[key.type].type;
         group->period = key.period;
-        size_t bytes = round_to(group->type->size, 8) + key.outlets * sizeof(struct rung_outlet);
+        size_t bytes = round_to(group->type->size, 8) + key.annex;
         group->stride = round_to(bytes + sizeof(struct rung_cluster *), group->type->alignment);
         group->first_local = survey->words * 64;
         survey->words += (group->count + 63) / 64;
@@ -174,7 +191,9 @@ static void carve_tables(struct carver *carver, const struct survey *survey,
     cluster->calendar.marked = carve(carver, survey->calendar_size, sizeof(bool));
     cluster->incoming = carve(carver, survey->neighbours, sizeof(uint32_t));
     cluster->outgoing = carve(carver, survey->neighbours, sizeof(uint32_t));
-    cluster->core.awake = carve(carver, words * RUNG_WHEEL_TURNS, sizeof(uint64_t));
+    struct rung_awake *wheel = carve(carver, words * RUNG_WHEEL_TURNS, sizeof *wheel);
+    for (size_t turn = 0; wheel && turn < RUNG_WHEEL_TURNS; turn++)
+        cluster->core.turns[turn] = wheel + turn * words;
     cluster->unit_of_local = carve(carver, words * 64, sizeof(uint32_t));
     cluster->timers.earliest = carve(carver, words * 64, sizeof(rung_cycle));
     cluster->taken = carve(carver, survey->inlets, sizeof(uint16_t));
@@ -291,7 +310,6 @@ struct rung_cluster *rung_cluster_create(struct rung_plan *plan, uint32_t number
     if (cluster) {
         cluster->plan = plan;
         cluster->routes = plan->routes;
-        cluster->core.words = survey.words;
         cluster->core.mark_shift = survey.mark_shift;
         cluster->core.is_logging = plan->observer && plan->observer->taps_logs;
         cluster->calendar.size = survey.calendar_size;

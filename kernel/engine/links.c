@@ -190,38 +190,41 @@ void rung_mail_expect(struct rung_core *core, const struct rung_outlet *outlet, 
     expected->spots[expected->count++] = rung_cluster_spot(cluster, outlet);
 }
 
-static bool fits(struct rung_cluster *cluster, const void *port, size_t size, uint32_t limit)
+static bool fits(struct rung_core *core, const void *port, size_t size, size_t limit)
 {
     if (size > limit)
-        rung_cluster_fail(cluster, port, "sent %zu bytes on a link that carries %u", size, limit);
+        rung_cluster_fail(rung_cluster_from(core), port, "sent %zu bytes on a link that carries %zu",
+                          size, limit);
     return size <= limit;
 }
 
-static bool send_bytes(struct rung_core *core, struct rung_outlet *outlet, const void *port,
+static bool mail_bytes(struct rung_core *core, struct rung_outlet *outlet, const void *port,
                        const void *message, size_t size)
 {
-    struct rung_cluster *cluster = rung_cluster_from(core);
-    uint32_t limit = cluster->routes[outlet->route].message_size;
-    return (!outlet->route || fits(cluster, port, size, limit)) &&
-           rung_mail_send(core, outlet, message, size);
+    uint32_t limit = rung_cluster_from(core)->routes[outlet->route].message_size;
+    if (!outlet->route || !fits(core, port, size, limit) || !rung_mail_has_room(core, outlet))
+        return false;
+    memcpy(rung_mail_post(core, outlet, size), message, size);
+    return true;
 }
 
-bool rung_ports_send_bytes(const struct rung_ports *ports, uint32_t index, const void *message,
-                           size_t size)
-{
-    return send_bytes(ports->core, rung_ports_outlet(ports, index), ports, message, size);
-}
-
-bool rung_port_send_bytes(struct rung_port *port, const void *message, size_t size)
+bool rung_port_send_bytes(struct rung_port *port, size_t struct_size, const void *message,
+                          size_t size)
 {
     if (!port->slot)
-        return send_bytes(port->core, rung_port_outlet(port), port, message, size);
-    /* A ring does not keep its message's size, which is always that of the struct. */
-    struct rung_cluster *cluster = rung_cluster_from(port->core);
-    const void *unit = cluster->plan->states[rung_cluster_unit_at(cluster, port)];
-    uint32_t limit = rung_message_size(unit, port);
-    if (!fits(cluster, port, size, limit) || !rung_port_has_room(port))
+        return mail_bytes(port->core, rung_port_outlet(port), port, message, size);
+    char *room = fits(port->core, port, size, struct_size) ? rung_port_claim(port, size) : NULL;
+    if (!room)
         return false;
-    memset(rung_port_slot(port) + 1, 0, limit);
-    return rung_port_send(port, message, size);
+    memcpy(room, message, size);
+    memset(room + size, 0, struct_size - size);
+    return true;
+}
+
+bool rung_ports_send_bytes(const struct rung_ports *ports, uint32_t index, size_t struct_size,
+                           const void *message, size_t size)
+{
+    if (rung_ports_has_single(ports, index))
+        return rung_port_send_bytes(rung_ports_single(ports, index), struct_size, message, size);
+    return mail_bytes(ports->core, rung_ports_outlet(ports, index), ports, message, size);
 }

@@ -3,7 +3,6 @@
 #include "engine/catalog.h"
 #include "engine/division.h"
 
-#include <rung/core.h>
 #include <rung/random.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,11 +51,12 @@ static void seat_units(struct rung_plan *plan, const uint32_t *cluster_of)
     }
 }
 
-/* Whether the port is a single one whose messages have their struct's size. */
+/* Whether the port is no long array, and its messages have their struct's size. */
 static bool is_plain(const struct rung_plan *plan, struct rung_netlist_end end, uint32_t shape)
 {
     const struct rung_row *row = &rung_plan_type(plan, end.unit)->rows[end.row];
-    return !row->is_array && row->message()->size == plan->topology->shapes[shape].message_size;
+    return rung_plan_has_singles(plan, end.unit, end.row) &&
+           row->message()->size == plan->topology->shapes[shape].message_size;
 }
 
 static bool is_tapped(const struct rung_observer *observer, const struct rung_netlist_link *link)
@@ -243,13 +243,14 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         .members = calloc(units, sizeof *plan->members),
         .first_member = calloc((size_t)clusters + 1, sizeof *plan->first_member),
         .route_of = calloc((size_t)topology->link_count + 1, sizeof *plan->route_of),
+        .ring_of = calloc((size_t)topology->link_count + 1, sizeof *plan->ring_of),
         .clusters = calloc(clusters, sizeof(struct rung_cluster *)),
         .seats = calloc(units, sizeof *plan->seats),
         .states = calloc(units, sizeof *plan->states),
         .anchors = calloc(rung_netlist_port_count(topology) + 1, sizeof *plan->anchors),
     };
     uint32_t *cluster_of = calloc(units, sizeof *cluster_of);
-    bool has_memory = plan->members && plan->first_member && plan->route_of && plan->seats &&
+    bool has_memory = plan->members && plan->first_member && plan->route_of && plan->ring_of && plan->seats &&
                       plan->states && plan->anchors && plan->clusters && cluster_of;
     bool done = rung_ranks_agree(plan->ranks, has_memory || rung_error_no_memory(error), error) &&
                 has_memory && rung_divide(plan, options, cluster_of, error);
@@ -269,6 +270,7 @@ void rung_plan_finish(struct rung_plan *plan)
     free(plan->members);
     free(plan->first_member);
     free(plan->route_of);
+    free(plan->ring_of);
     free(plan->routes);
     free(plan->channels);
     free(plan->periods);

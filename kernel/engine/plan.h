@@ -9,6 +9,7 @@
 
 #include "engine/observer.h"
 #include "topology/netlist.h"
+#include <rung/core.h>
 #include <rung/internal/ranks.h>
 #include <rung/simulation.h>
 
@@ -64,7 +65,8 @@ struct rung_plan {
     struct rung_cluster **clusters;
     struct rung_seat *seats; /* by unit */
     void **states;           /* by unit; NULL for one on another rank */
-    uint32_t *anchors; /* by input port of the netlist: its first inlet, or its ring's offset */
+    uint32_t *anchors;       /* by input port of the netlist: its first inlet */
+    uint32_t *ring_of;       /* by link that is a ring: its offset among the cluster's rings */
 };
 
 /* Collective. */
@@ -100,6 +102,13 @@ static inline const struct rung_route *rung_plan_route(const struct rung_plan *p
 {
     uint32_t link = plan->topology->wires[wire];
     return &plan->routes[link == RUNG_NONE ? 0 : plan->route_of[link]];
+}
+
+/* Whether each of the port's wires has a struct rung_port, without which it is mail. */
+static inline bool rung_plan_has_singles(const struct rung_plan *plan, uint32_t unit, uint32_t row)
+{
+    return !rung_plan_type(plan, unit)->rows[row].is_array ||
+           rung_netlist_port(plan->topology, unit, row).count <= RUNG_SHORT_ARRAY_MAX;
 }
 
 static inline uint32_t *rung_plan_anchor(const struct rung_plan *plan, uint32_t unit, uint32_t row)

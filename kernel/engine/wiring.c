@@ -9,7 +9,7 @@ struct wiring {
     struct rung_cluster *cluster;
     const struct rung_plan *plan;
     struct rung_outlet *array_outlets; /* the next unused */
-    struct rung_outlet *own_outlets;   /* the next unused behind this unit's struct */
+    char *annex;                       /* the next unused byte behind this unit's struct */
     uint32_t unit, local;
 };
 
@@ -42,10 +42,17 @@ static void store_param(void *member, enum rung_storage storage, union rung_valu
     }
 }
 
-static uint32_t ring_spot(const struct wiring *wiring, uint32_t receiver, uint32_t row)
+static uint32_t ring_spot(const struct wiring *wiring, uint32_t wire)
 {
-    uint64_t *ring = wiring->cluster->rings + *rung_plan_anchor(wiring->plan, receiver, row);
+    const struct rung_plan *plan = wiring->plan;
+    uint64_t *ring = wiring->cluster->rings + plan->ring_of[plan->topology->wires[wire]];
     return rung_cluster_spot(wiring->cluster, ring);
+}
+
+static void *annex(struct wiring *wiring, size_t bytes)
+{
+    wiring->annex += bytes;
+    return wiring->annex - bytes;
 }
 
 static void make_ring(uint64_t *ring, const struct rung_route *route, uint32_t receiver)
@@ -64,23 +71,15 @@ static void make_ring(uint64_t *ring, const struct rung_route *route, uint32_t r
     }
 }
 
-static void wire_input(const struct wiring *wiring, uint32_t row, bool is_array, void *member)
+static struct rung_port make_input(const struct wiring *wiring, uint32_t wire, uint32_t inlet)
 {
     struct rung_core *core = &wiring->cluster->core;
-    struct rung_netlist_port port = rung_netlist_port(wiring->plan->topology, wiring->unit, row);
-    uint32_t anchor = *rung_plan_anchor(wiring->plan, wiring->unit, row);
-    if (is_array) {
-        *(struct rung_ports *)member = (struct rung_ports){core, anchor, port.count};
-        return;
-    }
-    const struct rung_route *route = rung_plan_route(wiring->plan, port.first);
-    if (route->is_ring) {
-        uint32_t spot = ring_spot(wiring, wiring->unit, row);
-        make_ring(rung_core_at(core, spot), route, wiring->local);
-        *(struct rung_port *)member = (struct rung_port){core, spot, .owner = wiring->local};
-    } else {
-        *(struct rung_port *)member = (struct rung_port){core, 0, .inlet = anchor};
-    }
+    const struct rung_route *route = rung_plan_route(wiring->plan, wire);
+    if (!route->is_ring)
+        return (struct rung_port){core, 0, .inlet = inlet};
+    uint32_t spot = ring_spot(wiring, wire);
+    make_ring(rung_core_at(core, spot), route, wiring->local);
+    return (struct rung_port){core, spot, .owner = wiring->local};
 }
 
 static struct rung_outlet make_outlet(const struct wiring *wiring, uint32_t wire)
@@ -100,25 +99,46 @@ static struct rung_outlet make_outlet(const struct wiring *wiring, uint32_t wire
     };
 }
 
-static void wire_output(struct wiring *wiring, uint32_t row, bool is_array, void *member)
+static struct rung_port make_output(struct wiring *wiring, uint32_t wire)
 {
-    const struct rung_topology *topology = wiring->plan->topology;
     struct rung_core *core = &wiring->cluster->core;
-    struct rung_netlist_port port = rung_netlist_port(topology, wiring->unit, row);
-    if (is_array) {
-        uint32_t first = rung_cluster_spot(wiring->cluster, wiring->array_outlets);
-        for (uint32_t i = 0; i < port.count; i++)
-            *wiring->array_outlets++ = make_outlet(wiring, port.first + i);
+    if (rung_plan_route(wiring->plan, wire)->is_ring)
+        return (struct rung_port){core, ring_spot(wiring, wire), .owner = wiring->local};
+    struct rung_outlet *outlet = annex(wiring, sizeof *outlet);
+    *outlet = make_outlet(wiring, wire);
+    return (struct rung_port){core, 0, .outlet = rung_cluster_spot(wiring->cluster, outlet)};
+}
+
+/* Returns the spot of the first. */
+static uint32_t make_array_outlets(struct wiring *wiring, struct rung_netlist_port port)
+{
+    uint32_t first = rung_cluster_spot(wiring->cluster, wiring->array_outlets);
+    for (uint32_t i = 0; i < port.count; i++)
+        *wiring->array_outlets++ = make_outlet(wiring, port.first + i);
+    return first;
+}
+
+static void wire_port(struct wiring *wiring, const struct rung_row *row, uint32_t number,
+                      void *member)
+{
+    struct rung_core *core = &wiring->cluster->core;
+    struct rung_netlist_port port = rung_netlist_port(wiring->plan->topology, wiring->unit, number);
+    bool is_input = row->kind == RUNG_ROW_INPUT;
+    uint32_t inlet = is_input ? *rung_plan_anchor(wiring->plan, wiring->unit, number) : 0;
+    if (!rung_plan_has_singles(wiring->plan, wiring->unit, number)) {
+        uint32_t first = is_input ? inlet : make_array_outlets(wiring, port);
         *(struct rung_ports *)member = (struct rung_ports){core, first, port.count};
-    } else if (rung_plan_route(wiring->plan, port.first)->is_ring) {
-        struct rung_netlist_end to = topology->links[topology->wires[port.first]].to;
-        uint32_t spot = ring_spot(wiring, to.unit, to.row);
-        *(struct rung_port *)member = (struct rung_port){core, spot, .owner = wiring->local};
-    } else {
-        uint32_t spot = rung_cluster_spot(wiring->cluster, wiring->own_outlets);
-        *wiring->own_outlets++ = make_outlet(wiring, port.first);
-        *(struct rung_port *)member = (struct rung_port){core, 0, .outlet = spot};
+        return;
     }
+    struct rung_port *singles = member;
+    if (row->is_array) {
+        singles = annex(wiring, port.count * sizeof *singles);
+        uint32_t first = rung_cluster_spot(wiring->cluster, singles);
+        *(struct rung_ports *)member = (struct rung_ports){core, first, port.count};
+    }
+    for (uint32_t i = 0; i < port.count; i++)
+        singles[i] = is_input ? make_input(wiring, port.first + i, inlet + i)
+                              : make_output(wiring, port.first + i);
 }
 
 static struct rung_random make_stream(uint64_t seed, const char *path, const char *name)
@@ -129,13 +149,11 @@ static struct rung_random make_stream(uint64_t seed, const char *path, const cha
 
 static void wire_unit(struct wiring *wiring, const struct rung_type *type, char *state)
 {
-    wiring->own_outlets = (void *)(state + ((size_t)type->size + 7) / 8 * 8);
+    wiring->annex = state + ((size_t)type->size + 7) / 8 * 8;
     for (uint32_t i = 0; i < type->row_count; i++) {
         const struct rung_row *row = &type->rows[i];
-        if (row->kind == RUNG_ROW_INPUT)
-            wire_input(wiring, i, row->is_array, state + row->offset);
-        else if (row->kind == RUNG_ROW_OUTPUT)
-            wire_output(wiring, i, row->is_array, state + row->offset);
+        if (row->kind == RUNG_ROW_INPUT || row->kind == RUNG_ROW_OUTPUT)
+            wire_port(wiring, row, i, state + row->offset);
     }
 }
 

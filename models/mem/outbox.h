@@ -62,8 +62,8 @@ typedef RUNG_DUPLEXES(rung_access, rung_access) access_ports;
 /* Round robin: the first port with a message at or after `from`, going round; or RUNG_NONE. */
 static inline uint32_t next_in_turn(const access_ports *ports, uint32_t from)
 {
-    uint32_t port = rung_ports_next_ready(&ports->in.ins_, from);
-    return port == RUNG_NONE && from ? rung_ports_next_ready(&ports->in.ins_, 0) : port;
+    uint32_t port = rung_next_ready(&ports->in, from);
+    return port == RUNG_NONE && from ? rung_next_ready(&ports->in, 0) : port;
 }
 
 struct outbox {

@@ -4,11 +4,11 @@
  *
  * A link works in one of two ways, which the engine picks and no unit can tell apart:
  *
- * - A *ring* joins two plain ports of one cluster. Each slot's stamp says when its message
- *   arrives or, with RUNG_SLOT_EMPTY, when the sender may use it again. A hop touches one slot.
- * - *Mail* serves every other link: port arrays, cut links and long ones. The sender's outlet
- *   counts credits, and letters and credits wait in a calendar until they are due. An idle link
- *   holds no buffer, which keeps half a million of them small.
+ * - A *ring* joins two ports of one cluster. Each slot's stamp says when its message arrives or,
+ *   with RUNG_SLOT_EMPTY, when the sender may use it again. A hop touches one slot.
+ * - *Mail* serves every other link: those of long arrays, cut links and slow ones. The sender's
+ *   outlet counts credits, and letters and credits wait in a calendar until they are due. An idle
+ *   link holds no buffer, which keeps half a million of them small.
  *
  * All of it lies in one mapping per cluster that starts with the core, so a 32-bit count of
  * 8-byte words, a *spot*, can stand for a pointer.
@@ -21,12 +21,13 @@
 #define RUNG_WHEEL_TURNS 256
 #define RUNG_SLOT_EMPTY (UINT64_C(1) << 63)
 
+/* A struct, so that the compiler knows that waking a unit changes no stamp. */
+struct rung_awake {
+    uint64_t units;
+};
+
 struct rung_core {
     rung_cycle now;
-
-    /* The wheel: for each of the next cycles, a bit per unit. */
-    size_t words; /* in one turn */
-    uint64_t *awake;
 
     /* By inlet: whether a letter can be taken now, and the spot of the newest that has arrived. */
     uint64_t *ready;
@@ -34,9 +35,11 @@ struct rung_core {
 
     bool is_logging;
 
-    /* By turn: a bit for each 2^mark_shift words, set if a unit in them is awake. */
+    /* The wheel has a turn for each of the next cycles, and in each turn a bit for each unit. A
+     * turn's marks have a bit for each 2^mark_shift words, set if a unit in them is awake. */
     uint32_t mark_shift;
     uint64_t marks[RUNG_WHEEL_TURNS];
+    struct rung_awake *turns[RUNG_WHEEL_TURNS];
 };
 
 /* The message follows. */
@@ -81,9 +84,12 @@ struct rung_port {
     };
 };
 
+/* A short array is a row of single ports. A long one has only mail, and a bitmap to walk. */
+#define RUNG_SHORT_ARRAY_MAX 4
+
 struct rung_ports {
     struct rung_core *core;
-    uint32_t first; /* an inlet, or an outlet's spot */
+    uint32_t first; /* the spot of a short array's ports; an inlet, or an outlet's spot */
     uint32_t count;
 };
 
@@ -92,7 +98,8 @@ RUNG_API void rung_ring_pace_sender(struct rung_slot *slot, rung_cycle now);
 RUNG_API void rung_ring_take_slowly(struct rung_port *port);
 RUNG_API void rung_mail_too_soon(struct rung_core *core, const struct rung_outlet *outlet);
 /* Returns where the message's `size` bytes go. Any bytes of the link beyond them are zero. */
-RUNG_API void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t size);
+RUNG_API void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t size)
+    __attribute__((returns_nonnull));
 RUNG_API void rung_mail_expect(struct rung_core *core, const struct rung_outlet *outlet,
                                rung_cycle cycle);
 RUNG_API void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port);
@@ -107,7 +114,7 @@ RUNG_INLINE void rung_core_wake_word(struct rung_core *core, size_t word, uint64
                                      rung_cycle cycle)
 {
     size_t turn = cycle % RUNG_WHEEL_TURNS;
-    core->awake[turn * core->words + word] |= units;
+    core->turns[turn][word].units |= units;
     core->marks[turn] |= UINT64_C(1) << (word >> core->mark_shift);
 }
 
@@ -141,13 +148,9 @@ RUNG_INLINE bool rung_mail_has_room(struct rung_core *core, const struct rung_ou
     return true;
 }
 
-RUNG_INLINE bool rung_mail_send(struct rung_core *core, struct rung_outlet *outlet,
-                                const void *message, size_t size)
+RUNG_INLINE void *rung_mail_claim(struct rung_core *core, struct rung_outlet *outlet, size_t size)
 {
-    if (!rung_mail_has_room(core, outlet))
-        return false;
-    __builtin_memcpy(rung_mail_post(core, outlet, size), message, size);
-    return true;
+    return rung_mail_has_room(core, outlet) ? rung_mail_post(core, outlet, size) : NULL;
 }
 
 RUNG_INLINE struct rung_slot *rung_port_slot(const struct rung_port *port)
@@ -170,9 +173,10 @@ RUNG_INLINE void rung_port_advance(struct rung_port *port, const struct rung_slo
     port->slot = (uint32_t)((int64_t)port->slot + slot->next);
 }
 
+/* As signed numbers, the stamps of empty slots lie below all others. */
 RUNG_INLINE bool rung_slot_is_free(const struct rung_slot *slot, rung_cycle now)
 {
-    return (slot->stamp ^ RUNG_SLOT_EMPTY) <= now;
+    return (int64_t)slot->stamp <= (int64_t)(now + RUNG_SLOT_EMPTY);
 }
 
 RUNG_INLINE const void *rung_port_peek(const struct rung_port *port)
@@ -204,7 +208,7 @@ RUNG_INLINE void rung_port_take(struct rung_port *port)
         return;
     }
     rung_port_advance(port, slot);
-    slot->stamp = (now + slot->latency) | RUNG_SLOT_EMPTY;
+    slot->stamp = now + RUNG_SLOT_EMPTY + slot->latency;
 }
 
 RUNG_INLINE bool rung_port_has_room(const struct rung_port *port)
@@ -218,12 +222,13 @@ RUNG_INLINE bool rung_port_has_room(const struct rung_port *port)
     return true;
 }
 
-RUNG_INLINE bool rung_port_send(struct rung_port *port, const void *message, size_t size)
+/* Sends a message, and returns where the caller must put its `size` bytes; or NULL for no room. */
+RUNG_INLINE void *rung_port_claim(struct rung_port *port, size_t size)
 {
     if (RUNG_UNLIKELY(!port->slot))
-        return rung_mail_send(port->core, rung_port_outlet(port), message, size);
+        return rung_mail_claim(port->core, rung_port_outlet(port), size);
     if (!rung_port_has_room(port))
-        return false;
+        return NULL;
     struct rung_core *core = port->core;
     struct rung_slot *slot = rung_port_slot(port);
     struct rung_slot *following = rung_slot_after(slot);
@@ -235,10 +240,9 @@ RUNG_INLINE bool rung_port_send(struct rung_port *port, const void *message, siz
     if (RUNG_UNLIKELY(slot->flags))
         rung_ring_pace_sender(slot, now);
     else if (rung_slot_is_free(following, now))
-        following->stamp = (now + 1) | RUNG_SLOT_EMPTY;
+        following->stamp = now + RUNG_SLOT_EMPTY + 1;
     rung_core_wake(core, slot->wake, arrival);
-    __builtin_memcpy(slot + 1, message, size);
-    return true;
+    return slot + 1;
 }
 
 #endif

@@ -64,10 +64,9 @@ static void accept_request(struct dram *dram, uint32_t port, const struct rung_a
 /* The first port from `from` on whose request has room, or RUNG_NONE. */
 static inline uint32_t first_fitting(const struct dram *dram, uint32_t from)
 {
-    const struct rung_ports *ports = &dram->up.in.ins_;
-    uint32_t port = rung_ports_next_ready(ports, from);
+    uint32_t port = rung_next_ready(&dram->up.in, from);
     while (port != RUNG_NONE && !fits(dram, rung_peek_at(&dram->up.in, port)))
-        port = rung_ports_next_ready(ports, port + 1);
+        port = rung_next_ready(&dram->up.in, port + 1);
     return port;
 }
 
