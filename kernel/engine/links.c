@@ -14,10 +14,10 @@ void rung_ring_blocked(const struct rung_port *port)
 {
     struct rung_slot *slot = rung_port_slot(port);
     if (slot->stamp & RUNG_SLOT_EMPTY) {
-        rung_core_wake(port->core, port->owner, slot->stamp ^ RUNG_SLOT_EMPTY);
+        rung_core_wake_bell(port->core, port->bell, slot->stamp ^ RUNG_SLOT_EMPTY);
     } else {
         slot->flags |= RUNG_SLOT_AWAITED;
-        slot->wake = port->owner;
+        slot->bell = port->bell;
     }
 }
 
@@ -48,25 +48,24 @@ static void pace_receiver(struct rung_slot *taken, rung_cycle now)
     }
 }
 
-void rung_ring_take_slowly(struct rung_port *port)
+void rung_ring_take_slowly(struct rung_port *port, struct rung_slot *slot)
 {
     struct rung_core *core = port->core;
-    struct rung_slot *slot = rung_port_slot(port);
     rung_cycle now = core->now;
     if (slot->stamp > now) {
+        port->slot = rung_cluster_spot(rung_cluster_from(core), slot);
         fail_empty_take(core, port);
         return;
     }
-    rung_port_advance(port, slot);
     slot->stamp = (now + slot->latency) | RUNG_SLOT_EMPTY;
     if (slot->flags & RUNG_SLOT_AWAITED) {
-        rung_core_wake(core, slot->wake, now + slot->latency);
-        slot->wake = port->owner;
+        rung_core_wake_bell(core, slot->bell, now + slot->latency);
+        slot->bell = port->bell;
     }
     slot->flags &= (uint8_t) ~(RUNG_SLOT_AWAITED | RUNG_SLOT_PROMOTED);
     if (rung_slot_after(slot)->stamp <= now) {
         pace_receiver(slot, now);
-        rung_core_wake(core, port->owner, now + 1);
+        rung_core_wake_bell(core, port->bell, now + 1);
     }
 }
 

@@ -19,8 +19,8 @@ static void restore_ring(struct rung_cluster *cluster, const struct rung_route *
         slot->stamp = used->due;
         memcpy(slot + 1, used->message, route->message_size);
         if (used->due)
-            rung_core_wake(&cluster->core, slot->wake, used->due);
-        rung_port_advance(output, slot);
+            rung_core_wake_bell(&cluster->core, slot->bell, used->due);
+        rung_port_advance(output);
     }
     struct rung_slot *slot = rung_port_slot(output);
     for (; free_slots; free_slots--)

@@ -10,7 +10,7 @@ struct wiring {
     const struct rung_plan *plan;
     struct rung_outlet *array_outlets; /* the next unused */
     char *annex;                       /* the next unused byte behind this unit's struct */
-    uint32_t unit, local;
+    uint32_t unit, local, bell;
 };
 
 static void store_param(void *member, enum rung_storage storage, union rung_value value)
@@ -55,7 +55,7 @@ static void *annex(struct wiring *wiring, size_t bytes)
     return wiring->annex - bytes;
 }
 
-static void make_ring(uint64_t *ring, const struct rung_route *route, uint32_t receiver)
+static void make_ring(uint64_t *ring, const struct rung_route *route, uint32_t bell)
 {
     int32_t words = (int32_t)route->words;
     int32_t last = (int32_t)route->capacity - 1;
@@ -63,7 +63,7 @@ static void make_ring(uint64_t *ring, const struct rung_route *route, uint32_t r
     for (int32_t i = 0; i <= last; i++) {
         *(struct rung_slot *)(ring + (ptrdiff_t)i * words) = (struct rung_slot){
             .stamp = RUNG_SLOT_EMPTY,
-            .wake = receiver,
+            .bell = bell,
             .next = (int16_t)(i < last ? words : -last * words),
             .latency = (uint8_t)route->latency,
             .flags = (uint8_t)((width - 1) * RUNG_SLOT_WIDER),
@@ -78,8 +78,8 @@ static struct rung_port make_input(const struct wiring *wiring, uint32_t wire, u
     if (!route->is_ring)
         return (struct rung_port){core, 0, .inlet = inlet};
     uint32_t spot = ring_spot(wiring, wire);
-    make_ring(rung_core_at(core, spot), route, wiring->local);
-    return (struct rung_port){core, spot, .owner = wiring->local};
+    make_ring(rung_core_at(core, spot), route, wiring->bell);
+    return (struct rung_port){core, spot, .bell = wiring->bell};
 }
 
 static struct rung_outlet make_outlet(const struct wiring *wiring, uint32_t wire)
@@ -103,7 +103,7 @@ static struct rung_port make_output(struct wiring *wiring, uint32_t wire)
 {
     struct rung_core *core = &wiring->cluster->core;
     if (rung_plan_route(wiring->plan, wire)->is_ring)
-        return (struct rung_port){core, ring_spot(wiring, wire), .owner = wiring->local};
+        return (struct rung_port){core, ring_spot(wiring, wire), .bell = wiring->bell};
     struct rung_outlet *outlet = annex(wiring, sizeof *outlet);
     *outlet = make_outlet(wiring, wire);
     return (struct rung_port){core, 0, .outlet = rung_cluster_spot(wiring->cluster, outlet)};
@@ -186,6 +186,7 @@ static void fill_units(struct rung_cluster *cluster, const struct rung_plan *for
         for (uint32_t member = 0; member < group->count; member++) {
             char *state = group->states + member * group->stride;
             wiring.local = group->first_local + member;
+            wiring.bell = rung_core_bell(&cluster->core, wiring.local);
             wiring.unit = cluster->unit_of_local[wiring.local];
             if (former)
                 copy_unit(former, wiring.unit, group, state);

@@ -45,7 +45,7 @@ struct rung_core {
 /* The message follows. */
 struct rung_slot {
     uint64_t stamp;
-    uint32_t wake; /* the receiver; the sender while it awaits the slot */
+    uint32_t bell; /* the receiver's; the sender's while it awaits the slot */
     int16_t next;  /* words to the following slot */
     uint8_t latency;
     uint8_t flags;
@@ -78,7 +78,7 @@ struct rung_port {
     struct rung_core *core;
     uint32_t slot; /* the spot of the ring's next slot, or 0 for mail */
     union {
-        uint32_t owner;  /* of a ring */
+        uint32_t bell;   /* of a ring: this end's */
         uint32_t inlet;  /* of a mail input; inlet 0 is never ready */
         uint32_t outlet; /* of a mail output: a spot */
     };
@@ -95,7 +95,8 @@ struct rung_ports {
 
 RUNG_API void rung_ring_blocked(const struct rung_port *port);
 RUNG_API void rung_ring_pace_sender(struct rung_slot *slot, rung_cycle now);
-RUNG_API void rung_ring_take_slowly(struct rung_port *port);
+/* The port has already moved on from `slot`. */
+RUNG_API void rung_ring_take_slowly(struct rung_port *port, struct rung_slot *slot);
 RUNG_API void rung_mail_too_soon(struct rung_core *core, const struct rung_outlet *outlet);
 /* Returns where the message's `size` bytes go. Any bytes of the link beyond them are zero. */
 RUNG_API void *rung_mail_post(struct rung_core *core, struct rung_outlet *outlet, size_t size)
@@ -104,7 +105,7 @@ RUNG_API void rung_mail_expect(struct rung_core *core, const struct rung_outlet 
                                rung_cycle cycle);
 RUNG_API void rung_mail_take(struct rung_core *core, uint32_t inlet, const void *port);
 
-RUNG_INLINE void *rung_core_at(struct rung_core *core, uint32_t spot)
+RUNG_INLINE void *rung_core_at(struct rung_core *core, size_t spot)
 {
     return (uint64_t *)core + spot;
 }
@@ -121,6 +122,22 @@ RUNG_INLINE void rung_core_wake_word(struct rung_core *core, size_t word, uint64
 RUNG_INLINE void rung_core_wake(struct rung_core *core, uint32_t unit, rung_cycle cycle)
 {
     rung_core_wake_word(core, unit / 64, UINT64_C(1) << unit % 64, cycle);
+}
+
+/* A *bell* is a unit's number and its mark, worked out beforehand for a twentieth of a hop. */
+#define RUNG_BELL_UNITS_MAX (UINT32_C(1) << 26)
+
+RUNG_INLINE uint32_t rung_core_bell(const struct rung_core *core, uint32_t unit)
+{
+    return unit * 64 + (unit / 64 >> core->mark_shift);
+}
+
+RUNG_INLINE void rung_core_wake_bell(struct rung_core *core, uint32_t bell, rung_cycle cycle)
+{
+    size_t turn = cycle % RUNG_WHEEL_TURNS;
+    core->marks[turn] |= UINT64_C(1) << bell % 64;
+    uint32_t unit = bell / 64;
+    core->turns[turn][unit / 64].units |= UINT64_C(1) << unit % 64;
 }
 
 RUNG_INLINE bool rung_mail_is_ready(const struct rung_core *core, uint32_t inlet)
@@ -168,9 +185,12 @@ RUNG_INLINE struct rung_slot *rung_slot_after(struct rung_slot *slot)
     return (struct rung_slot *)((uint64_t *)slot + slot->next);
 }
 
-RUNG_INLINE void rung_port_advance(struct rung_port *port, const struct rung_slot *slot)
+/* Returns the port's new slot. */
+RUNG_INLINE struct rung_slot *rung_port_advance(struct rung_port *port)
 {
-    port->slot = (uint32_t)((int64_t)port->slot + slot->next);
+    size_t spot = port->slot + (size_t)rung_port_slot(port)->next;
+    port->slot = (uint32_t)spot;
+    return (struct rung_slot *)rung_core_at(port->core, spot);
 }
 
 /* As signed numbers, the stamps of empty slots lie below all others. */
@@ -202,13 +222,12 @@ RUNG_INLINE void rung_port_take(struct rung_port *port)
     }
     rung_cycle now = port->core->now;
     struct rung_slot *slot = rung_port_slot(port);
+    const struct rung_slot *following = rung_port_advance(port);
     if (RUNG_UNLIKELY(slot->stamp > now || slot->flags % RUNG_SLOT_WIDER ||
-                      rung_slot_after(slot)->stamp <= now)) {
-        rung_ring_take_slowly(port);
-        return;
-    }
-    rung_port_advance(port, slot);
-    slot->stamp = now + RUNG_SLOT_EMPTY + slot->latency;
+                      following->stamp <= now))
+        rung_ring_take_slowly(port, slot);
+    else
+        slot->stamp = now + RUNG_SLOT_EMPTY + slot->latency;
 }
 
 RUNG_INLINE bool rung_port_has_room(const struct rung_port *port)
@@ -231,17 +250,16 @@ RUNG_INLINE void *rung_port_claim(struct rung_port *port, size_t size)
         return NULL;
     struct rung_core *core = port->core;
     struct rung_slot *slot = rung_port_slot(port);
-    struct rung_slot *following = rung_slot_after(slot);
+    struct rung_slot *following = rung_port_advance(port);
     rung_cycle now = core->now;
     rung_cycle arrival = now + slot->latency;
-    rung_port_advance(port, slot);
     slot->stamp = arrival;
     /* The slot that lies a width ahead must wait for the next cycle. */
     if (RUNG_UNLIKELY(slot->flags))
         rung_ring_pace_sender(slot, now);
     else if (rung_slot_is_free(following, now))
         following->stamp = now + RUNG_SLOT_EMPTY + 1;
-    rung_core_wake(core, slot->wake, arrival);
+    rung_core_wake_bell(core, slot->bell, arrival);
     return slot + 1;
 }
 
