@@ -102,16 +102,10 @@ RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, struct rung_awak
     }
 }
 
-/* A small model runs a unit or two in a cycle, so the way to them is most of its time. */
-RUNG_INLINE void run_awake_units(struct rung_cluster *cluster, size_t turn, double *since)
+/* A small cluster runs a unit or two in a cycle, so the way to them is most of its time. */
+RUNG_INLINE void run_marked_words(struct rung_cluster *cluster, struct rung_awake *awake,
+                                  uint64_t marks)
 {
-    struct rung_core *core = &cluster->core;
-    struct rung_awake *awake = core->turns[turn];
-    uint64_t marks = clear_word(&core->marks[turn]);
-    if (since || core->mark_shift || cluster->prefetches) {
-        run_listed_words(cluster, awake, marks, since);
-        return;
-    }
     for (; marks; marks &= marks - 1) {
         uint32_t word = (uint32_t)__builtin_ctzll(marks);
         run_word(cluster, word, clear_word(&awake[word].units));
@@ -127,25 +121,32 @@ static void touch_expected_outlets(struct rung_cluster *cluster)
     expected->count = 0;
 }
 
-RUNG_INLINE void run_cycle(struct rung_cluster *cluster, rung_cycle now, double *since)
+RUNG_INLINE void run_cycle(struct rung_cluster *cluster, rung_cycle now, bool is_small,
+                           double *since)
 {
-    cluster->core.now = now;
+    struct rung_core *core = &cluster->core;
+    core->now = now;
     cluster->cycles_run++;
-    if (rung_timers_next(&cluster->timers) == now)
+    if (RUNG_UNLIKELY(rung_timers_next(&cluster->timers) == now))
         rung_timers_fire(cluster);
     if (rung_calendar_is_due(&cluster->calendar, now))
         rung_calendar_deliver(cluster);
-    if (cluster->prefetches)
+    if (!is_small && cluster->prefetches)
         touch_expected_outlets(cluster);
-    run_awake_units(cluster, now % RUNG_WHEEL_TURNS, since);
-    if (cluster->timers.fresh_count)
+    size_t turn = now % RUNG_WHEEL_TURNS;
+    uint64_t marks = clear_word(&core->marks[turn]);
+    if (is_small)
+        run_marked_words(cluster, core->turns[turn], marks);
+    else
+        run_listed_words(cluster, core->turns[turn], marks, since);
+    if (RUNG_UNLIKELY(cluster->timers.fresh_count))
         rung_timers_file(cluster);
 }
 
 static void sample_cycle(struct rung_cluster *cluster, rung_cycle now)
 {
     double since = rung_seconds();
-    run_cycle(cluster, now, &since);
+    run_cycle(cluster, now, false, &since);
     cluster->meter->engine_sample += rung_meter_lap(cluster->meter, &since);
 }
 
@@ -176,25 +177,37 @@ static inline rung_cycle next_awake(const struct rung_core *core, rung_cycle fro
 static inline rung_cycle next_cycle(const struct rung_cluster *cluster, rung_cycle from)
 {
     const struct rung_calendar *calendar = &cluster->calendar;
-    if (cluster->core.marks[from % RUNG_WHEEL_TURNS] || rung_calendar_is_due(calendar, from))
+    if (cluster->core.marks[from % RUNG_WHEEL_TURNS])
         return from;
     rung_cycle next = rung_timers_next(&cluster->timers);
-    if (calendar->marked_count)
+    if (calendar->marked_count) {
+        if (rung_calendar_is_due(calendar, from))
+            return from;
         next = next_marked(calendar->marked, calendar->size, from, next);
+    }
     return next_awake(&cluster->core, from, next);
 }
 
-rung_cycle rung_cluster_work(struct rung_cluster *cluster, rung_cycle from, rung_cycle to)
+RUNG_INLINE rung_cycle run_cycles(struct rung_cluster *cluster, rung_cycle from, rung_cycle to,
+                                  bool is_small)
 {
     rung_cycle now = next_cycle(cluster, from);
     while (now < to && !rung_cluster_has_failed(cluster)) {
-        if (RUNG_UNLIKELY(cluster->meter) && rung_meter_samples(now))
+        if (!is_small && RUNG_UNLIKELY(cluster->meter) && rung_meter_samples(now))
             sample_cycle(cluster, now);
         else
-            run_cycle(cluster, now, NULL);
+            run_cycle(cluster, now, is_small, NULL);
         now = next_cycle(cluster, now + 1);
     }
     return now;
+}
+
+/* The loop is compiled twice, so that a small cluster's asks none of this in each cycle. */
+rung_cycle rung_cluster_work(struct rung_cluster *cluster, rung_cycle from, rung_cycle to)
+{
+    if (cluster->core.mark_shift || cluster->prefetches || cluster->meter)
+        return run_cycles(cluster, from, to, false);
+    return run_cycles(cluster, from, to, true);
 }
 
 static void wake_group(struct rung_cluster *cluster, const struct rung_group *group,
