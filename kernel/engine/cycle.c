@@ -83,8 +83,8 @@ RUNG_INLINE uint64_t clear_word(uint64_t *word)
 }
 
 /* `since` is NULL unless the profile samples this cycle. */
-RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, struct rung_awake *awake, uint64_t marks,
-                                  double *since)
+RUNG_INLINE void run_listed_words(struct rung_cluster *cluster, struct rung_awake *awake,
+                                  uint64_t marks, double *since)
 {
     const uint32_t *list = cluster->marked_words;
     uint32_t count = list_marked_words(cluster, awake, marks);

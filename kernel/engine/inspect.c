@@ -55,7 +55,8 @@ uint32_t rung_link_of_outlet(const struct rung_cluster *cluster, const struct ru
         if (type->rows[row].kind != RUNG_ROW_OUTPUT)
             continue;
         struct rung_netlist_port port = rung_netlist_port(plan->topology, unit, row);
-        uint32_t index = outlet_index(plan, (struct rung_netlist_end){unit, (uint16_t)row, 0}, outlet);
+        uint32_t index =
+            outlet_index(plan, (struct rung_netlist_end){unit, (uint16_t)row, 0}, outlet);
         if (index < port.count)
             return plan->topology->wires[port.first + index];
     }

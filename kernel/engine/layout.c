@@ -234,7 +234,8 @@ static struct rung_cluster *map_cluster(const struct survey *survey, struct rung
     uint64_t fixed = carve_cluster(NULL, survey, &dry_run);
     if (fixed > MAPPING_BYTES_MAX - HUGE_PAGE || survey->words > RUNG_BELL_UNITS_MAX / 64) {
         rung_error_set(error, RUNG_ERROR_FAILED,
-                       "one worker's share of the model passes 32 GiB or a million kinds of unit; use more threads");
+                       "one worker's share of the model passes 32 GiB or a million kinds of unit; "
+                       "use more threads");
         return NULL;
     }
     uint64_t bytes = fixed + survey->mail_words * 8;

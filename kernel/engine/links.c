@@ -192,8 +192,8 @@ void rung_mail_expect(struct rung_core *core, const struct rung_outlet *outlet, 
 static bool fits(struct rung_core *core, const void *port, size_t size, size_t limit)
 {
     if (size > limit)
-        rung_cluster_fail(rung_cluster_from(core), port, "sent %zu bytes on a link that carries %zu",
-                          size, limit);
+        rung_cluster_fail(rung_cluster_from(core), port,
+                          "sent %zu bytes on a link that carries %zu", size, limit);
     return size <= limit;
 }
 

@@ -250,8 +250,8 @@ bool rung_plan_init(struct rung_plan *plan, const struct rung_topology *topology
         .anchors = calloc(rung_netlist_port_count(topology) + 1, sizeof *plan->anchors),
     };
     uint32_t *cluster_of = calloc(units, sizeof *cluster_of);
-    bool has_memory = plan->members && plan->first_member && plan->route_of && plan->ring_of && plan->seats &&
-                      plan->states && plan->anchors && plan->clusters && cluster_of;
+    bool has_memory = plan->members && plan->first_member && plan->route_of && plan->ring_of &&
+                      plan->seats && plan->states && plan->anchors && plan->clusters && cluster_of;
     bool done = rung_ranks_agree(plan->ranks, has_memory || rung_error_no_memory(error), error) &&
                 has_memory && rung_divide(plan, options, cluster_of, error);
     if (done)
