@@ -147,8 +147,8 @@ rung_cycle rung_head_starts_next(struct rung_head_starts *starts, rung_cycle fro
 static bool is_due(const struct rung_head_starts *starts, const struct starter *starter)
 {
     const struct rung_core *core = &starter->cluster->core;
-    const uint64_t *awake = core->awake + core->now % RUNG_WHEEL_TURNS * core->words;
-    bool is_awake = awake[starter->local / 64] >> starter->local % 64 & 1;
+    const struct rung_awake *awake = core->turns[core->now % RUNG_WHEEL_TURNS];
+    bool is_awake = awake[starter->local / 64].units >> starter->local % 64 & 1;
     bool has_timer = core->now && starter->cluster->timers.earliest[starter->local] == core->now;
     return (is_awake || has_timer) &&
            core->now % starts->plan->topology->interval < starter->period;
