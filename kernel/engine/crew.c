@@ -159,8 +159,20 @@ static struct rung_report run_step(void *context, uint32_t worker, struct rung_o
     return report;
 }
 
+/* A worker that has lost its CPU takes no head start, and then holds nobody up. */
+static struct rung_report offer_head_starts(struct rung_crew *crew, struct rung_order order)
+{
+    rung_ladder_offer(crew->ladder, order);
+    struct rung_report report = run_step(crew, 0, order);
+    if (!rung_head_starts_all_went_to(crew->head_starts, 0))
+        report.flags |= rung_ladder_close_offer(crew->ladder).flags;
+    return report;
+}
+
 struct rung_report rung_crew_step(struct rung_crew *crew, struct rung_order order)
 {
+    if (crew->is_solo && order.job == RUNG_JOB_HEAD_START)
+        return offer_head_starts(crew, order);
     if (crew->is_solo && order.job & (RUNG_JOB_TRANSFER | RUNG_JOB_WORK))
         return run_step(crew, 0, order);
     return rung_ladder_step(crew->ladder, order);

@@ -24,7 +24,9 @@ struct share {
     alignas(RUNG_LINE) _Atomic uint32_t next;
     uint32_t first, end;
 
-    alignas(RUNG_LINE) struct rung_way_out way_out;
+    /* The worker's own. */
+    alignas(RUNG_LINE) uint32_t claimed; /* in its latest step, from any share */
+    struct rung_way_out way_out;
 };
 
 struct rung_head_starts {
@@ -164,7 +166,7 @@ bool rung_head_starts_prepare(struct rung_head_starts *starts, rung_cycle cycle)
         due += is_due(starts, &starts->starters[i]);
     for (struct share *share = starts->shares; due > 1 && share < starts->shares + plan->workers;
          share++)
-        atomic_store_explicit(&share->next, share->first, memory_order_relaxed);
+        atomic_store_explicit(&share->next, share->first, memory_order_release);
     return due > 1;
 }
 
@@ -176,12 +178,13 @@ static void start(const struct starter *starter, struct rung_meter *meter)
         rung_meter_book_head_start(meter, starter->unit, rung_meter_lap(meter, &since));
 }
 
-/* The ladder orders all else, so a claim needs no fence. */
-static void work_off(const struct rung_head_starts *starts, struct share *share,
+/* A worker that is late for one step may claim in the next, so the ladder does not order this. */
+static void work_off(const struct rung_head_starts *starts, struct share *share, uint32_t *claimed,
                      struct rung_meter *meter)
 {
     while (atomic_load_explicit(&share->next, memory_order_relaxed) < share->end) {
-        uint32_t place = atomic_fetch_add_explicit(&share->next, 1, memory_order_relaxed);
+        uint32_t place = atomic_fetch_add_explicit(&share->next, 1, memory_order_acquire);
+        *claimed += place < share->end;
         if (place < share->end && is_due(starts, &starts->starters[place]))
             start(&starts->starters[place], meter);
     }
@@ -195,19 +198,26 @@ static bool give_guarded(const struct rung_head_starts *starts, uint32_t worker,
         return false;
     uint32_t workers = starts->plan->workers;
     for (uint32_t i = 0; i < (starts->may_steal ? workers : 1); i++)
-        work_off(starts, &starts->shares[(worker + i) % workers], meter);
+        work_off(starts, &starts->shares[(worker + i) % workers], &starts->shares[worker].claimed,
+                 meter);
     return true;
 }
 
 bool rung_head_starts_give(struct rung_head_starts *starts, uint32_t worker,
                            struct rung_meter *meter)
 {
+    starts->shares[worker].claimed = 0;
     /* A worker without a way out leaves its share to the others, or to `work`. */
     if (pthread_setspecific(starts->way_out, &starts->shares[worker].way_out) != 0)
         return true;
     bool done = give_guarded(starts, worker, meter);
     pthread_setspecific(starts->way_out, NULL);
     return done;
+}
+
+bool rung_head_starts_all_went_to(const struct rung_head_starts *starts, uint32_t worker)
+{
+    return starts->shares[worker].claimed == starts->count;
 }
 
 const struct rung_failure *rung_head_starts_failure(const struct rung_head_starts *starts)

@@ -33,6 +33,9 @@ bool rung_head_starts_prepare(struct rung_head_starts *starts, rung_cycle cycle)
 bool rung_head_starts_give(struct rung_head_starts *starts, uint32_t worker,
                            struct rung_meter *meter);
 
+/* For the worker itself, after its part: whether it left nothing to another. */
+bool rung_head_starts_all_went_to(const struct rung_head_starts *starts, uint32_t worker);
+
 /* The first failure in a hook, or NULL. It accepts NULL. */
 const struct rung_failure *rung_head_starts_failure(const struct rung_head_starts *starts);
 

@@ -24,7 +24,8 @@ struct member {
 
     /* The thread's own. */
     alignas(RUNG_LINE) struct rung_waiter waiter;
-    uint32_t step; /* counts from 1, and may wrap */
+    uint32_t step;  /* counts from 1, and may wrap */
+    bool has_offer; /* the scheduler has not gathered this step's arrivals */
 };
 
 struct rung_ladder {
@@ -40,13 +41,10 @@ static uint32_t side(uint32_t step)
     return (step - 1) % 2;
 }
 
-/* Runs a member's phase, and adds the reports of everyone below it in the tree. */
-RUNG_INLINE struct rung_report work_and_gather(struct member *self, struct rung_order order)
+/* Adds the reports of everyone below a member in the tree. */
+RUNG_INLINE struct rung_report gather(struct member *self, struct rung_report report)
 {
     const struct rung_ladder_config *config = &self->ladder->config;
-    struct rung_report report = {.next = RUNG_IDLE};
-    if (self->worker != RUNG_NONE)
-        report = config->phase(config->context, self->worker, order);
     for (struct member *other = self->first_follower; other; other = other->next_follower) {
         struct rung_point *arrival = &other->arrival[side(self->step)];
         rung_point_wait(arrival, config->sync, &self->waiter, self->step);
@@ -55,6 +53,15 @@ RUNG_INLINE struct rung_report work_and_gather(struct member *self, struct rung_
         report.flags |= arrival->report.flags;
     }
     return report;
+}
+
+RUNG_INLINE struct rung_report work_and_gather(struct member *self, struct rung_order order)
+{
+    const struct rung_ladder_config *config = &self->ladder->config;
+    struct rung_report report = {.next = RUNG_IDLE};
+    if (self->worker != RUNG_NONE)
+        report = config->phase(config->context, self->worker, order);
+    return gather(self, report);
 }
 
 static void *run_worker(void *argument)
@@ -77,8 +84,20 @@ static void *run_worker(void *argument)
     }
 }
 
+struct rung_report rung_ladder_close_offer(struct rung_ladder *ladder)
+{
+    struct member *scheduler = &ladder->members[0];
+    struct rung_report report = {.next = RUNG_IDLE};
+    if (scheduler->has_offer)
+        report = gather(scheduler, report);
+    scheduler->has_offer = false;
+    return report;
+}
+
 RUNG_INLINE void release_workers(struct rung_ladder *ladder, struct rung_order order, bool quit)
 {
+    if (RUNG_UNLIKELY(ladder->members[0].has_offer))
+        rung_ladder_close_offer(ladder);
     uint32_t step = ++ladder->members[0].step;
     bool common = ladder->config.sync == RUNG_SYNC_COMMON_ATOMIC;
     uint32_t end = common ? 1 : ladder->started;
@@ -96,6 +115,19 @@ struct rung_report rung_ladder_step(struct rung_ladder *ladder, struct rung_orde
         return ladder->config.phase(ladder->config.context, 0, order);
     release_workers(ladder, order, false);
     return work_and_gather(&ladder->members[0], order);
+}
+
+void rung_ladder_offer(struct rung_ladder *ladder, struct rung_order order)
+{
+    struct member *scheduler = &ladder->members[0];
+    for (struct member *other = scheduler->first_follower; scheduler->has_offer && other;
+         other = other->next_follower) {
+        if (!rung_point_is_posted(&other->arrival[side(scheduler->step)], ladder->config.sync,
+                                  scheduler->step))
+            return;
+    }
+    release_workers(ladder, order, false);
+    scheduler->has_offer = true;
 }
 
 void rung_ladder_enter(struct rung_ladder *ladder)

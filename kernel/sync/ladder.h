@@ -51,4 +51,13 @@ void rung_ladder_leave(struct rung_ladder *ladder);
  */
 struct rung_report rung_ladder_step(struct rung_ladder *ladder, struct rung_order order);
 
+/*
+ * Half a rung, for work that an inline scheduler can also do alone: releases the other workers,
+ * unless one has yet to come back from the last offer. The caller runs its own phase.
+ */
+void rung_ladder_offer(struct rung_ladder *ladder, struct rung_order order);
+
+/* The other half: waits for the workers of an open offer. The next step does so if nobody has. */
+struct rung_report rung_ladder_close_offer(struct rung_ladder *ladder);
+
 #endif

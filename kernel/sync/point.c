@@ -76,7 +76,7 @@ void rung_point_write_locked(struct rung_point *point, enum rung_sync sync, uint
     }
 }
 
-static bool is_posted(struct rung_point *point, enum rung_sync sync, uint32_t step)
+bool rung_point_is_posted(struct rung_point *point, enum rung_sync sync, uint32_t step)
 {
     bool posted = false;
     if (sync == RUNG_SYNC_MUTEX) {
@@ -149,7 +149,7 @@ static bool yield_until_posted(struct rung_point *point, struct rung_waiter *wai
             note_slow_yield(waiter, step, now);
             return false;
         }
-        if (is_posted(point, waiter->sync, step))
+        if (rung_point_is_posted(point, waiter->sync, step))
             return true;
     }
     return false;
@@ -159,7 +159,7 @@ static bool yield_until_posted(struct rung_point *point, struct rung_waiter *wai
 static bool spin_until_posted(struct rung_point *point, struct rung_waiter *waiter, uint32_t step)
 {
     for (double end = rung_seconds() + waiter->patience; rung_seconds() < end;) {
-        if (is_posted(point, waiter->sync, step)) {
+        if (rung_point_is_posted(point, waiter->sync, step)) {
             waiter->patience = fmin(2 * waiter->patience, PATIENCE_MAX_SECONDS);
             return true;
         }
@@ -174,13 +174,13 @@ void rung_point_wait_long(struct rung_point *point, struct rung_waiter *waiter, 
     if ((!waiter->crowded && spin_until_posted(point, waiter, step)) ||
         yield_until_posted(point, waiter, step))
         return;
-    while (!is_posted(point, waiter->sync, step))
+    while (!rung_point_is_posted(point, waiter->sync, step))
         park(point, step);
 }
 
 void rung_point_wait_locked(struct rung_point *point, struct rung_waiter *waiter, uint32_t step)
 {
-    for (uint32_t spins = 0; !is_posted(point, waiter->sync, step); spins++) {
+    for (uint32_t spins = 0; !rung_point_is_posted(point, waiter->sync, step); spins++) {
         if (spins == waiter->spins) {
             rung_point_wait_long(point, waiter, step);
             return;

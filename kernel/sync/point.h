@@ -46,6 +46,8 @@ void rung_point_finish(struct rung_point *point, enum rung_sync sync);
 
 struct rung_waiter rung_waiter_make(enum rung_sync sync, bool crowded);
 
+bool rung_point_is_posted(struct rung_point *point, enum rung_sync sync, uint32_t step);
+
 /* The slow paths of the two functions at the end. */
 void rung_point_write_locked(struct rung_point *point, enum rung_sync sync, uint32_t step);
 void rung_point_wake(struct rung_point *point);

@@ -3,6 +3,7 @@
 #include "support/suite.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -143,6 +144,42 @@ START_TEST(two_ladders_driven_by_changing_threads)
     }
 }
 
+struct gate {
+    atomic_bool is_open;
+    uint32_t jobs[3]; /* that each worker has done */
+};
+
+static struct rung_report pass_gate(void *context, uint32_t worker, struct rung_order order)
+{
+    struct gate *gate = context;
+    while (worker == 2 && !atomic_load(&gate->is_open))
+        nap();
+    gate->jobs[worker] |= order.job;
+    return (struct rung_report){.next = worker, .flags = order.job};
+}
+
+START_TEST(an_offer_waits_for_nobody_and_passes_over_the_late)
+{
+    struct gate gate = {0};
+    struct rung_ladder_config config = {
+        .workers = 3, .sync = (enum rung_sync)_i, .phase = pass_gate, .context = &gate};
+    struct rung_error error = {0};
+    struct rung_ladder *ladder = rung_ladder_create(&config, &error);
+    ck_assert_msg(ladder, "%s", error.text);
+    rung_ladder_offer(ladder, (struct rung_order){.job = 1});
+    rung_ladder_offer(ladder, (struct rung_order){.job = 2});
+    atomic_store(&gate.is_open, true);
+    ck_assert_uint_eq(rung_ladder_close_offer(ladder).flags, 1);
+    ck_assert_uint_eq(rung_ladder_close_offer(ladder).flags, 0);
+    rung_ladder_offer(ladder, (struct rung_order){.job = 4});
+    ck_assert_uint_eq(rung_ladder_step(ladder, (struct rung_order){.job = 8}).flags, 8);
+    rung_ladder_offer(ladder, (struct rung_order){.job = 16});
+    rung_ladder_destroy(ladder);
+    ck_assert_uint_eq(gate.jobs[0], 8);
+    ck_assert_uint_eq(gate.jobs[1], 1 | 4 | 8 | 16);
+    ck_assert_uint_eq(gate.jobs[2], 1 | 4 | 8 | 16);
+}
+
 START_TEST(refuses_a_bad_worker_count)
 {
     struct rung_error error;
@@ -160,5 +197,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, most_workers);
     tcase_add_loop_test(tests, ends_after_any_number_of_steps, 0, FORMS);
     tcase_add_loop_test(tests, two_ladders_driven_by_changing_threads, 0, FORMS);
+    tcase_add_loop_test(tests, an_offer_waits_for_nobody_and_passes_over_the_late, 0, METHODS);
     tcase_add_test(tests, refuses_a_bad_worker_count);
 }
