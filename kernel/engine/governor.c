@@ -29,6 +29,13 @@ enum {
 /* After a trial, the run goes on for this many times what the trial cost. */
 static const double PATIENCE = 40;
 
+/*
+ * With head starts, more threads lose little unless the host is crowded, and cold caches make any
+ * later stretch look faster. So trials begin late, and fewer threads must win by a margin.
+ */
+static const double HEAD_START_REST_SECONDS = 0.2;
+static const double HEAD_START_MARGIN = 1.4;
+
 static uint32_t at_most(uint64_t value, uint32_t limit)
 {
     return value < limit ? (uint32_t)value : limit;
@@ -48,6 +55,7 @@ uint32_t rung_governor_init(struct rung_governor *governor, const struct rung_to
         .lookahead = topology->shape_count ? 1 : topology->stop_delay,
         .windows_per_look = 1,
         .has_head_starts = head_starts > 0,
+        .rest_until = head_starts ? HEAD_START_REST_SECONDS : 0,
     };
     for (uint32_t i = 0; !options->lockstep && i < topology->shape_count; i++) {
         if (topology->shapes[i].latency > governor->lookahead)
@@ -98,7 +106,9 @@ static uint32_t judge_trial(struct rung_governor *governor, struct rung_governor
                             double speed)
 {
     uint32_t former = governor->former_threads;
-    bool is_better = speed > governor->former_speed;
+    double margin = governor->has_head_starts ? HEAD_START_MARGIN : 1;
+    bool is_better =
+        (reading.threads > former ? speed * margin : speed / margin) > governor->former_speed;
     if (!is_better && reading.threads > former && ++governor->losses < CHANCES)
         return reading.threads;
     governor->former_threads = 0;
