@@ -7,8 +7,6 @@
 enum {
     FORGET_TICKS = 256, /* an answer this old holds nothing up any more */
     LONG_GAP = 1 << 16,
-    HOST_LINE = 64,
-    HANDOVER_ITEMS = 8,
 };
 
 bool rung_stand_in_inherit(void *unit, const char *type)
@@ -205,25 +203,6 @@ static void end_gap(struct weaver *weaver, struct weaver_core core, const struct
     phase->resume(core.unit, now - rung_earlier(now, weaver->skew));
 }
 
-RUNG_INLINE void expect_bytes(const void *start, size_t size)
-{
-    for (size_t offset = 0; offset < size; offset += HOST_LINE)
-        __builtin_prefetch((const char *)start + offset, 1);
-}
-
-/* The phases may run on different workers. Lines that are asked for together move together. */
-RUNG_INLINE void expect_handover(const struct weaver *weaver, struct weaver_core core,
-                                 uint32_t miss, uint32_t entry)
-{
-    expect_bytes(core.stream, sizeof *core.stream);
-    expect_bytes(core.statistics, sizeof *core.statistics);
-    expect_bytes(weaver, sizeof *weaver);
-    for (uint32_t i = 0; i < HANDOVER_ITEMS; i++) {
-        __builtin_prefetch(rung_queue_at(&weaver->misses, miss + i), 1);
-        __builtin_prefetch(rung_queue_at(&weaver->record, entry + i), 1);
-    }
-}
-
 static void run_bound_phase(struct weaver *weaver, struct weaver_core core,
                             const struct bound_phase *phase, rung_cycle cycle)
 {
@@ -237,8 +216,6 @@ static void run_bound_phase(struct weaver *weaver, struct weaver_core core,
     else /* Each stretch starts with the host's cache cold, so a late core takes no short ones. */
         horizon = rung_later(horizon, weaver->reached + weaver->skew +
                                           tick_at(weaver->interval, weaver->period));
-    expect_handover(weaver, core, rung_queue_count(&weaver->misses),
-                    rung_queue_count(&weaver->record));
     forget(weaver, now);
     weaver->reached = phase->run_ahead(core.unit, horizon - rung_earlier(horizon, weaver->skew));
     weaver->has_run_ahead = true;
@@ -271,8 +248,6 @@ rung_cycle rung_weaver_work(struct weaver *weaver, struct weaver_core core,
                             const struct bound_phase *phase, rung_cycle cycle)
 {
     rung_cycle now = tick_at(cycle, weaver->period);
-    if (weaver->has_run_ahead)
-        expect_handover(weaver, core, rung_queue_count(&weaver->misses) - weaver->unanswered, 0);
     rung_weaver_start_interval(weaver, core, phase, cycle);
     rung_stream_listen(core.stream);
     for (uint32_t side = 0; side < SIDES; side++) {
