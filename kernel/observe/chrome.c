@@ -65,8 +65,7 @@ static void *open_chrome(const struct rung_trace_view *view)
         return NULL;
     *chrome =
         (struct chrome){view, calloc((size_t)view->topology->link_count + 1, sizeof(struct link))};
-    (void)fputs("{\"otherData\":{\"format\":1,\"kind\":\"trace\"},\n"
-                "\"traceEvents\":[\n{\"ph\":\"M\",\"pid\":1,\"name\":\"process_name\","
+    (void)fputs("{\"traceEvents\":[\n{\"ph\":\"M\",\"pid\":1,\"name\":\"process_name\","
                 "\"args\":{\"name\":\"Rung (1 us is one cycle)\"}}",
                 view->file);
     bool done = chrome->links != NULL;
@@ -171,7 +170,7 @@ static void close_chrome(void *state, rung_cycle end)
 {
     (void)end;
     const struct chrome *chrome = state;
-    (void)fputs("\n]}\n", chrome->view->file);
+    (void)fputs("\n],\"otherData\":{\"format\":1,\"kind\":\"trace\"}}\n", chrome->view->file);
 }
 
 const struct rung_event_writer rung_chrome_writer = {open_chrome, start_link, write_cycle,
