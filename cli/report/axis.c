@@ -147,8 +147,11 @@ struct figure format_change(double from, double to)
     double ratio = to / from, percent = fabs(ratio - 1) * 100;
     if (!isfinite(ratio) || from == to)
         return figure;
-    if (ratio >= 3)
-        (void)snprintf(figure.text, sizeof figure.text, "×%.3g", ratio);
+    /* Rounding must make neither 0% of a small change, nor 100% of a fall to more than 0. */
+    if (ratio >= 3 || (ratio > 0 && ratio < 0.01))
+        (void)snprintf(figure.text, sizeof figure.text, "×%.40s", format_real(ratio).text);
+    else if (percent < 0.1)
+        (void)snprintf(figure.text, sizeof figure.text, "%s%.1g%%", ratio < 1 ? "−" : "+", percent);
     else
         (void)snprintf(figure.text, sizeof figure.text, "%s%.*f%%", ratio < 1 ? "−" : "+",
                        percent < 9.95, percent);

@@ -8,7 +8,7 @@
 
 enum {
     WIDTH = 420,
-    RIGHT = WIDTH - 44, /* leaves room for the totals */
+
     FOOT = 40,
     NAME_BYTES_MAX = 20, /* beside a bar; longer names stand above theirs */
     FEW_BARS = 8,
@@ -16,7 +16,7 @@ enum {
 
 struct layout {
     struct axis axis;
-    double left, pitch, thickness;
+    double left, right, pitch, thickness;
     bool has_names_above;
 };
 
@@ -57,15 +57,19 @@ static size_t colour_of(const json_t *number)
 static struct layout lay_out(const struct bars *bars)
 {
     struct layout layout = {.axis = {.from_zero = true, .is_tight = true}};
-    size_t longest = 0;
+    size_t longest = 0, longest_total = 0;
     for (size_t i = 0; i < bars->count; i++) {
         size_t length = strlen(bars->bars[i].name);
         longest = length > longest ? length : longest;
-        axis_include(&layout.axis, total_of(&bars->bars[i]));
+        double total = total_of(&bars->bars[i]);
+        axis_include(&layout.axis, total);
+        length = strlen(format_value(total).text);
+        longest_total = length > longest_total ? length : longest_total;
     }
     axis_settle(&layout.axis);
     layout.has_names_above = longest > NAME_BYTES_MAX;
     layout.left = layout.has_names_above ? 6 : 10 + 6.4 * (double)longest;
+    layout.right = WIDTH - 12 - 7 * (double)longest_total;
     layout.thickness = bars->count > FEW_BARS ? 11 : 22;
     layout.pitch = layout.thickness * 1.35 + (layout.has_names_above ? 16 : 0);
     return layout;
@@ -73,7 +77,7 @@ static struct layout lay_out(const struct bars *bars)
 
 static double x_of(const struct layout *layout, double value)
 {
-    return layout->left + (RIGHT - layout->left) * axis_share(&layout->axis, value);
+    return layout->left + (layout->right - layout->left) * axis_share(&layout->axis, value);
 }
 
 static void draw_legend(struct page *page, const struct bars *bars)
@@ -136,8 +140,8 @@ void bars_draw(struct page *page, const struct bars *bars)
     for (size_t i = 0; i < bars->count; i++)
         draw_bar(page, bars, &layout, i);
     page_write(page,
-               "<path class=\"frame\" d=\"M%.1f 0V%.0fH%d\"/>"
+               "<path class=\"frame\" d=\"M%.1f 0V%.0fH%.0f\"/>"
                "<text class=\"title middle\" x=\"%.0f\" y=\"%.0f\">%s</text></svg>\n",
-               layout.left, bottom, RIGHT, (layout.left + RIGHT) / 2, bottom + FOOT - 4,
-               bars->axis_title);
+               layout.left, bottom, layout.right, (layout.left + layout.right) / 2,
+               bottom + FOOT - 4, bars->axis_title);
 }

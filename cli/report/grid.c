@@ -79,3 +79,19 @@ double grid_value(const struct grid *grid, size_t unit, size_t column)
     size_t width = json_object_size(grid->statistics);
     return column < width ? grid->values[unit * width + column] : NAN;
 }
+
+void grids_drop_idle_ratios(struct grids *grids, json_t *legend)
+{
+    for (size_t i = 0; i < grids->count; i++) {
+        struct grid *grid = &grids->grids[i];
+        size_t width = json_object_size(grid->statistics);
+        for_each_member (meaning, json_object_get(legend, grid->type)) {
+            size_t column = grid_column(grid, meaning.key);
+            size_t divisor = grid_column(grid, text_at(meaning.value, "denominator"));
+            for (size_t unit = 0; column < width && divisor < width && unit < grid->count; unit++) {
+                if (grid_value(grid, unit, divisor) == 0)
+                    grid->values[unit * width + column] = NAN;
+            }
+        }
+    }
+}

@@ -33,10 +33,13 @@ struct grids {
 /* Passes over a unit that is in no array. `unit` must have a `type`. */
 void grids_add(struct scratch *scratch, struct grids *grids, const char *path, json_t *unit);
 
+/* A result gives 0 for a ratio whose denominator is 0. This makes it NaN: the unit was idle. */
+void grids_drop_idle_ratios(struct grids *grids, json_t *legend);
+
 /* SIZE_MAX if the grid has no such statistic. */
 size_t grid_column(const struct grid *grid, const char *statistic);
 
-/* A histogram gives its mean. NaN if there is no such column, or no sample. */
+/* A histogram gives its mean. NaN if there is no such column, or nothing to take a mean of. */
 double grid_value(const struct grid *grid, size_t unit, size_t column);
 
 /* Makes "tile.l1" of "tile[1,2].l1" in place, and returns how many indices it has put in `unit`. */

@@ -160,17 +160,28 @@ static void draw_tile(struct page *page, int way, int level)
 static const int steps[DIRECTIONS][2] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
 
 /* Half an arrow, on the right of its way, and the thicker the higher its level. */
-static void draw_arrow(struct page *page, int way, int level)
+static void draw_arrow(struct page *page, int way, int level, double length)
 {
     double thickness = 0.03 + 0.25 * level / LEVELS;
     const double strokes[][2] = {
-        {0.17, 0.02}, {0.68, 0}, {-thickness, thickness}, {thickness - 0.68, 0}};
+        {0.17, 0.02}, {length, 0}, {-thickness, thickness}, {thickness - length, 0}};
     for (size_t i = 0; i < sizeof strokes / sizeof *strokes; i++) {
         double ahead = strokes[i][0], right = strokes[i][1];
         page_write(page, "%s%.2f %.2f", i ? "l" : "m",
                    ahead * steps[way][0] + right * steps[way][1],
                    ahead * steps[way][1] - right * steps[way][0]);
     }
+}
+
+static void draw_link(struct page *page, int way, int level)
+{
+    draw_arrow(page, way, level, 0.68);
+}
+
+/* A torus's link that leaves the map ends with its cell, short of the labels. */
+static void draw_wrapping_link(struct page *page, int way, int level)
+{
+    draw_arrow(page, way, level, 0.33);
 }
 
 /* `levels` has `count` for each cell. */
@@ -222,6 +233,7 @@ void heat_draw_links(struct page *page, const struct grid *grid, const size_t co
 {
     struct side x = make_side("x", grid->extents[1], 1), y = make_side("y", grid->extents[0], 1);
     int *levels = empty_levels(page, x.cells * y.cells * DIRECTIONS);
+    int *wrapping = empty_levels(page, x.cells * y.cells * DIRECTIONS);
     for (size_t unit = 0; unit < grid->count; unit++) {
         int cell = cell_of(grid, &grid->units[unit], &x, &y);
         for (int way = 0; way < DIRECTIONS; way++) {
@@ -230,11 +242,12 @@ void heat_draw_links(struct page *page, const struct grid *grid, const size_t co
             double value = grid_value(grid, unit, columns[way]);
             /* Only a torus has links past its edge. */
             if (!leaves || value > 0)
-                levels[cell * DIRECTIONS + way] = level_of(axis, value);
+                (leaves ? wrapping : levels)[cell * DIRECTIONS + way] = level_of(axis, value);
         }
     }
     (void)open_map(page, grid->name, &x, &y, pixels);
-    draw_levels(page, levels, x.cells, x.cells * y.cells, DIRECTIONS, draw_arrow);
+    draw_levels(page, levels, x.cells, x.cells * y.cells, DIRECTIONS, draw_link);
+    draw_levels(page, wrapping, x.cells, x.cells * y.cells, DIRECTIONS, draw_wrapping_link);
     page_write(page, "<path class=\"frame\" stroke-width=\".2\" stroke-dasharray=\".2 .8\" d=\"");
     for (int row = 0; row < y.cells; row++)
         page_write(page, "M-.1 %dh%d.5", row, x.cells - 1);

@@ -76,7 +76,7 @@ static void read_top_member(struct reader *reader, const char *key)
     json_t *root = reader->input->root;
     if (json_object_get(root, key))
         refuse(reader, scratch_text(reader->scratch, "'%.100s' is given twice", key));
-    if (strcmp(key, "units") == 0) {
+    if (strcmp(key, "units") == 0 && is_next(reader, '{')) {
         read_object(reader, read_unit);
         scratch_set(reader->scratch, root, key, json_object());
     } else {
@@ -200,6 +200,7 @@ void input_read_json(struct input *input, const struct text_file *file, struct s
     if (input->kind == INPUT_RESULT && !result_check(file->path, input->root, scratch->error))
         scratch_leave(scratch);
     result_untag_overrides(input->root);
+    grids_drop_idle_ratios(&input->grids, json_object_get(input->root, "statistics"));
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
         if (rules[i].kind == input->kind)
             check(&reader, input->root, rules[i].path, rules[i].shape, "");

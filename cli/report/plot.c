@@ -181,6 +181,9 @@ static void draw_line(const struct canvas *canvas, const struct series *series)
         if (is_drawing && fabs(x - last_x) + fabs(y - last_y) < 0.5)
             continue;
         page_write(canvas->page, "%s%.1f %.1f", is_drawing ? " " : "M", x, y);
+        /* A dot between two gaps has no line to show it. */
+        if (!is_drawing && (i + 1 == series->count || !has_place(canvas->plot, dot + 1)))
+            page_write(canvas->page, "m-1 0h2");
         is_drawing = true;
         last_x = x;
         last_y = y;

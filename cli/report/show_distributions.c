@@ -162,7 +162,8 @@ static void paint(struct report *report, const struct exhibit *exhibit)
     if (bins.leaves_out_tail || (holds_times && bins.count > 2)) {
         tail.x.scale = largest > 100 * fmax(bins.first, 1) ? SCALE_DECADES : SCALE_LINEAR;
         plot_draw(page, &tail);
-        page_note(page, "The 99th percentile is where a line crosses 1%.");
+        if (tail.y.low < 1)
+            page_note(page, "The 99th percentile is where a line crosses 1%.");
         page_write(page, "</figure>\n");
     }
 }

@@ -13,7 +13,7 @@ enum {
     PANELS_MAX = 12,
     MAP_PIXELS = 320, /* for two maps in a row, three, and four */
     SMALL_MAP_PIXELS = 224,
-    TINY_MAP_PIXELS = 160,
+    TINY_MAP_PIXELS = 152,
     LINKED_SIDE_MAX = 32 /* on a larger mesh the arrows would be specks */
 };
 
@@ -71,6 +71,10 @@ static void draw_panel(struct report *report, const struct panel *panel, const s
         page_write(page, "Least %s, mean %s<br/>", format_value(spread.least).text,
                    format_value(spread.sum / spread.count).text);
     page_write(page, "Most %s, at <code>%s</code>", format_value(spread.most).text, spread.hottest);
+    if (spread.count < (double)panel->grid->count)
+        page_write(page, "<br/>No value for %s of %s units",
+                   format_value((double)panel->grid->count - spread.count).text,
+                   format_count(panel->grid->count).text);
     if (sharers > 1)
         page_write(page, "<br/>A cell is the largest of %s units", format_value(sharers).text);
     page_write(page, "</p></div>\n");

@@ -38,7 +38,8 @@ static void show_each_core(struct report *report, json_t *colours, const struct 
 {
     if (grid->count < 2 || grid->count > CORES_MAX || grid_column(grid, "instructions") == SIZE_MAX)
         return;
-    struct bars bars = {"CPI of each core", series_name(report, result, grid->name),
+    const char *subject = scratch_text(report->scratch, "%s (%s)", grid->name, grid->type);
+    struct bars bars = {"CPI of each core", series_name(report, result, subject),
                         "cycles per instruction", .colours = colours};
     json_t *core = scratch_keep(report->scratch, json_object());
     for (size_t unit = 0; unit < grid->count; unit++) {

@@ -38,6 +38,19 @@ static void write_inexactness(struct report *report, const struct input *result)
         write_notice(report, result, "Approximate", text);
 }
 
+static void write_fates(struct report *report, const struct input *result)
+{
+    for_each_member (program, json_object_get(result->root, "programs")) {
+        double signal = number_at(program.value, "signal");
+        double status = number_at(program.value, "exit_status");
+        if (signal > 0 || status > 0)
+            write_notice(report, result, "A program failed",
+                         scratch_text(report->scratch, "%s %s %g.", program.key,
+                                      signal > 0 ? "was killed by signal" : "exited with status",
+                                      signal > 0 ? signal : status));
+    }
+}
+
 static void write_notices(struct report *report, const struct input *result)
 {
     const char *ended = text_at(result->root, "ended");
@@ -47,6 +60,7 @@ static void write_notices(struct report *report, const struct input *result)
         write_notice(report, result, "Interrupted", "The figures cover the run up to there.");
     if (number_at(result->root, "measured_cycles") == 0)
         write_notice(report, result, "Nothing was measured", "The run ended within its warm-up.");
+    write_fates(report, result);
     write_inexactness(report, result);
 }
 
@@ -167,21 +181,29 @@ static size_t write_params(struct report *report, bool those_that_differ)
     return count;
 }
 
+static const char *describe_program(const json_t *program)
+{
+    const char *command = text_at(program, "command"), *workload = text_at(program, "workload");
+    if (*command)
+        return command;
+    return *workload ? workload : "the built-in sample";
+}
+
 static void write_programs(struct report *report)
 {
-    static const char *const columns[] = {"command",      "workload", "cores",      "threads",
-                                          "instructions", "ipc",      "run_cycles", "exit_status"};
+    static const char *const columns[] = {"cores", "threads", "instructions", "ipc", "run_cycles"};
     struct page *page = report->page;
     const struct inputs *results = &report->inputs[INPUT_RESULT];
     size_t start = page_size(page), count = 0;
-    page_write(page, "<div class=\"sheet\"><table><thead><tr><th>Program</th>");
+    page_write(page, "<div class=\"sheet\"><table><thead><tr><th>Program</th><th>runs</th>");
     for (size_t i = 0; i < COUNT_OF(columns); i++)
         page_write(page, "<th>%s</th>", columns[i]);
     page_write(page, "</tr></thead><tbody>\n");
     for (const struct input *result = results->items; result < results->items + results->count;
          result++) {
         for_each_member (program, json_object_get(result->root, "programs")) {
-            page_write(page, "<tr><th>%s</th>", series_name(report, result, program.key));
+            page_write(page, "<tr><th>%s</th><td>%s</td>", series_name(report, result, program.key),
+                       describe_program(program.value));
             for (size_t i = 0; i < COUNT_OF(columns); i++) {
                 json_t *value = json_object_get(program.value, columns[i]);
                 page_write(page, "<td>%s</td>",

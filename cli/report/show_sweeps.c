@@ -235,6 +235,12 @@ static void write_notices(struct report *report, const struct sweep *sweep, cons
         const char *ended = text_at(json_array_get(points, i), "ended");
         broken += strcmp(ended, "failed") == 0 || strcmp(ended, "deadlock") == 0;
     }
+    const char *mode = text_at(sweep->input->root, "mode");
+    if (*mode && strcmp(mode, "exact") != 0)
+        page_write(
+            report->page,
+            "<div class=\"notice\">The timing is that of the mode %s, and not exact.</div>\n",
+            mode);
     if (broken > 0)
         page_write(report->page,
                    "<div class=\"notice\">%zu of %zu points failed or deadlocked.</div>\n", broken,

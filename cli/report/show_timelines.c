@@ -124,14 +124,33 @@ static double value_between(const struct course *course, size_t earlier, size_t 
     return divisor > 0 ? fmax(dividend, 0) / divisor : NAN;
 }
 
+/* Samples that are named as a result is, and give one line, have that result's colour. */
+static size_t choose_colour(const struct report *report, const struct plot *plot,
+                            const struct course *course, const char *name)
+{
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    if (name)
+        return plot->count;
+    for (size_t i = 0; i < results->count; i++) {
+        if (strcmp(results->items[i].label, course->input->label) == 0)
+            return i;
+    }
+    bool is_alone = results->count <= 1 && report->inputs[INPUT_SAMPLES].count == 1;
+    return is_alone ? plot->count : results->count + plot->count;
+}
+
 /* Returns whether the line ever leaves 0. */
 static bool add_line(struct report *report, struct plot *plot, const struct course *course,
                      const char *name)
 {
     const struct samples *samples = &course->input->samples;
     size_t stride = (samples->row_count + INTERVALS_MAX - 1) / INTERVALS_MAX;
-    struct series *series = plot_add(report->page, plot, series_name(report, course->input, name),
-                                     plot->count, STROKE_LINE);
+    /* Beside several results, even a single file of samples must say whose it is. */
+    bool needs_label = !name && report->inputs[INPUT_RESULT].count > 1;
+    struct series *series =
+        plot_add(report->page, plot,
+                 needs_label ? course->input->label : series_name(report, course->input, name),
+                 choose_colour(report, plot, course, name), STROKE_LINE);
     bool moves = false;
     size_t earlier = SIZE_MAX;
     for (size_t row = 0; row < samples->row_count; row++) {
@@ -139,8 +158,7 @@ static bool add_line(struct report *report, struct plot *plot, const struct cour
             continue;
         struct dot dot = {.x = value_at(samples, row, CYCLE),
                           .y = value_between(course, earlier, row)};
-        if (!isnan(dot.y))
-            series_add(report->page, series, dot);
+        series_add(report->page, series, dot);
         moves |= dot.y > 0;
         earlier = row;
     }

@@ -14,9 +14,13 @@ struct time_unit {
     double per_second;
 };
 
-static struct time_unit choose_unit(const json_t *result)
+/* Each worker's phases add up to about the same time. */
+static struct time_unit choose_unit(const json_t *profile)
 {
-    if (number_at(json_object_get(result, "host"), "run_seconds") < 1)
+    const json_t *worker = json_array_get(json_object_get(profile, "workers"), 0);
+    if (number_at(worker, "work_seconds") + number_at(worker, "transfer_seconds") +
+            number_at(worker, "wait_seconds") <
+        1)
         return (struct time_unit){"host time (ms)", 1000};
     return (struct time_unit){"host time (s)", 1};
 }
@@ -25,7 +29,7 @@ static void show_phases(struct report *report, const struct input *result, const
 {
     static const char *const phases[][2] = {
         {"work", "work_seconds"}, {"transfer", "transfer_seconds"}, {"wait", "wait_seconds"}};
-    struct time_unit unit = choose_unit(result->root);
+    struct time_unit unit = choose_unit(profile);
     struct bars bars = {"Time per worker", result->label, unit.title, .count = 0};
     const json_t *workers = json_object_get(profile, "workers");
     size_t count = json_array_size(workers);
@@ -54,7 +58,7 @@ static void show_phases(struct report *report, const struct input *result, const
 
 static void show_types(struct report *report, const struct input *result, const json_t *profile)
 {
-    struct time_unit unit = choose_unit(result->root);
+    struct time_unit unit = choose_unit(profile);
     struct bars bars = {"Work per unit type", result->label, unit.title, .count = 0};
     for_each_member (type, json_object_get(profile, "type_seconds")) {
         bars_add(report->page, &bars, type.key);

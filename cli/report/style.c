@@ -37,15 +37,15 @@ static const char *const rules[] = {
     "margin:0;padding:12px 14px;min-width:0}",
     ".figures,.tiles{display:grid;gap:12px;margin-bottom:12px;"
     "grid-template-columns:repeat(auto-fill,minmax(min(340px,100%),1fr))}",
-    ".wide{grid-column:1/-1}td.change{width:3.5em;padding-right:4px}.totals "
-    "th{overflow-wrap:anywhere}",
+    ".wide{grid-column:1/-1}td.change{width:3.5em;padding-right:4px;white-space:nowrap}",
+    ".facts thead th,.totals thead th{overflow-wrap:anywhere;white-space:normal}",
     "figcaption{margin-bottom:6px}.figures{grid-auto-flow:dense}.units{width:9em}",
     ".panels{display:flex;flex-wrap:wrap;gap:4px 8px;align-items:flex-start}",
     ".panels>div{flex:1 1 var(--panel);min-width:0}.panels p{margin:0;font-size:12px}",
     ".tiles{grid-template-columns:repeat(auto-fit,minmax(max(var(--tile),22%),1fr))}",
     ".tile>strong{font-size:24px;margin-right:6px}.tile>div{margin-bottom:2px}",
     ".tile td{border:0;padding:2px 0 2px 8px}.tile td:first-child{padding-left:0;width:100%}",
-    ".tile i{display:block;height:10px;border-radius:2px;background:var(--c)}",
+    ".tile i{display:block;min-width:1px;height:10px;border-radius:2px;background:var(--c)}",
 
     /* Tables */
     ".sheet{overflow-x:auto;margin-bottom:12px;padding:6px 14px}",
@@ -54,7 +54,8 @@ static const char *const rules[] = {
     "border-top:1px solid var(--rule)}tr:first-child>*{border-top:0}",
     "tbody th{font-weight:400}.facts tbody th{color:var(--soft);width:11em}",
     ".facts td{overflow-wrap:anywhere;min-width:9em}.n{text-align:right;white-space:nowrap}",
-    ".totals td.n{width:7em}.totals tbody th{width:14em}.totals td:last-child{min-width:14em}",
+    ".totals td.n{width:7em}.totals tbody th{width:14em}.totals tbody "
+    "td:last-child{min-width:14em}",
     "figure table{font-size:12px;margin-top:6px}figure th,figure td{padding:2px 0 2px 8px}",
     "figure tr>:first-child{padding-left:0;overflow-wrap:anywhere}",
 

@@ -213,6 +213,55 @@ START_TEST(what_is_not_exact_comes_first)
 }
 END_TEST
 
+START_TEST(an_idle_unit_has_no_ratio)
+{
+    write_json("a.json",
+               RESULT("'totals': {}, 'units': {'u[0]': {'type': 't', 'tries': 4, 'rate': 0.5}, "
+                      "'u[1]': {'type': 't', 'tries': 0, 'rate': 0}, 'u[2]': {'type': 't', "
+                      "'tries': 8, 'rate': 0.25}}, "
+                      "'statistics': {'t': {'rate': {'kind': 'ratio', 'denominator': 'tries'}}}"));
+    char *page = PAGE("a.json", "--filter=rate");
+    after(after(page, "Least 0.25, mean 0.375<"), "No value for 1 of 3 units");
+    free(page);
+}
+END_TEST
+
+START_TEST(an_interval_without_samples_breaks_the_line)
+{
+    write_file("gap.csv", "cycle,measured_cycles,u.wait.count,u.wait.sum,u.wait.p99\n"
+                          "1,1,1,5,5\n2,2,2,9,5\n3,3,2,9,5\n4,4,3,12,5\n");
+    char *page = PAGE("gap.csv");
+    const char *line = after(after(after(page, "<b>wait</b>"), "class=\"line"), "d=\"M");
+    const char *lone = line + strcspn(line, "M\"");
+    ck_assert_int_eq(*lone, 'M');
+    ck_assert_int_eq(strncmp(lone + strcspn(lone, "m\""), "m-1 0h2\"", 8), 0);
+    free(page);
+}
+END_TEST
+
+START_TEST(a_failed_program_and_an_inexact_sweep_are_pointed_out)
+{
+    write_json("a.json", RESULT("'totals': {}, 'programs': {'p': {'signal': 11, 'exit_status': 0}, "
+                                "'q': {'signal': 0, 'exit_status': 3}}"));
+    write_json("b.json", "{'format': 1, 'kind': 'sweep', 'mode': 'bound', 'points': "
+                         "[{'values': {'n': 1}, 'ended': 'drained', 'cycles': 5}]}");
+    char *page = PAGE("a.json", "b.json");
+    after(after(after(page, "p was killed by signal 11."), "q exited with status 3."),
+          "the mode bound, and not exact");
+    free(page);
+}
+END_TEST
+
+START_TEST(no_change_is_rounded_to_nothing_or_to_all)
+{
+    write_json("a.json", RESULT("'totals': {'t': {'m': 10000, 'n': 1000}}"));
+    write_json("b.json", RESULT("'totals': {'t': {'m': 9998, 'n': 2}}"));
+    char *page = PAGE("a.json", "b.json");
+    after(after(page, "<small>−0.02%</small>"), "<small>×0.002</small>");
+    free(page);
+}
+END_TEST
+
 START_TEST(patterns_choose_the_charts)
 {
     char *page = PAGE("own.json", "samples.csv", "--filter", "my.core.sp*");
@@ -236,5 +285,9 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_large_array_is_folded_and_keeps_its_hot_spot);
     tcase_add_test(tests, runs_stand_side_by_side);
     tcase_add_test(tests, what_is_not_exact_comes_first);
+    tcase_add_test(tests, an_idle_unit_has_no_ratio);
+    tcase_add_test(tests, an_interval_without_samples_breaks_the_line);
+    tcase_add_test(tests, a_failed_program_and_an_inexact_sweep_are_pointed_out);
+    tcase_add_test(tests, no_change_is_rounded_to_nothing_or_to_all);
     tcase_add_test(tests, patterns_choose_the_charts);
 }

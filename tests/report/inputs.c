@@ -131,6 +131,8 @@ static const struct {
     {"{'a': [1,\n  x]}", "bad:2:3: not valid JSON: invalid token near 'x'"},
     {"{'a': 1, 'a': 2}", "bad:1:14: not valid JSON: 'a' is given twice"},
     {"{}\n{}", "bad:2:1: not valid JSON: end of file expected"},
+    {"{'format': 1, 'kind': 'comparison', 'units': []}",
+     "bad: this JSON is no result, sweep or output of 'rung bench'"},
     {"{'traceEvents': []}", "bad: this JSON is no result, sweep or output of 'rung bench'"},
     {"{'format': 2, 'kind': 'sweep', 'points': []}", "bad: format: this Rung reads only format 1"},
     {"{'format': 1, 'kind': 'sweep', 'points': [{'values': {}}]}",
