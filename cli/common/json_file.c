@@ -11,10 +11,8 @@ json_t *read_json_value(const struct text_file *file, const char **cursor, struc
 {
     size_t left = file->size - (size_t)(*cursor - file->text);
     json_error_t problem = {0};
-    /* Jansson counts its position in an int. */
-    json_t *value =
-        json_loadb(*cursor, left < INT32_MAX ? left : INT32_MAX,
-                   JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &problem);
+    json_t *value = json_loadb(
+        *cursor, left, JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &problem);
     *cursor += problem.position;
     if (value)
         return value;

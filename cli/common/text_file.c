@@ -1,11 +1,13 @@
 #include "text_file.h"
 
 #include "command.h"
+#include "number.h"
 
 #include <errno.h>
 #include <rung/internal/unicode.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum {
     CHUNK_BYTES = 1 << 16
@@ -58,32 +60,52 @@ static bool is_compressed(const struct text_file *file)
 }
 
 /* Returns an errno. It stops early at what is no text, which may be endless. */
-static int copy_text(FILE *stream, FILE *copy)
+static int copy_text(FILE *stream, FILE *copy, size_t size_max)
 {
     FILE *decoded = rung_utf8_stream(stream);
     if (!decoded)
         return ENOMEM;
     char chunk[CHUNK_BYTES];
     bool goes_on = true;
-    for (size_t size; goes_on && (size = fread(chunk, 1, sizeof chunk, decoded)) > 0;)
-        goes_on = fwrite(chunk, 1, size, copy) == size && !memchr(chunk, 0, size);
+    size_t total = 0;
+    for (size_t size; goes_on && (size = fread(chunk, 1, sizeof chunk, decoded)) > 0;) {
+        total += size;
+        goes_on =
+            total <= size_max && fwrite(chunk, 1, size, copy) == size && !memchr(chunk, 0, size);
+    }
     int cause = ferror(decoded) ? errno : 0;
     (void)fclose(decoded);
+    if (total > size_max)
+        return EFBIG;
     return ferror(copy) ? ENOMEM : cause;
 }
 
-static bool read_bytes(struct text_file *file, struct rung_error *error)
+static bool is_larger(FILE *stream, size_t size)
+{
+    struct stat file;
+    return fstat(fileno(stream), &file) == 0 && S_ISREG(file.st_mode) &&
+           (size_t)file.st_size > size;
+}
+
+static bool read_bytes(struct text_file *file, size_t size_max, struct rung_error *error)
 {
     FILE *stream = strcmp(file->path, "-") == 0 ? stdin : fopen(file->path, "re");
     if (!stream)
         return refuse(file, "cannot open", errno, error);
     FILE *copy = open_memstream(&file->text, &file->size);
-    int cause = copy ? copy_text(stream, copy) : ENOMEM;
+    int cause = ENOMEM;
+    if (copy)
+        cause = is_larger(stream, size_max) ? EFBIG : copy_text(stream, copy, size_max);
     if (copy && (fclose(copy) != 0 || !file->text))
         cause = ENOMEM;
     if (stream != stdin)
         (void)fclose(stream);
-    return !cause || refuse(file, "cannot read", cause, error);
+    if (cause != EFBIG)
+        return !cause || refuse(file, "cannot read", cause, error);
+    char what[96];
+    (void)snprintf(what, sizeof what, "the file is over the limit of %s",
+                   format_bytes(size_max).text);
+    return refuse(file, what, 0, error);
 }
 
 static bool check_characters(const struct text_file *file, struct rung_error *error)
@@ -101,8 +123,15 @@ static bool check_characters(const struct text_file *file, struct rung_error *er
 
 bool text_file_read(struct text_file *file, const char *path, struct rung_error *error)
 {
+    /* Jansson counts its position in an int. */
+    return text_file_read_at_most(file, path, INT32_MAX, error);
+}
+
+bool text_file_read_at_most(struct text_file *file, const char *path, size_t size_max,
+                            struct rung_error *error)
+{
     *file = (struct text_file){.path = path};
-    if (!read_bytes(file, error))
+    if (!read_bytes(file, size_max, error))
         return false;
     if (is_compressed(file))
         return refuse(file, "the file is compressed; unpack it first", 0, error);

@@ -10,8 +10,10 @@ struct text_file {
     size_t size;
 };
 
-/* "-" is standard input. Call text_file_finish() in any case. */
+/* Up to 2 GiB. "-" is standard input. Call text_file_finish() in any case. */
 bool text_file_read(struct text_file *file, const char *path, struct rung_error *error);
+bool text_file_read_at_most(struct text_file *file, const char *path, size_t size_max,
+                            struct rung_error *error);
 void text_file_finish(struct text_file *file);
 
 /* Sets an input error at the line and column of `place`, which lies in the text. Returns false. */

@@ -10,6 +10,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    FILE_BYTES_MAX = 1 << 20
+};
+
 struct reader {
     struct booksim_config *config;
     struct rung_error *error;
@@ -150,7 +154,8 @@ bool booksim_config_read(struct booksim_config *config, const char *path, struct
         (void)snprintf(setting->value, sizeof setting->value, "%s", booksim_key_at(i)->preset);
     }
     struct text_file file;
-    bool done = text_file_read(&file, path, error) && parse(config, file.text, error);
+    bool done = text_file_read_at_most(&file, path, FILE_BYTES_MAX, error) &&
+                parse(config, file.text, error);
     text_file_finish(&file);
     return done;
 }

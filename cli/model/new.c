@@ -41,26 +41,26 @@ static const char *name_fault(const char *name)
     return NULL;
 }
 
-static struct path path_of(const struct template *template, const char *name)
+static struct path path_of(const struct blueprint *blueprint, const char *name)
 {
     struct path path;
-    const char *mark = strchr(template->name, NAME_MARK);
+    const char *mark = strchr(blueprint->name, NAME_MARK);
     if (mark)
         (void)snprintf(path.text, sizeof path.text, "%s/%.*s%s%s", name,
-                       (int)(mark - template->name), template->name, name, mark + 1);
+                       (int)(mark - blueprint->name), blueprint->name, name, mark + 1);
     else
-        (void)snprintf(path.text, sizeof path.text, "%s/%s", name, template->name);
+        (void)snprintf(path.text, sizeof path.text, "%s/%s", name, blueprint->name);
     return path;
 }
 
-static bool write_template(const struct template *template, const char *name,
-                           struct rung_error *error)
+static bool write_blueprint(const struct blueprint *blueprint, const char *name,
+                            struct rung_error *error)
 {
-    struct rung_output *output = rung_output_open(path_of(template, name).text, error);
+    struct rung_output *output = rung_output_open(path_of(blueprint, name).text, error);
     if (!output)
         return false;
     FILE *file = rung_output_stream(output);
-    for (const char *at = template->text; *at; at++)
+    for (const char *at = blueprint->text; *at; at++)
         (void)(*at == NAME_MARK ? fputs(name, file) : fputc(*at, file));
     bool done = rung_output_commit(output, error);
     rung_output_destroy(output);
@@ -69,8 +69,8 @@ static bool write_template(const struct template *template, const char *name,
 
 static void remove_project(const char *name)
 {
-    for (const struct template *template = templates; template->name; template ++)
-        (void)unlink(path_of(template, name).text);
+    for (const struct blueprint *blueprint = blueprints; blueprint->name; blueprint++)
+        (void)unlink(path_of(blueprint, name).text);
     (void)rmdir(name);
 }
 
@@ -83,8 +83,8 @@ static bool create_project(const struct arguments *arguments, struct rung_error 
     if (mkdir(name, 0777) != 0)
         return usage_error(arguments, error, "cannot make the folder '%s': %s", name,
                            strerror(errno));
-    for (const struct template *template = templates; template->name; template ++) {
-        if (!write_template(template, name, error)) {
+    for (const struct blueprint *blueprint = blueprints; blueprint->name; blueprint++) {
+        if (!write_blueprint(blueprint, name, error)) {
             remove_project(name);
             return false;
         }
@@ -98,8 +98,8 @@ static enum status start_project(const struct arguments *arguments)
     if (!create_project(arguments, &error))
         return report_error(&error);
     const char *name = arguments->operands[0];
-    for (const struct template *template = templates; template->name; template ++)
-        printf("Wrote %s\n", path_of(template, name).text);
+    for (const struct blueprint *blueprint = blueprints; blueprint->name; blueprint++)
+        printf("Wrote %s\n", path_of(blueprint, name).text);
     printf("\nTo build, test and run it:\n"
            "  cd %s\n  meson setup build\n  meson test -C build\n  rung run %s.yaml\n",
            name, name);

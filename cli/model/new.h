@@ -3,13 +3,12 @@
 #define CLI_NEW_H
 
 /* In both, NAME_MARK stands for the unit's name. */
-struct template
-{
+struct blueprint {
     const char *name, *text;
 };
 
 #define NAME_MARK '@'
 
-extern const struct template templates[]; /* ended by one with no name */
+extern const struct blueprint blueprints[]; /* ended by one with no name */
 
 #endif

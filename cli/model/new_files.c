@@ -122,6 +122,6 @@ static const char build[] =
     "endif\n";
 /* clang-format on */
 
-const struct template templates[] = {
+const struct blueprint blueprints[] = {
     {"@.c", unit}, {"@.yaml", topology}, {"test_@.c", test}, {"meson.build", build}, {NULL, NULL},
 };

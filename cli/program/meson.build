@@ -1,4 +1,6 @@
 cli_sources += files(
+  'fate.c',
+  'overrides.c',
   'program.c',
   'programs.c',
   'record.c',

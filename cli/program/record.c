@@ -35,6 +35,8 @@ static bool check(const struct arguments *arguments, struct rung_error *error)
     if (!arguments->program && values[CORES].given)
         return usage_error(arguments, error,
                            "--cores is for a live program; a trace has had its own");
+    if (values[PROGRAM + PROGRAM_WORKLOAD].number > 1)
+        return usage_error(arguments, error, "a recording holds one program; give one --workload");
     return program_check(arguments, &values[PROGRAM], values[OUTPUT].text, error);
 }
 

@@ -38,7 +38,7 @@ static const char *const rules[] = {
     ".figures,.tiles{display:grid;gap:12px;margin-bottom:12px;"
     "grid-template-columns:repeat(auto-fill,minmax(min(340px,100%),1fr))}",
     ".wide{grid-column:1/-1}td.change{width:3.5em;padding-right:4px;white-space:nowrap}",
-    ".facts thead th,.totals thead th{overflow-wrap:anywhere;white-space:normal}",
+    ".facts thead th,.totals thead th{overflow-wrap:anywhere;white-space:normal;min-width:6em}",
     "figcaption{margin-bottom:6px}.figures{grid-auto-flow:dense}.units{width:9em}",
     ".panels{display:flex;flex-wrap:wrap;gap:4px 8px;align-items:flex-start}",
     ".panels>div{flex:1 1 var(--panel);min-width:0}.panels p{margin:0;font-size:12px}",

@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static const char *const inputs[] = {"own.json", "samples.csv", "sweep.csv", "barrier.json",
                                      "scaling.json"};
@@ -160,6 +161,9 @@ START_TEST(bad_paths_are_refused)
 {
     assert_refused(RUNG("report", "none"), 2, "none: cannot open: No such file or directory");
     assert_refused(RUNG("report", "."), 2, ".: cannot read: Is a directory");
+    write_file("huge", "{");
+    ck_assert_int_eq(truncate("huge", 1L << 31), 0);
+    assert_refused(RUNG("report", "huge"), 2, "huge: the file is over the limit of 2 GiB");
     assert_refused(RUNG("report", "/dev/zero"), 2, "/dev/zero:1:1: byte 0x00 is not UTF-8 text");
     assert_refused(RUNG("report", "own.json", "sweep.csv", "-o", "./sweep.csv"), 2,
                    "rung report: './sweep.csv' is an input; name another file to write");
