@@ -55,21 +55,12 @@ static bool read_range(const char *text, struct range *range)
     return false;
 }
 
-static bool check_range(const struct sweep *sweep, const char *text, struct range *range,
-                        struct rung_error *error)
-{
-    if (!read_range(text, range))
-        return usage_error(sweep->arguments, error,
-                           "'%s' is no range; write FROM:TO:STEP or FROM:TO:xFACTOR in plain "
-                           "numbers, with a whole factor",
-                           text);
-    bool rises = range->multiplies ? range->from > 0 && range->step > 1 : range->step > 0;
-    return (rises && range->to >= range->from) ||
-           usage_error(sweep->arguments, error, "the range '%s' does not rise to its end", text);
-}
-
+/* 0 if the range does not rise to its end. */
 static size_t count_values(struct range range)
 {
+    bool rises = range.multiplies ? range.from > 0 && range.step > 1 : range.step > 0;
+    if (!rises || range.to < range.from)
+        return 0;
     if (!range.multiplies)
         return (size_t)((range.to - range.from) / range.step) + 1;
     size_t count = 1;
@@ -136,8 +127,14 @@ static bool add_item(const struct sweep *sweep, struct axis *axis, const char *i
     if (!*item)
         return usage_error(sweep->arguments, error, "--vary %s has an empty value", axis->path);
     struct range range = {.step = 1};
-    if (is_range(item) && !check_range(sweep, item, &range, error))
-        return false;
+    if (is_range(item) && !read_range(item, &range))
+        return usage_error(sweep->arguments, error,
+                           "'%s' is no range; write FROM:TO:STEP or FROM:TO:xFACTOR in plain "
+                           "numbers, with a whole factor",
+                           item);
+    if (count_values(range) == 0)
+        return usage_error(sweep->arguments, error, "the range '%s' does not rise to its end",
+                           item);
     axis->count += count_values(range);
     if (axis->count > SWEEP_POINTS_MAX)
         return refuse_size(sweep, error);
