@@ -47,7 +47,8 @@ units:
     packets: packets
 
 links:
-  - terminal[n].port <-> net.local[n]
+  - link: terminal[n].port <-> net.local[n]
+    capacity: 3       # one to spare, as in modules/noc.yaml
   - link: terminal[n].control <-> coordinator.node[n]
     where: coordinated
     latency: 1 + wire_delay

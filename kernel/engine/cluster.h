@@ -129,6 +129,7 @@ struct rung_cluster {
     uint64_t *rings;
     size_t mapped_bytes;
     struct rung_outlet open_outlet;
+    struct rung_slot open_slot;
 
     struct rung_holding *holdings;
     size_t holding_count, holding_capacity;

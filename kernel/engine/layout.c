@@ -316,6 +316,7 @@ struct rung_cluster *rung_cluster_create(struct rung_plan *plan, uint32_t number
         cluster->calendar.size = survey.calendar_size;
         cluster->groups = survey.groups;
         cluster->group_count = survey.group_count;
+        cluster->open_slot.stamp = RUNG_SLOT_EMPTY;
         cluster->requests.stop_at = RUNG_IDLE;
         seat_members(cluster, &survey);
         list_neighbours(cluster, number);

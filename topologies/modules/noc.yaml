@@ -24,6 +24,8 @@ modules:
       # A flit or credit spends one tick in an output register. Light routers leave their pipeline
       # to the links as well, which saves waking them twice for a packet.
       hop: (1 + wire_delay + (pipeline if model == light else 0)) * tick
+      # One more than a link can use. The host then never mispredicts whether the next is free.
+      slots: 2 * hop + 1
     units:
       router[y < rows, x < columns]:
         - where: model == flit
@@ -56,9 +58,11 @@ modules:
       - link: router[y, x].east <-> router[y, (x + 1) % columns].west
         where: x + 1 < columns or (wraps and columns > 1)
         latency: hop
+        capacity: slots
       - link: router[y, x].north <-> router[(y + 1) % rows, x].south
         where: y + 1 < rows or (wraps and rows > 1)
         latency: hop
+        capacity: slots
       - link: interface[n].port <-> router[n // columns, n % columns].local
         where: interfaces
         latency: tick
