@@ -37,6 +37,14 @@ static bool claim_for_unit(void *context, struct rung_named_file file)
                  file.row->is_output);
 }
 
+/* The operand has a claim of its own. */
+static bool claim_for_topology(void *context, const char *path)
+{
+    struct claims *claims = context;
+    return strcmp(path, claims->arguments->operands[0]) == 0 ||
+           claim(claims, path, json_string("part of the topology"), false);
+}
+
 bool check_clashes(const struct rung_topology *topology, const struct named_output *outputs,
                    size_t count, const struct arguments *arguments, struct rung_error *error)
 {
@@ -46,7 +54,8 @@ bool check_clashes(const struct rung_topology *topology, const struct named_outp
     for (size_t i = 0; done && rung_registry_plugin_at(registry, i); i++)
         done =
             claim(&claims, rung_registry_plugin_at(registry, i), json_string("a plug-in"), false);
-    done = done && rung_topology_visit_inputs(topology, claim_for_unit, &claims);
+    done = done && rung_topology_visit_sources(topology, claim_for_topology, &claims) &&
+           rung_topology_visit_inputs(topology, claim_for_unit, &claims);
     for (size_t i = 0; done && i < count; i++) {
         const struct named_output *output = &outputs[i];
         if (output->path && strcmp(output->path, "-") != 0)

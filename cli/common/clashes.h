@@ -13,8 +13,8 @@ struct named_output {
 };
 
 /*
- * Compares the files of the topology's units and plug-ins with each other, with the first operand
- * and with `outputs`, which the caller has compared with the operand and with each other.
+ * Compares the files of the topology, its units and plug-ins with each other, with the first
+ * operand and with `outputs`, which the caller has compared with the operand and with each other.
  */
 bool check_clashes(const struct rung_topology *topology, const struct named_output *outputs,
                    size_t count, const struct arguments *arguments, struct rung_error *error);

@@ -1,5 +1,5 @@
-/* Lists the files that units name. */
-#include "topology/netlist.h"
+/* Lists the files that a topology was read from, and those that its units name. */
+#include "topology/builder.h"
 
 #include <rung/internal/files.h>
 
@@ -34,4 +34,16 @@ bool rung_topology_visit_outputs(const struct rung_topology *topology, rung_file
                                  void *context)
 {
     return visit_files(topology, true, visit, context);
+}
+
+bool rung_topology_visit_sources(const struct rung_topology *topology,
+                                 bool (*visit)(void *context, const char *name), void *context)
+{
+    const rung_source_lines *lines = &topology->storage->lines;
+    for (uint32_t i = 0; i < lines->count; i++) {
+        const struct rung_source_file *source = lines->items[i].source;
+        if ((i == 0 || source != lines->items[i - 1].source) && !visit(context, source->name))
+            return false;
+    }
+    return true;
 }

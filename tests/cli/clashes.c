@@ -80,6 +80,17 @@ START_TEST(every_command_spares_the_inputs)
 }
 END_TEST
 
+START_TEST(an_included_file_is_spared)
+{
+    write_file("top.yaml", "include: pair.yaml\n");
+    struct process run = RUNG("expand", "top.yaml", "-o", "pair.yaml");
+    assert_contains(run.err, "'pair.yaml' is part of the topology; name another file");
+    ck_assert_int_eq(run.status, 2);
+    process_finish(&run);
+    assert_holds("pair.yaml", PAIR);
+}
+END_TEST
+
 START_TEST(two_units_may_not_write_one_pipe)
 {
     ck_assert_int_eq(mkfifo("pipe", 0600), 0);
@@ -110,6 +121,7 @@ void add_tests(TCase *tests)
                         sizeof clashes / sizeof clashes[0]);
     tcase_add_loop_test(tests, every_command_spares_the_inputs, 0,
                         sizeof other_commands / sizeof other_commands[0]);
+    tcase_add_test(tests, an_included_file_is_spared);
     tcase_add_test(tests, two_units_may_not_write_one_pipe);
     tcase_add_test(tests, units_may_share_an_input_or_a_device);
 }

@@ -1,4 +1,4 @@
-/* The files that a topology's units name, and whether their contents are still the same. */
+/* The files of a topology and its units, and whether their contents are still the same. */
 #ifndef RUNG_INTERNAL_FILES_H
 #define RUNG_INTERNAL_FILES_H
 
@@ -21,6 +21,11 @@ bool rung_topology_visit_inputs(const struct rung_topology *topology, rung_file_
                                 void *context);
 bool rung_topology_visit_outputs(const struct rung_topology *topology, rung_file_visitor *visit,
                                  void *context);
+
+/* Likewise the names of the texts that it was read from: its file, those included, and overrides.
+ */
+bool rung_topology_visit_sources(const struct rung_topology *topology,
+                                 bool (*visit)(void *context, const char *name), void *context);
 
 /* Checkpoints hold these, so the way that they are taken must stay. */
 struct rung_fingerprint {
