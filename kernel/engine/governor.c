@@ -26,6 +26,12 @@ enum {
     CHANCES = 3
 };
 
+/* A model that is filling up would make any trial look slow, so one waits a while for calm. */
+static const double STEADY_WITHIN = 0.15;
+enum {
+    POSTPONEMENTS_MAX = 5
+};
+
 /* After a trial, the run goes on for this many times what the trial cost. */
 static const double PATIENCE = 40;
 
@@ -124,6 +130,16 @@ static uint32_t judge_trial(struct rung_governor *governor, struct rung_governor
     return is_better ? reading.threads : former;
 }
 
+static bool may_try(struct rung_governor *governor, double seconds, double speed)
+{
+    if (seconds < governor->rest_until)
+        return false;
+    bool waits = fabs(speed - governor->last_speed) > STEADY_WITHIN * speed &&
+                 governor->postponements < POSTPONEMENTS_MAX;
+    governor->postponements = waits ? governor->postponements + 1 : 0;
+    return !waits;
+}
+
 uint32_t rung_governor_look(struct rung_governor *governor, struct rung_governor_reading reading)
 {
     double since_last = reading.seconds - governor->looked_at;
@@ -149,12 +165,13 @@ uint32_t rung_governor_look(struct rung_governor *governor, struct rung_governor
     double speed = (double)(reading.now - governor->stretch.now) / length;
     if (governor->former_threads) {
         threads = judge_trial(governor, reading, speed);
-    } else if (reading.seconds >= governor->rest_until) {
+    } else if (may_try(governor, reading.seconds, speed)) {
         threads = propose(governor, threads, window_seconds(governor, reading));
         governor->former_threads = threads == reading.threads ? 0 : reading.threads;
         governor->former_speed = speed;
     }
     governor->stretch = reading;
+    governor->last_speed = speed;
     if (threads != reading.threads)
         governor->windows_per_look = 1;
     return threads;

@@ -34,6 +34,8 @@ struct rung_governor {
     uint32_t former_threads;              /* during a trial, else 0 */
     uint32_t losses;                      /* stretches of the trial that were slower */
     double former_speed;                  /* in cycles a second */
+    double last_speed;                    /* of the stretch before */
+    uint32_t postponements;               /* of the next trial, since the speed was changing */
     bool prefers_fewer;                   /* when both directions look promising */
 };
 

@@ -63,6 +63,30 @@ START_TEST(a_run_takes_little_longer_than_on_the_best_thread_count)
 }
 END_TEST
 
+/* A network fills up: in the first 20 ms, each cycle grows to eight times its first cost. */
+START_TEST(a_model_that_fills_up_gets_its_threads_soon)
+{
+    const struct host host = {.cpus = 2, .meeting = 200e-9};
+    struct rung_netlist_shape shape = {.latency = 1};
+    struct rung_topology topology = {
+        .unit_count = 1000, .stop_delay = 100, .shape_count = 1, .shapes = &shape};
+    struct rung_governor governor;
+    struct rung_governor_reading reading = {
+        .threads = rung_governor_init(&governor, &topology, &(struct rung_options){0}, 2)};
+    while (reading.seconds < 0.15) {
+        double work = 5e-6 * exp2(3 * fmin(reading.seconds / 20e-3, 1));
+        reading.seconds += cycle_seconds(&host, work, reading.threads);
+        reading.now = reading.cycles_run = ++reading.windows;
+        if (!rung_governor_is_due(&governor, reading.windows))
+            continue;
+        uint32_t threads = rung_governor_look(&governor, reading);
+        reading.seconds += threads == reading.threads ? 0 : MOVE_SECONDS;
+        reading.threads = threads;
+    }
+    ck_assert_uint_eq(reading.threads, 2);
+}
+END_TEST
+
 START_TEST(it_uses_no_more_threads_than_cpus_or_units)
 {
     struct rung_topology topology = {.unit_count = 3, .link_count = 1000000, .stop_delay = 1};
@@ -79,5 +103,6 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_run_takes_little_longer_than_on_the_best_thread_count, 0, 9);
+    tcase_add_test(tests, a_model_that_fills_up_gets_its_threads_soon);
     tcase_add_test(tests, it_uses_no_more_threads_than_cpus_or_units);
 }
