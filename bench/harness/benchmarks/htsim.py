@@ -45,13 +45,14 @@ class Permutation:
         ]
         path.write_text(f"Nodes {self.hosts}\nConnections {self.hosts}\n{''.join(flows)}")
 
-    def in_rung(self, bench: Bench, matrix: Path, spray: bool) -> Contestant:
+    def in_rung(self, bench: Bench, matrix: Path, spray: bool, threads: int = 1) -> Contestant:
         hops = self.hops()
 
         def contestant() -> float:
             settings = {"k": self.k, "replay": matrix, "spray": str(spray).lower()}
             settings["small_bytes"] = PACKET_BYTES
-            outcome = run_rung(bench.build, "topologies/fat-tree.yaml", "--threads", 1, **settings)
+            words = ("topologies/fat-tree.yaml", "--threads", threads)
+            outcome = run_rung(bench.build, *words, **settings)
             totals = outcome.result["totals"]
             sent = totals["net.host"]["packets_sent"]
             expect("flows", totals["traffic.coordinator"]["flows"], self.hosts)
@@ -87,11 +88,13 @@ def run(bench: Bench) -> None:
         contestants = {
             "Rung": workload.in_rung(bench, matrix, spray=True),
             "Rung, one path for each flow": workload.in_rung(bench, matrix, spray=False),
+            "Rung, 2 threads": workload.in_rung(bench, matrix, spray=True, threads=2),
         }
         if bench.htsim:
             contestants["htsim"] = workload.in_htsim(bench.htsim.resolve(), matrix)
-        times = bench.race(f"{workload.hosts:,} flows, one thread (ns a packet-hop)", contestants)
+        times = bench.race(f"{workload.hosts:,} flows (ns a packet-hop)", contestants)
     if bench.htsim:
         bench.at_least("htsim / Rung", times["htsim"] / times["Rung"], 30)
+        bench.show("htsim / Rung, 2 threads", times["htsim"] / times["Rung, 2 threads"])
     else:
         bench.skip("htsim / Rung", "no --htsim was given")
