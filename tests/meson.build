@@ -12,6 +12,7 @@ foreach folder : ['topology', 'plugin', 'library', 'sync', 'placement', 'stats',
   subdir(folder)
 endforeach
 subdir('chunks')
+subdir('compat')
 subdir('files')
 subdir('fuzz')
 subdir('observe')
