@@ -101,8 +101,6 @@ RUNG_INLINE void renew_claim(struct private_cache *last, struct descent *descent
     struct claim *claim = &last->claims[descent->position];
     descent->flags |= IS_NEW | (claim->flags & LINE_IS_DIRTY ? HAS_DIRTY_VICTIM : 0);
     *claim = (struct claim){.trust = MAY_WRITE};
-    /* The weave phase will want it soon. */
-    __builtin_prefetch(&last->holdings[descent->position]);
 }
 
 RUNG_INLINE void bring_into_second(struct weaver *weaver, struct descent *descent)

@@ -123,6 +123,9 @@ static void send_request(struct weaver *weaver, uint64_t number, struct holding 
     holding->mshr = message.access.id + 1;
     if (!(miss->flags & IS_NEW))
         last_cache(weaver, miss->side)->claims[miss->position].calm = 0;
+    /* The grant will want these, which another worker may have in its cache. */
+    __builtin_prefetch(&last_cache(weaver, miss->side)->tags.tags[miss->position]);
+    __builtin_prefetch(&last_cache(weaver, miss->side)->claims[miss->position], 1);
     rung_send(&outlet->port.out, &message);
 }
 

@@ -55,6 +55,19 @@ RUNG_INLINE rung_cycle book_at_end(struct bookings *link, rung_cycle start, uint
     return start;
 }
 
+/* The usual case, at the end or in a gap alike, since the host cannot predict which. */
+RUNG_INLINE bool book_at_once(struct bookings *link, rung_cycle from, uint64_t cycles)
+{
+    rung_cycle free_from = rung_later(link->free_from, from + cycles);
+    uint64_t passed = free_from - link->free_from, back = free_from - from;
+    uint64_t busy = link->busy >> passed % HISTORY & -(uint64_t)(passed < HISTORY);
+    uint64_t wanted = ((UINT64_C(1) << cycles % HISTORY) - 1) << (-back % HISTORY);
+    if (RUNG_UNLIKELY((cycles >= HISTORY) | (back > HISTORY) | ((busy & wanted) != 0)))
+        return false;
+    *link = (struct bookings){free_from, busy | wanted};
+    return true;
+}
+
 /* The first gap that is long enough, or else the end. Beyond its history, a link is as that began.
  */
 RUNG_INLINE rung_cycle book_in_past(struct bookings *link, rung_cycle from, uint64_t cycles)
@@ -62,11 +75,6 @@ RUNG_INLINE rung_cycle book_in_past(struct bookings *link, rung_cycle from, uint
     uint64_t back = link->free_from - from;
     if (cycles >= HISTORY)
         return book_at_end(link, link->free_from, cycles);
-    uint64_t wanted = ((UINT64_C(1) << cycles) - 1) << (-back % HISTORY);
-    if (back <= HISTORY && back >= cycles && !(link->busy & wanted)) {
-        link->busy |= wanted;
-        return from;
-    }
     uint64_t fits = ~link->busy;
     for (uint64_t length = 1; length < cycles;) {
         uint64_t step = rung_earlier(length, cycles - length);
@@ -94,7 +102,7 @@ struct head {
 RUNG_INLINE rung_cycle book(struct network *network, struct bookings *link, rung_cycle from,
                             uint64_t cycles)
 {
-    if (!network->contention)
+    if (!network->contention || book_at_once(link, from, cycles))
         return from;
     if (from >= link->free_from)
         return book_at_end(link, from, cycles);
@@ -116,6 +124,7 @@ RUNG_INLINE void hop(struct network *network, struct head *head, uint32_t port)
 static void cross_grid(struct network *network, const struct noc_fabric *fabric, struct head *head,
                        struct noc_exit from, struct noc_exit to)
 {
+    uint32_t ports[2], lengths[2];
     for (uint32_t dimension = 0; dimension < 2; dimension++) {
         int32_t ahead = to.position[dimension] - from.position[dimension];
         int32_t ring = (int32_t)fabric->ring[dimension], hops = abs(ahead);
@@ -125,9 +134,12 @@ static void cross_grid(struct network *network, const struct noc_fabric *fabric,
             hops = ring - hops;
             port ^= 1;
         }
-        while (hops--)
-            hop(network, head, port);
+        ports[dimension] = port;
+        lengths[dimension] = (uint32_t)hops;
     }
+    /* One loop, so that the host mispredicts one end. */
+    for (uint32_t done = 0; done < lengths[0] + lengths[1]; done++)
+        hop(network, head, ports[done >= lengths[0]]);
 }
 
 static void follow_table(struct network *network, const struct noc_fabric *fabric,

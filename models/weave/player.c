@@ -5,11 +5,21 @@
  */
 #include "weaver.h"
 
+/* A miss will search its set, which the host last saw long ago. */
+RUNG_INLINE void expect_holdings(const struct private_cache *last, uint64_t line)
+{
+    const struct holding *set = &last->holdings[tags_set(&last->tags, line) * last->tags.ways];
+    __builtin_prefetch(set);
+    __builtin_prefetch(set + last->tags.ways / 2);
+    __builtin_prefetch(set + last->tags.ways - 1);
+}
+
 /* A miss is looked at when it would reach the last cache's port. */
 static void make_ready(struct weaver *weaver, uint64_t number, const struct miss *miss)
 {
     __typeof__(weaver->ready[0]) *ready = &weaver->ready[miss->side];
     struct timed_miss item = {miss->due + weaver->layout.sides[miss->side].lead, number};
+    expect_holdings(last_cache(weaver, miss->side), miss->line);
     uint32_t place = rung_queue_count(ready);
     rung_queue_push(ready);
     for (; place > 0 && rung_queue_at(ready, place - 1)->due > item.due; place--)
