@@ -3,7 +3,7 @@
 import resource
 import statistics
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -37,22 +37,54 @@ class Run:
         return totals.get("cpu.ooo") or totals["cpu.inorder"]
 
 
+@dataclass(frozen=True)
+class Pair:
+    """A case in both modes, on the same threads."""
+
+    exact: Run
+    fast: Run
+
+    @property
+    def error(self) -> float:
+        """In percent."""
+        return float(100 * (self.fast.result["cycles"] / self.exact.result["cycles"] - 1))
+
+    @property
+    def gain(self) -> float:
+        return self.exact.seconds / self.fast.seconds
+
+    def __str__(self) -> str:
+        count = self.exact.core["instructions"]
+        costs = "".join(f"{1e9 * run.seconds / count:>10.0f}" for run in (self.exact, self.fast))
+        return f"{costs}{self.gain:>6.1f}"
+
+
+@dataclass(frozen=True)
+class Row:
+    case: Case
+    alone: Pair
+    shared: Pair | None = None  # on two threads
+
+
 def processor_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def simulate(bench: Bench, topology: str, case: Case, mode: str, **settings: object) -> Run:
-    """On one thread. The run's time leaves out the share in which the host did something else."""
+def simulate(
+    bench: Bench, topology: str, case: Case, mode: str, threads: int, **settings: object
+) -> Run:
+    """On one thread, the run's time leaves out the share in which the host did something else."""
     limit = ("--instructions", case.limit) if case.limit else ()
-    options = ("--workload", case.trace, "--mode", mode, "--threads", 1, *limit)
+    options = ("--workload", case.trace, "--mode", mode, "--threads", threads, *limit)
     before = processor_seconds()
     outcome = run_rung(
         bench.build, topology, *options, cores=case.cores, programs=case.copies, **settings
     )
     if outcome.result["ended"] != "drained" or outcome.result["mode"] != mode:
         raise BenchmarkError(f"{case.name} in the mode {mode} ended as {outcome.result['ended']}")
-    share = min(1.0, (processor_seconds() - before) / outcome.process_seconds)
+    busy = (processor_seconds() - before) / outcome.process_seconds
+    share = min(1.0, busy) if threads == 1 else 1.0
     return Run(outcome.result, outcome.result["host"]["run_seconds"] * share)
 
 
@@ -79,30 +111,43 @@ def cases(bench: Bench, folder: Path) -> Iterator[Case]:
         yield threaded_case(bench, folder, "locks", cores, 6400 // shrink // cores, 1)
 
 
-def compare_modes(bench: Bench, kind: str, all_cases: list[Case]) -> list[tuple[float, float]]:
-    """Returns the error, in percent, and the gain of each case."""
+def measure(bench: Bench, topology: str, case: Case) -> Row:
+    """One core leaves nothing to share, and a second thread would only slow exact mode down."""
+    counts = (1, 2) if case.cores > 1 else (1,)
+    exact = [simulate(bench, topology, case, "exact", threads) for threads in counts]
+    fast = [simulate(bench, topology, case, "bound-weave", threads) for threads in counts]
+    count = exact[0].core["instructions"]
+    expect(f"instructions of {case.name}", fast[0].core["instructions"], count)
+    if any(runs[0].result["digest"] != runs[-1].result["digest"] for runs in (exact, fast)):
+        raise BenchmarkError(f"{case.name} has another digest on two threads")
+    return Row(case, *map(Pair, exact, fast))
+
+
+def mean(ratios: Iterable[float]) -> Series:
+    return Series([statistics.geometric_mean(ratios)])
+
+
+def speed_up(pairs: list[tuple[Pair, Pair]]) -> Series:
+    return mean(one.fast.seconds / two.fast.seconds for one, two in pairs)
+
+
+def compare_modes(bench: Bench, kind: str, all_cases: list[Case]) -> list[Row]:
     bench.section(f"{kind} cores on {CHIPS[kind]}")
-    titles = ("cores", "error %", "exact ns", "weave ns", "gain", "altered/M")
-    print(f"  {'':<10}" + "".join(f"{title:>11}" for title in titles))
-    figures = []
+    print(f"{'one thread':>63}{'two threads':>26}")
+    print(f"{'cores':>17}{'error %':>9}{'altered/M':>11}" + 2 * "  exact ns  weave ns  gain")
+    rows = []
     for case in all_cases:
-        exact = simulate(bench, CHIPS[kind], case, "exact")
-        fast = simulate(bench, CHIPS[kind], case, "bound-weave")
-        count = exact.core["instructions"]
-        expect(f"instructions of {case.name}", fast.core["instructions"], count)
-        error = 100 * (fast.result["cycles"] / exact.result["cycles"] - 1)
-        gain = exact.seconds / fast.seconds
-        costs = "".join(f"{1e9 * run.seconds / count:>11.0f}" for run in (exact, fast))
-        altered = 1e6 * fast.core["interference_rate"]
-        line = f"  {case.name:<10}{case.cores:>11}{error:>+11.2f}{costs}{gain:>11.1f}{altered:>11.0f}"
-        print(line, flush=True)
-        figures.append((abs(error), gain))
-    bench.show("geometric mean of the gain", Series([mean_gain(figures)]))
-    return figures
-
-
-def mean_gain(figures: list[tuple[float, float]]) -> float:
-    return statistics.geometric_mean(gain for _, gain in figures)
+        row = measure(bench, CHIPS[kind], case)
+        altered = 1e6 * row.alone.fast.core["interference_rate"]
+        start = f"  {case.name:<9}{case.cores:>6}{row.alone.error:>+9.2f}{altered:>11.0f}"
+        print(f"{start}{row.alone}{row.shared or ''}", flush=True)
+        rows.append(row)
+    bench.show("gain on one thread", mean(row.alone.gain for row in rows))
+    for cores in sorted({row.case.cores for row in rows if row.shared}):
+        shared = [(row.alone, row.shared) for row in rows if row.shared and row.case.cores == cores]
+        bench.show(f"{cores} cores: gain on two threads", mean(two.gain for _, two in shared))
+        bench.show(f"{cores} cores: bound-weave against one thread", speed_up(shared))
+    return rows
 
 
 def saturate(bench: Bench, folder: Path) -> None:
@@ -116,7 +161,7 @@ def saturate(bench: Bench, folder: Path) -> None:
         case = threaded_case(bench, folder, "stream", cores, 4096 if bench.quick else 200_000, 1)
         rates = []
         for mode in modes:
-            result = simulate(bench, "topologies/cpu.yaml", case, mode, **sizes).result
+            result = simulate(bench, "topologies/cpu.yaml", case, mode, 1, **sizes).result
             moved = result["arrays"]["dram"]["bytes"]
             rates.append(moved / result["cycles"] * result["clock_hz"] / 1e9)
         print(f"  {cores:>21}" + "".join(f"{rate:>13.1f}" for rate in rates), flush=True)
@@ -131,10 +176,14 @@ def run(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         all_cases = list(cases(bench, folder))
-        figures = [figure for kind in CHIPS for figure in compare_modes(bench, kind, all_cases)]
-        errors = [error for error, _ in figures]
-        bench.section(f"Over all {len(figures)} cases, each run once")
+        rows = [row for kind in CHIPS for row in compare_modes(bench, kind, all_cases)]
+        errors = [abs(row.alone.error) for row in rows]
+        bench.section(f"Over all {len(rows)} cases on one thread, each run once")
         bench.at_most("mean error of the run time (%)", Series([statistics.mean(errors)]), 3)
         bench.at_most("worst error (%)", Series([max(errors)]), 8)
-        bench.at_least("geometric mean of the gain", Series([mean_gain(figures)]), 3)
+        bench.at_least("geometric mean of the gain", mean(row.alone.gain for row in rows), 3)
+        shared = [(row.alone, row.shared) for row in rows if row.shared]
+        bench.section(f"Over the {len(shared)} cases with several cores on two threads")
+        bench.at_least("geometric mean of the gain", mean(two.gain for _, two in shared), 3)
+        bench.show("bound-weave against one thread", speed_up(shared))
         saturate(bench, folder)
