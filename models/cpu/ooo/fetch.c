@@ -4,13 +4,9 @@
  */
 #include "ooo.h"
 
-static void hold_line(struct ooo *core, uint64_t line, rung_cycle now)
+static void queue_line(struct ooo *core, uint64_t line, rung_cycle now)
 {
     struct front_end *front = &core->front;
-    front->line = line;
-    front->is_decoding = !lookaside_touch(&front->held, line);
-    if (!front->is_decoding || !front->has_port)
-        return;
     uint64_t address = line << front->line_shift;
     *rung_queue_push(&front->lines) = (struct line_fetch){
         .address = address,
@@ -30,12 +26,7 @@ static void predict(struct ooo *core, const struct rung_step *step, struct opera
     } else if (RUNG_UNLIKELY(verdict == BRANCH_FOUND_IN_DECODE)) {
         front->clock += core->btb_miss_penalty;
     }
-    /* A taken branch ends the tick's fetch. */
-    if (step->taken) {
-        front->clock += front->fraction > 0;
-        front->fraction = 0;
-        front->is_decoding = false;
-    }
+    pass_branch(front, step->taken);
 }
 
 static void fetch_block(struct ooo *core, const struct rung_step *step, rung_cycle now)
@@ -44,8 +35,8 @@ static void fetch_block(struct ooo *core, const struct rung_step *step, rung_cyc
     const struct rung_block *block = step->block;
     uint64_t last_line = (block->address + block->bytes - 1) >> front->line_shift;
     for (uint64_t line = block->address >> front->line_shift; line <= last_line; line++) {
-        if (line != front->line)
-            hold_line(core, line, now);
+        if (enter_line(front, line))
+            queue_line(core, line, now);
     }
     struct operation *first = operation_at(core, core->fetched);
     rung_ooo_rename(core, step);
@@ -81,8 +72,7 @@ rung_cycle rung_ooo_fetch(struct ooo *core, rung_cycle now)
         if (RUNG_UNLIKELY(front->is_starved) && core->retired == core->fetched)
             core->booked_until = rung_later(core->booked_until, now);
         front->is_starved = false;
-        front->fraction = front->clock < now ? 0 : front->fraction;
-        front->clock = now;
+        stall_front(front, now);
         fetch_block(core, &core->stream.step, now);
     }
     return RUNG_IDLE;

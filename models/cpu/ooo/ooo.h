@@ -172,6 +172,30 @@ enum load_outcome {
 };
 enum load_outcome rung_ooo_issue_load(struct ooo *core, uint32_t position, rung_cycle now);
 
+/* Returns whether the line must be asked for. This and the next two also serve bound-weave. */
+RUNG_INLINE bool enter_line(struct front_end *front, uint64_t line)
+{
+    if (line == front->line)
+        return false;
+    front->line = line;
+    front->is_decoding = !lookaside_touch(&front->held, line);
+    return front->is_decoding && front->has_port;
+}
+
+/* A taken branch ends the tick's fetch. */
+RUNG_INLINE void pass_branch(struct front_end *front, bool is_taken)
+{
+    front->clock += is_taken & (front->fraction > 0);
+    front->fraction &= (uint64_t)is_taken - 1;
+    front->is_decoding &= !is_taken;
+}
+
+RUNG_INLINE void stall_front(struct front_end *front, rung_cycle until)
+{
+    front->fraction &= -(uint64_t)(front->clock >= until);
+    front->clock = rung_later(front->clock, until);
+}
+
 static inline struct operation *operation_at(const struct ooo *core, uint64_t number)
 {
     return &core->ring[number & core->mask];

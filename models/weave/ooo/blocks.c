@@ -34,11 +34,7 @@ RUNG_INLINE rung_cycle fetch_lines(struct weave_ooo *core, const struct rung_blo
     rung_cycle decoded_at = front->clock + core->exact.front_depth;
     uint64_t last_line = (block->address + block->bytes - 1) >> front->line_shift;
     for (uint64_t line = block->address >> front->line_shift; line <= last_line; line++) {
-        if (line == front->line)
-            continue;
-        front->line = line;
-        front->is_decoding = !lookaside_touch(&front->held, line);
-        if (front->is_decoding && front->has_port)
+        if (enter_line(front, line))
             decoded_at = rung_later(decoded_at, rung_weave_fetch(core, line));
     }
     return decoded_at;
@@ -64,10 +60,7 @@ RUNG_INLINE void predict(struct weave_ooo *core, const struct rung_step *step,
     struct front_end *front = &core->exact.front;
     enum branch_verdict verdict = rung_branches_judge(&core->exact.branches, step);
     front->clock += verdict == BRANCH_FOUND_IN_DECODE ? core->exact.btb_miss_penalty : 0;
-    /* A taken branch ends the tick's fetch. */
-    front->clock += step->taken & (front->fraction > 0);
-    front->fraction &= (uint64_t)step->taken - 1;
-    front->is_decoding &= !step->taken;
+    pass_branch(front, step->taken);
     if (RUNG_UNLIKELY(verdict == BRANCH_MISPREDICTED)) {
         rung_weave_redirect(core, branch.done_at, branch.lateness);
         front->next_use = USE_BRANCH;
@@ -80,9 +73,7 @@ RUNG_INLINE void await_room(struct weave_ooo *core)
     struct front_end *front = &core->exact.front;
     const struct slot *oldest =
         &core->slots[(core->flow.slot + 1 - front->queue_limit) & core->mask];
-    rung_cycle has_room = rung_later(tick_of(oldest->dispatch), core->lines[0]);
-    front->fraction &= -(uint64_t)(front->clock >= has_room);
-    front->clock = rung_later(front->clock, has_room);
+    stall_front(front, rung_later(tick_of(oldest->dispatch), core->lines[0]));
 }
 
 /* Makes the next operation that takes a slot wait for the tick. */

@@ -73,8 +73,7 @@ rung_cycle rung_weave_fetch(struct weave_ooo *core, uint64_t line)
 void rung_weave_redirect(struct weave_ooo *core, rung_cycle done_at, uint64_t lateness)
 {
     struct front_end *front = &core->exact.front;
-    front->fraction = front->clock < done_at ? 0 : front->fraction;
-    front->clock = rung_later(front->clock, done_at);
+    stall_front(front, done_at);
     core->redirect_slot = core->flow.slot;
     if (lateness >> DISTANCE_BITS)
         rung_weave_wait(core, lateness, front->clock, USES);

@@ -35,9 +35,7 @@ static rung_cycle run_ahead(void *unit, rung_cycle horizon)
 static void resume(void *unit, rung_cycle now)
 {
     struct weave_ooo *core = unit;
-    struct front_end *front = &core->exact.front;
-    front->fraction = front->clock < now ? 0 : front->fraction;
-    front->clock = rung_later(front->clock, now);
+    stall_front(&core->exact.front, now);
     core->flow.retirement = rung_later(core->flow.retirement, time_of(now));
 }
 
