@@ -97,7 +97,8 @@ struct rung_head_starts *rung_head_starts_create(const struct rung_plan *plan,
         return NULL;
     *starts = (struct rung_head_starts){
         .plan = plan,
-        .starters = calloc(rung_head_start_count(plan->topology, options), sizeof(struct starter)),
+        .starters = calloc((size_t)rung_head_start_count(plan->topology, options) + 1,
+                           sizeof(struct starter)),
         .shares = aligned_alloc(RUNG_LINE, plan->workers * sizeof(struct share)),
         .may_steal = !options->rehearse,
     };
