@@ -15,9 +15,9 @@ enum {
 const char *headline_at(size_t rank)
 {
     static const char *const names[] = {
-        "ipc",          "utilisation",     "latency",           "completion",
-        "miss_rate",    "flits_forwarded", "packets_forwarded", "read_latency",
-        "miss_latency", "bandwidth",       "packets_received",
+        "ipc",          "utilisation",    "latency",         "completion",
+        "miss_rate",    "mispredictions", "flits_forwarded", "packets_forwarded",
+        "read_latency", "miss_latency",   "bandwidth",       "packets_received",
     };
     return rank < COUNT_OF(names) ? names[rank] : NULL;
 }

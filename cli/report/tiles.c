@@ -5,6 +5,7 @@
 #include "gallery.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     TILES_MAX = 8,
@@ -56,6 +57,52 @@ static bool write_statistic_tile(struct report *report, const struct tally *tall
     return is_of_interest;
 }
 
+/* 0 unless the totals are those of cores, which count `instructions` and `cycles`. */
+static double instructions_of(const json_t *totals)
+{
+    double instructions = number_at(totals, "instructions");
+    return instructions > 0 && number_at(totals, "cycles") > 0 ? instructions : 0;
+}
+
+/* As in a run's summary, a core's events count against its own, and all others against the sum. */
+static double instructions_behind(const struct input *result, const struct tally *tally)
+{
+    double own = instructions_of(tally_in(result, tally)), all = 0;
+    for_each_member (type, json_object_get(result->root, "totals"))
+        all += instructions_of(type.value);
+    return own > 0 ? own : all;
+}
+
+/* Returns false, and writes nothing, if no run has both such events and instructions. */
+static bool write_rate_tile(struct report *report, const struct tally *tally, const char *events)
+{
+    const struct inputs *results = &report->inputs[INPUT_RESULT];
+    double *values = scratch_allocate(report->scratch, results->count, sizeof *values);
+    bool is_of_interest = false;
+    for (size_t i = 0; i < results->count; i++) {
+        double count = number_at(tally_in(&results->items[i], tally), events);
+        double instructions = count >= 0 ? instructions_behind(&results->items[i], tally) : 0;
+        values[i] = instructions > 0 ? 1000 * count / instructions : NAN;
+        is_of_interest |= values[i] > 0;
+    }
+    if (is_of_interest)
+        write_tile(report, events, tally->name, "per 1,000 instructions", values);
+    return is_of_interest;
+}
+
+/*
+ * A miss rate counts only the requests that reach the cache. A core keeps its hot code to itself,
+ * so that of an instruction cache is near 1 even if it hardly ever misses.
+ */
+static bool write_headline_tile(struct report *report, const struct tally *tally, const char *name)
+{
+    if (strcmp(name, "mispredictions") == 0)
+        return write_rate_tile(report, tally, name);
+    if (strcmp(name, "miss_rate") == 0 && write_rate_tile(report, tally, "misses"))
+        return true;
+    return write_statistic_tile(report, tally, name);
+}
+
 /* A user's own types give their first statistics, and then the shipped ones their headlines. */
 static void write_key_figures(struct report *report)
 {
@@ -73,7 +120,7 @@ static void write_key_figures(struct report *report)
     for (size_t rank = 0; headline_at(rank); rank++) {
         for (size_t i = 0; i < report->tally_count && count < TILES_MAX; i++) {
             if (rung_registry_find(report->shipped, report->tallies[i].type))
-                count += write_statistic_tile(report, &report->tallies[i], headline_at(rank));
+                count += write_headline_tile(report, &report->tallies[i], headline_at(rank));
         }
     }
 }

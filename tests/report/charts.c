@@ -213,6 +213,31 @@ START_TEST(what_is_not_exact_comes_first)
 }
 END_TEST
 
+#define CACHE "'mem.cache': {'units': 1, 'requests': 10, 'misses': 9, 'miss_rate': 0.9}"
+
+/* The scheduler counts the same instructions again, but is no core. */
+START_TEST(misses_count_against_instructions_where_cores_ran)
+{
+    write_json("chip.json",
+               RESULT("'totals': {'cpu.scheduler': {'units': 1, 'instructions': 4000}, "
+                      "'cpu.ooo': {'units': 1, 'instructions': 3000, 'cycles': 200, "
+                      "'mispredictions': 21}, "
+                      "'cpu.inorder': {'units': 1, 'instructions': 1000, 'cycles': 200}, " CACHE
+                      "}"));
+    char *page = PAGE("chip.json");
+    after(page, "<div>misses<br/><small><code>mem.cache</code></small></div>"
+                "<strong>2.25</strong><small>per 1,000 instructions<");
+    after(page, "<div>mispredictions<br/><small><code>cpu.ooo</code></small></div><strong>7<");
+    ck_assert_ptr_null(strstr(page, "<div>miss_rate<br/>"));
+    free(page);
+
+    write_json("caches.json", RESULT("'totals': {" CACHE "}"));
+    page = PAGE("caches.json");
+    after(page, "<div>miss_rate<br/><small><code>mem.cache</code></small></div><strong>0.9<");
+    free(page);
+}
+END_TEST
+
 START_TEST(an_idle_unit_has_no_ratio)
 {
     write_json("a.json",
@@ -285,6 +310,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_large_array_is_folded_and_keeps_its_hot_spot);
     tcase_add_test(tests, runs_stand_side_by_side);
     tcase_add_test(tests, what_is_not_exact_comes_first);
+    tcase_add_test(tests, misses_count_against_instructions_where_cores_ran);
     tcase_add_test(tests, an_idle_unit_has_no_ratio);
     tcase_add_test(tests, an_interval_without_samples_breaks_the_line);
     tcase_add_test(tests, a_failed_program_and_an_inexact_sweep_are_pointed_out);
