@@ -70,6 +70,8 @@ void print_barrier_table(const struct barrier_table *table)
     }
     if (oversubscribed)
         printf("\n* oversubscribed: more threads than CPUs\n");
+    printf("\nTimes are for one phase. 'x bare' divides them by that of bare-exchange, in which\n"
+           "two threads only pass a cache line there and back.\n");
     if (disturbed)
         printf("\nThe bare exchange stalled, so the host is busy and these figures say little.\n");
 }

@@ -146,12 +146,31 @@ static bool read_option(struct parser *parser, const char *word)
     return rung_hint(parser->error, name, option_name_at, command);
 }
 
+static bool has_option(const struct command *command, const char *name)
+{
+    for (size_t i = 0; i < command->option_count; i++) {
+        if (strcmp(command->options[i].name, name) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool refuse_operand(struct parser *parser, const char *word)
+{
+    const struct arguments *arguments = parser->arguments;
+    if (strchr(word, '=') && has_option(arguments->command, "--set"))
+        return usage_error(arguments, parser->error,
+                           "unexpected argument '%s'; did you mean '--set %s'?", word, word);
+    return usage_error(arguments, parser->error, "unexpected argument '%s'; %ssee '%s --help'",
+                       word, arguments->command->takes_program ? "a program goes after '--'; " : "",
+                       arguments->title);
+}
+
 static bool add_operand(struct parser *parser, const char *word)
 {
     struct arguments *arguments = parser->arguments;
     if (arguments->operand_count == arguments->command->operands_max)
-        return usage_error(arguments, parser->error, "unexpected argument '%s'; see '%s --help'",
-                           word, arguments->title);
+        return refuse_operand(parser, word);
     arguments->operands[arguments->operand_count++] = word;
     return true;
 }

@@ -1,8 +1,11 @@
 /* `rung describe`: the unit types, from their tables. */
 #include "model.h"
 
+#include <limits.h>
 #include <rung/internal/hint.h>
+#include <rung/internal/host.h>
 #include <string.h>
+#include <unistd.h>
 
 static const struct option_row options[] = {PLUGIN_OPTION};
 
@@ -165,6 +168,17 @@ static void print_type(const struct rung_type *type)
         print_section(type, section, width);
 }
 
+static bool names_a_topology(const char *name)
+{
+    const char *ending = strrchr(name, '.');
+    if (ending)
+        return strcmp(ending, ".yaml") == 0;
+    char folder[PATH_MAX], path[PATH_MAX];
+    return rung_shipped_folder(folder, sizeof folder) &&
+           snprintf(path, sizeof path, "%s/%s.yaml", folder, name) < (int)sizeof path &&
+           access(path, F_OK) == 0;
+}
+
 static bool describe_from(const struct rung_registry *registry, const struct arguments *arguments,
                           struct rung_error *error)
 {
@@ -174,6 +188,11 @@ static bool describe_from(const struct rung_registry *registry, const struct arg
         return true;
     }
     const struct rung_type *type = rung_registry_find(registry, name);
+    if (!type && names_a_topology(name))
+        return usage_error(arguments, error,
+                           "'%s' is no unit type; for a topology's params, see the top of "
+                           "'rung expand %s'",
+                           name, name);
     if (!type) {
         usage_error(arguments, error, "unknown type '%s'", name);
         return rung_hint(error, name, type_name_at, registry);

@@ -107,7 +107,8 @@ static bool check_room(const struct request *request, const struct rung_topology
     uint32_t count = count_schedulers(topology), taken = 0;
     if (count == 0)
         return usage_error(request->arguments, request->error,
-                           "%s runs no programs: it has no cpu.scheduler", name);
+                           "%s runs no programs: it has no cpu.scheduler%s", name,
+                           request->workload_count ? "; a network takes --set replay=FILE" : "");
     for (uint32_t unit = next_scheduler(topology, 0); count > 1 && unit != RUNG_NONE;
          unit = next_scheduler(topology, unit + 1))
         taken += has_program(topology, unit);

@@ -129,4 +129,7 @@ void checkpointing_finish(struct checkpointing *plan, struct rung_simulation *si
     else if (plan->tried_at == RUNG_IDLE && next != RUNG_IDLE)
         tell(plan, "%s: not written, since the run had ended by cycle %s\n", plan->path,
              format_count(next).text);
+    else if (plan->tried_at == RUNG_IDLE)
+        tell(plan, "%s: not written, since no signal came; --checkpoint-at N saves in cycle N\n",
+             plan->path);
 }

@@ -18,13 +18,18 @@ static double figure_of(const struct task *point, const char *name)
     return json_number_value(json_object_get(point->outcome, name));
 }
 
+static bool is_replay(const struct task *point)
+{
+    return figure_of(point, "traffic.coordinator.flows_in_file") > 0;
+}
+
 /*
  * A flow's later packets are created as the network takes them, so their latency stays bounded
  * under any load; that of whole flows does not. A replay has no load, and so no curve.
  */
 static double latency_of(const struct task *point)
 {
-    if (figure_of(point, "traffic.coordinator.flows_in_file") > 0)
+    if (is_replay(point))
         return 0;
     bool has_flows = json_object_get(point->outcome, "traffic.coordinator.flows") != NULL;
     return figure_of(point, has_flows ? "traffic.coordinator.completion.mean" : "latency");
@@ -94,10 +99,12 @@ static json_t *load_or_null(double load)
 json_t *sweep_find_saturation(struct sweep *sweep, double factor)
 {
     json_t *curves = json_array();
+    bool has_replay = false;
     for (size_t first = 0; sweep->load_axis != SWEEP_NO_AXIS && first < sweep->batch.count;
          first++) {
         if (sweep_position(sweep, first, sweep->load_axis) != 0)
             continue;
+        has_replay |= is_replay(&sweep->batch.tasks[first]);
         struct curve curve = mark_curve(sweep, first, factor);
         if (curve.last_stable < 0 && isinf(curve.first_saturated))
             continue;
@@ -108,5 +115,7 @@ json_t *sweep_find_saturation(struct sweep *sweep, double factor)
                               curve.light_latency, "last_stable", load_or_null(curve.last_stable),
                               "first_saturated", load_or_null(curve.first_saturated)));
     }
+    if (has_replay)
+        fputs("rung: warning: a replay keeps its file's times, whatever the load\n", stderr);
     return curves;
 }

@@ -15,6 +15,17 @@ void rung_catalogue_check(const struct rung_catalogue *catalogue)
     }
 }
 
+/* True for `my.pacer` if no type's name starts with `my.`. */
+static bool is_of_unknown_family(const struct rung_registry *registry, const char *name)
+{
+    const char *dot = strchr(name, '.');
+    for (size_t i = 0; dot && rung_registry_type_at(registry, i); i++) {
+        if (strncmp(rung_registry_type_at(registry, i)->name, name, (size_t)(dot + 1 - name)) == 0)
+            return false;
+    }
+    return dot != NULL;
+}
+
 static _Noreturn void fail_on_type(const struct rung_catalogue *catalogue, const char *name,
                                    rung_position position)
 {
@@ -23,7 +34,10 @@ static _Noreturn void fail_on_type(const struct rung_catalogue *catalogue, const
         rung_suggest_offer(&suggestion, catalogue->outline->modules.items[i]->name);
     for (size_t i = 0; rung_registry_type_at(catalogue->registry, i); i++)
         rung_suggest_offer(&suggestion, rung_registry_type_at(catalogue->registry, i)->name);
-    rung_load_fail_near(catalogue->load, position, &suggestion, "unknown type '%s'", name);
+    rung_load_fail_near(catalogue->load, position, &suggestion, "unknown type '%s'%s", name,
+                        is_of_unknown_family(catalogue->registry, name)
+                            ? ", whose plug-in may be missing from 'plugins'"
+                            : "");
 }
 
 static struct rung_kind apply_preset(struct rung_catalogue *catalogue, struct rung_module *module,

@@ -196,6 +196,10 @@ START_TEST(a_failed_checkpoint_does_not_cost_the_result)
                                "5000", "--json", "-"),
                           0, "late.ckpt: not written, since the run had ended by cycle 5,000\n"),
                 whole);
+    assert_same(result_of(RUNG("run", "chain.yaml", "--checkpoint", "late.ckpt", "--json", "-"), 0,
+                          "late.ckpt: not written, since no signal came; --checkpoint-at N saves "
+                          "in cycle N\n"),
+                whole);
     json_decref(whole);
 }
 END_TEST

@@ -354,6 +354,9 @@ START_TEST(misuse_is_named)
     write_samples();
     write_scattered(1);
     assert_refused(RUNG("run", "chain.yaml", "--workload", "a.rung"), 2,
+                   "rung run: chain.yaml runs no programs: it has no cpu.scheduler; a network "
+                   "takes --set replay=FILE");
+    assert_refused(RUNG("run", "chain.yaml", "--", "true"), 2,
                    "rung run: chain.yaml runs no programs: it has no cpu.scheduler");
     assert_refused(RUN_CHIP("--workload", "a.rung", "--", "true"), 2,
                    "rung run: give '-- PROGRAM' or --workload, not both");

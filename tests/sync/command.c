@@ -62,6 +62,7 @@ START_TEST(prints_a_table_beside_a_file)
     assert_contains(run.out, "2 runs of 0.001 s for each of 19 rows, on 1 CPU\n");
     assert_contains(run.out, "\n      2  spinlock         dedicated ");
     assert_contains(run.out, "  *\n\n* oversubscribed: more threads than CPUs\n");
+    assert_contains(run.out, "\nTimes are for one phase.");
     char *text = read_file("table.json");
     json_t *table = parse_json(text);
     ck_assert_uint_eq(json_array_size(member_at(table, "rows")), 19);

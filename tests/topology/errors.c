@@ -54,6 +54,9 @@ static const struct {
 
     /* Units */
     {"units: {a: {type: test.bx}}", "1:19: unknown type 'test.bx'; did you mean 'test.box'?"},
+    {"units: {a: {type: best.box}}",
+     "1:19: unknown type 'best.box', whose plug-in may be missing from 'plugins'; did you mean "
+     "'test.box'?"},
     {"units: {a: {tpye: test.box}}", "1:13: unknown key 'tpye'; did you mean 'type'?"},
     {"units: {a: {size: 1}}", "1:12: a unit needs a 'type'"},
     {"units: {a: {type: test.box, sise: 1}}",

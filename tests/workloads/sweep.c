@@ -135,8 +135,10 @@ START_TEST(flows_saturate_by_their_completion_and_a_replay_never)
     assert_contains(run.err, "saturates between load 0.1 and 0.9\n");
     process_finish(&run);
     write_file("in", "0,0,1,64\n");
-    json_t *table = json_of(RUNG("sweep", shipped("mesh.yaml").text, "--set=replay=in",
-                                 "--vary=load=0.1,0.9", "--format=json"));
+    run = RUNG("sweep", shipped("mesh.yaml").text, "--set=replay=in", "--vary=load=0.1,0.9",
+               "--format=json");
+    assert_contains(run.err, "warning: a replay keeps its file's times, whatever the load\n");
+    json_t *table = json_of(run);
     assert_member(table, "saturation", "[]");
     json_decref(table);
 }
