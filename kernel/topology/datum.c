@@ -129,6 +129,10 @@ rung_wide rung_datum_whole(struct rung_load *load, struct rung_datum datum, stru
     rung_wide value = datum.integer;
     if (datum.kind == RUNG_DATUM_REAL) {
         rung_datum_need_exact(load, datum);
+        if (datum.may_be_grouped)
+            rung_load_fail(load, datum.position,
+                           "%.0f.000 is ambiguous as a whole number; write %.0f or %.0f_000",
+                           datum.real, datum.real, datum.real);
         double real = rung_number_snap(datum.real);
         /* Hardware that needs part of a cycle takes all of it. */
         if (datum.measure == RUNG_MEASURE_TIME && real > 0)

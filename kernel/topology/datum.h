@@ -40,6 +40,7 @@ struct rung_datum {
     };
     uint8_t kind, measure;
     bool has_remainder;     /* comes from a `/` of integers that was not exact */
+    bool may_be_grouped;    /* is written like 12.000, which to some is twelve thousand */
     rung_position position; /* where it was written; with a remainder, that `/` */
 };
 

@@ -173,6 +173,13 @@ static double real_value(const struct decimal *decimal, int binary)
     return ldexp(strtod(text, NULL), binary);
 }
 
+static bool may_be_grouped(const struct decimal *decimal)
+{
+    size_t count = decimal->count;
+    return decimal->exponent == -3 && !decimal->has_exponent && count > 3 && count <= 6 &&
+           decimal->digits[0] != '0' && strcmp(decimal->digits + count - 3, "000") == 0;
+}
+
 struct rung_datum rung_number_parse(struct rung_cursor *cursor)
 {
     static const struct unit no_unit = {0};
@@ -193,6 +200,7 @@ struct rung_datum rung_number_parse(struct rung_cursor *cursor)
     take_exponent(cursor, &decimal);
     const struct unit *unit = take_unit(cursor);
     unit = unit ? unit : &no_unit;
+    datum.may_be_grouped = unit == &no_unit && may_be_grouped(&decimal);
     decimal.exponent += unit->decimal;
     datum.measure = (uint8_t)unit->measure;
 

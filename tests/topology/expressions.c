@@ -23,6 +23,8 @@ static const struct {
     {"size", "3_000_000", 3000000},
     {"size", "3e6", 3000000},
     {"size", "2.5e3", 2500},
+    {"size", "12.0 + 0", 12},
+    {"size", "1200.000", 1200},
     {"size", "'12'", 12},
     {"size", "010", 10},
     {"size", "0x40 + 0b101 + 0o17", 84},
@@ -89,6 +91,7 @@ END_TEST
 START_TEST(reals)
 {
     ck_assert_double_eq(value_of("load", "0.1").real, 0.1);
+    ck_assert_double_eq(value_of("load", "1.000").real, 1);
     ck_assert_double_eq(value_of("load", "1 / 3").real, 1.0 / 3);
     ck_assert_double_eq(value_of("load", "-.5e-2").real, -0.005);
     ck_assert_double_eq(value_of("load", "2 ** -2").real, 0.25);
@@ -149,6 +152,7 @@ static const struct {
     {"size", "(1 + 2", "6:17: expected ')' after '(1 + 2'"},
     {"size", "1 +", "6:14: expected a number or a name after '1 +'"},
     {"size", "1,000", "6:12: unexpected ',' in '1,000'; write numbers as 1.5 or 1_000"},
+    {"size", "12.000", "6:11: 12.000 is ambiguous as a whole number; write 12 or 12_000"},
     {"size", "10ns", "6:11: size is in bytes, so it cannot be a time"},
     {"size", "[1]", "6:11: size takes one value, not a list"},
     {"size", "log2(0)", "6:11: log2() needs a number above 0"},
