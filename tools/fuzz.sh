@@ -25,7 +25,7 @@ fuzz_target() {
         export ASAN_OPTIONS=malloc_context_size=2:quarantine_size_mb=8:${ASAN_OPTIONS-}
         with_fixed_addresses "$fuzz_build/tests/fuzz/rung-fuzz" "--target=$target" \
             "--seeds=$corpus" "-artifact_prefix=$fuzz_build/findings/$target-" -timeout=30 \
-            -entropic=0 -len_control=50 "${@:2}" "$corpus"
+            -entropic=0 -len_control=50 -mutate_depth=3 "${@:2}" "$corpus"
     ) || status=$?
     rm -rf "$folder"
     return "$status"

@@ -1,6 +1,7 @@
 /*
  * The target for checkpoints. An input is the origin as a sized piece and then the state, both
- * unpacked. The target adds the header, the frames and the checksum.
+ * unpacked. The target adds the header, the frames and the checksum. An input that starts as a
+ * checkpoint does is taken as it is, but for its checksum.
  */
 #include "base/error.h"
 #include "checkpoint/container.h"
@@ -10,6 +11,7 @@
 #include <rung/checkpoint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <xxhash.h>
 
 enum {
     SAVED_CYCLE = 40
@@ -17,8 +19,22 @@ enum {
 
 static const char flows[] = "0,0,1,200\n30,1,0,64\n90,0,1,8\n";
 
+static struct rung_checkpoint *open_packed(struct bytes input, struct rung_error *error)
+{
+    struct rung_buffer file = {0};
+    uint64_t checksum = XXH3_64bits(input.start, input.size);
+    rung_put_bytes(&file, input.start, input.size);
+    rung_put_bytes(&file, &checksum, sizeof checksum);
+    struct rung_checkpoint *checkpoint =
+        rung_checkpoint_from_memory("checkpoint", file.bytes, file.size, error);
+    free(file.bytes);
+    return checkpoint;
+}
+
 static struct rung_checkpoint *open_input(struct bytes input, struct rung_error *error)
 {
+    if (input.size >= strlen("RUNG") && memcmp(input.start, "RUNG", strlen("RUNG")) == 0)
+        return open_packed(input, error);
     struct rung_slice state = {(const unsigned char *)input.start, input.size, false};
     struct rung_slice origin = rung_get_piece(&state);
     struct rung_buffer frame = {0}, file = {0};
@@ -69,7 +85,7 @@ static bool accepts_checkpoint(struct bytes input, struct rung_error *error)
     write_input((struct bytes)LITERAL(flows));
     struct rung_checkpoint *checkpoint = open_input(input, error);
     struct rung_topology *topology =
-        checkpoint ? rung_checkpoint_topology(checkpoint, shipped_types(), error) : NULL;
+        checkpoint ? rung_checkpoint_topology(checkpoint, known_types(), error) : NULL;
     bool done = topology && sandbox_allows(topology, error) && resume(checkpoint, topology, error);
     rung_topology_destroy(topology);
     rung_checkpoint_destroy(checkpoint);
@@ -89,6 +105,7 @@ static void take_saved(seed_taker *take, struct rung_simulation *simulation)
     for (struct rung_slice frames = rung_slice_of(&sections.state); frames.size;)
         require(rung_container_decompress(&seed, &frames, "seed", &error), error.text);
     take(&(struct bytes){(const char *)seed.bytes, seed.size});
+    take(&(struct bytes){bytes, file.size - sizeof sections.checksum});
     free(seed.bytes);
     free(sections.origin.bytes);
     free(sections.state.bytes);

@@ -1,4 +1,5 @@
 fuzz_sources = files(
+  '../topology/types.c',
   'checkpoints.c',
   'programs.c',
   'sandbox.c',

@@ -25,10 +25,11 @@ static const char *const chips[] = {
     CHIP("five_stages", ""),
     CHIP("cpu.inorder", ", fast_forward: 20, max_instructions: 100"),
     CHIP("cpu.inorder", ", roi: true"),
+    CHIP("cpu.inorder", ", fast_forward: 50"),
 };
 
 enum {
-    CHIPS_WITHOUT_REGION = LENGTH(chips) - 1
+    CHAMPSIM_CHIPS = LENGTH(chips) - 2 /* its seed has no region, and is short */
 };
 
 static bool run_on_chip(size_t choice, struct rung_error *error)
@@ -51,7 +52,7 @@ static void take_for_chips(seed_taker *take, const void *bytes, size_t size, siz
 }
 
 /* Every kind of branch and access, and with more than one thread the events between threads. */
-static void write_sketch(uint32_t threads)
+static void write_sketch(uint32_t threads, uint32_t repeats)
 {
     static const struct rung_uop uops[] = {
         {.kind = RUNG_UOP_ATOMIC, .targets = {3}},
@@ -73,8 +74,8 @@ static void write_sketch(uint32_t threads)
         const uint64_t addresses[] = {0x40, address << 30, 0x7ffc, address + 0x1000};
         uint32_t block = rung_sketch_block(sketch, address, uops, LENGTH(uops),
                                            (enum rung_branch)branch, address + 0x1000);
-        for (uint32_t thread = 0; thread < threads; thread++)
-            rung_sketch_step(sketch, thread, block, addresses, true);
+        for (uint32_t step = 0; step < threads * repeats; step++)
+            rung_sketch_step(sketch, step % threads, block, addresses, true);
     }
     rung_sketch_mark(sketch, 0, false);
     require(rung_sketch_finish(sketch, &error), error.text);
@@ -89,7 +90,7 @@ static bool accepts_champsim(struct bytes input, struct rung_error *error)
 
 static void make_champsim(seed_taker *take)
 {
-    write_sketch(1);
+    write_sketch(1, 1);
     char *bytes = NULL;
     size_t size = 0;
     FILE *file = open_memstream(&bytes, &size);
@@ -99,8 +100,13 @@ static void make_champsim(seed_taker *take)
     struct rung_error error = {0};
     require(file && rung_record_program(&options, file, &summary, &error) && fclose(file) == 0,
             error.text);
-    take_for_chips(take, bytes, size, CHIPS_WITHOUT_REGION);
+    take_for_chips(take, bytes, size, CHAMPSIM_CHIPS);
     free(bytes);
+    /* A file's content decides its reader, so this is where a recording is fuzzed as it is packed.
+     */
+    struct bytes recording = read_whole(SKETCH_FILE);
+    take_for_chips(take, recording.start, recording.size, 1);
+    free((char *)recording.start);
 }
 
 const struct target champsim_target = {"champsim", accepts_champsim, make_champsim, NULL};
@@ -206,7 +212,7 @@ static void unpack_recording(struct rung_buffer *seed, struct bytes file)
 static void make_recordings(seed_taker *take)
 {
     for (uint32_t threads = 1; threads <= 3; threads += 2) {
-        write_sketch(threads);
+        write_sketch(threads, 4 - threads);
         struct bytes file = read_whole(SKETCH_FILE);
         struct rung_buffer seed = {0};
         unpack_recording(&seed, file);

@@ -45,13 +45,15 @@ bool target_try(const struct target *target, struct bytes input, struct rung_err
     return is_accepted;
 }
 
-const struct rung_registry *shipped_types(void)
+const struct rung_registry *known_types(void)
 {
     static struct rung_registry *registry;
     struct rung_error error = {0};
     if (!registry) {
         registry = rung_registry_create(&error);
-        require(registry && rung_registry_add_shipped(registry, &error), error.text);
+        require(registry && rung_registry_add_shipped(registry, &error) &&
+                    rung_registry_add_own(registry, &error),
+                error.text);
     }
     return registry;
 }
@@ -88,7 +90,7 @@ struct rung_topology *parse_topology(const char *yaml, const char *const *overri
 {
     char name[PATH_MAX];
     (void)snprintf(name, sizeof name, "%s/fuzzed.yaml", sandbox_topologies());
-    return rung_topology_parse(shipped_types(), name, yaml, overrides, error);
+    return rung_topology_parse(known_types(), name, yaml, overrides, error);
 }
 
 static ssize_t discard(void *context, const char *bytes, size_t size)

@@ -51,7 +51,8 @@ size_t mutate_text(char *text, size_t size, size_t room, const char *words, unsi
 /* Aborts with `what` unless the condition holds. */
 void require(bool holds, const char *what);
 
-const struct rung_registry *shipped_types(void);
+/* Those that ship, and those of the tests of topologies, which take nearly any wiring. */
+const struct rung_registry *known_types(void);
 
 /* The working folder, by a name that is the same in every run, as a seed needs. */
 #define HERE "/proc/self/cwd/"

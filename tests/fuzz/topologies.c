@@ -61,7 +61,7 @@ static struct rung_topology *load(struct bytes input, struct rung_error *error)
     if (input.size >= 2 &&
         (!input.start[0] || !input.start[1] || (input.start[0] & 0xfe) == 0xfe)) {
         write_input(input);
-        return rung_topology_load(shipped_types(), INPUT_FILE, NULL, error);
+        return rung_topology_load(known_types(), INPUT_FILE, NULL, error);
     }
     char *yaml = copy_as_text(input);
     const char *overrides[OVERRIDES_MAX + 1] = {0};
@@ -121,7 +121,7 @@ static void make_topologies(seed_taker *take)
         LITERAL(
             "params: {f: 1GHz, t: '', w: {default: 2ns, min: 1ns}}\nclock: f\n"
             "modules:\n"
-            "  hub: {type: net.switch}\n"
+            "  hub: {type: test.box, seconds: 1us}\n"
             "  box:\n"
             "    params: {w: w, n: ~, c: {default: a, choices: [a, b]}}\n"
             "    units: {h: {type: hub}, 'g[i < n]': {type: hub, where: i != 1}, e: {type: "
@@ -133,6 +133,22 @@ static void make_topologies(seed_taker *take)
             "  - {link: 'b[x].one[y] <-> b[x].all[y // 2]', for: [y <= 2], where: y % 2 == 0}\n"
             "  - b[0].two <-> b[2].two\n"
             "\0b[x].g[x].period=1 + x\0b.**.h.type=hub\0t='x'\0b*.c=!!str a"),
+        LITERAL("modules: {m: {units: {'x[i < 2]': {type: test.box}, y: {type: test.box}},\n"
+                "              ports: {p: {in: y.up, out: y.down}, q: y.side}}}\n"
+                "units: {'a[i < 3]': {type: m, where: i != 1}, b: {type: test.box}}\n"
+                "links:\n"
+                "  - a[i].x[j].out -> a[i].x[1 - j].in\n"
+                "  - a[i].p[3] <-> b.up[i]\n"
+                "  - a[0].q <-> a[2].q\n"),
+        LITERAL("units:\n"
+                "  c[i < 2]: {type: test.carrier, payload: 8}\n"
+                "  f: {type: test.funnel, size: 1}\n"
+                "  b: {type: test.box, label: 'a${1}', rate: 8Gb/s, load: log2(3)}\n"
+                "links:\n"
+                "  - c[0].wrapped <-> c[1].wrapped\n"
+                "  - c[i].any -> f.in[i]\n"
+                "  - f.out -> b.in\n"
+                "  - b.alarm -> c[0].any\n"),
         LITERAL("include: three-units.yaml\nparams: {n: 2}\n"
                 "modules: {m: {params: {n: n}, units: {'r[i < n]': {type: basic.relay}},\n"
                 "              links: ['r[i].out -> r[(i + 1) % n].in']}}\n"
@@ -159,8 +175,9 @@ const struct target topology_target = {
                      "ports port in out link for latency width capacity [ ] { } [i] [0] [*] [i<2] "
                      "[i,j] . .in .out **. -> "
                      "<-> = &a *a <<: !!str !a --- ~ # \n \t \\ ``` basic.relay basic.sink "
-                     "basic.source net.switch net.host "
-                     "up down count every where:\ti>0, period:\t2, type:\tpipe, three-units"};
+                     "basic.source test.box test.funnel "
+                     "up down side any alarm size ways label count every where:\ti>0, period:\t2, "
+                     "type:\tpipe, three-units"};
 
 #define PARAMS \
     "params: {n: 4, half: 0.5, word: {default: bus, choices: [bus, ring]}, any: 0, size: 2}\n"
