@@ -246,6 +246,8 @@ static struct rung_datum result_of(struct rung_load *load, const struct rung_exp
     case RUNG_OP_POWER:
         return power(load, at, a, whole(load, at, b));
     case RUNG_OP_FLOOR_DIVIDE:
+        rung_datum_need_ungrouped(load, a);
+        rung_datum_need_ungrouped(load, b);
         if (is_real)
             return rounded(load, at, quotient(load, at, a, b), floor);
         break;
@@ -263,6 +265,21 @@ static struct rung_datum result_of(struct rung_load *load, const struct rung_exp
     return integer(load, at, integer_result(load, at, whole(load, at, a), whole(load, at, b)));
 }
 
+/*
+ * Marks what follows from an operand that is unfit for a whole number: i / k * k is i here and
+ * something else in C, and 12.000 * 2 is no clearer than 12.000.
+ */
+static void inherit_doubts(struct rung_datum *result, struct rung_datum a, struct rung_datum b)
+{
+    if (a.has_remainder || b.has_remainder) {
+        result->has_remainder = true;
+        result->position = a.has_remainder ? a.position : b.position;
+    } else if (a.thousands || b.thousands) {
+        result->thousands = a.thousands ? a.thousands : b.thousands;
+        result->position = a.thousands ? a.position : b.position;
+    }
+}
+
 struct rung_datum rung_arithmetic_binary(struct rung_load *load, const struct rung_expression *at,
                                          struct rung_datum a, struct rung_datum b)
 {
@@ -271,11 +288,7 @@ struct rung_datum rung_arithmetic_binary(struct rung_load *load, const struct ru
     if (divides && rung_datum_number(b) == 0)
         rung_load_fail(load, at->position, "division by zero");
     struct rung_datum result = result_of(load, at, a, b);
-    /* i / k * k is i here and something else in C, so a remainder marks all that follows from it.
-     */
-    if (result.kind == RUNG_DATUM_REAL && !result.measure && (a.has_remainder || b.has_remainder)) {
-        result.has_remainder = true;
-        result.position = a.has_remainder ? a.position : b.position;
-    }
+    if (result.kind == RUNG_DATUM_REAL && !result.measure)
+        inherit_doubts(&result, a, b);
     return result;
 }

@@ -76,6 +76,14 @@ void rung_datum_need_exact(struct rung_load *load, struct rung_datum datum)
                        "write '//' to round down, or use ceil() or round()");
 }
 
+void rung_datum_need_ungrouped(struct rung_load *load, struct rung_datum datum)
+{
+    if (datum.thousands)
+        rung_load_fail(load, datum.position,
+                       "%d.000 is ambiguous as a whole number; write %d or %d_000", datum.thousands,
+                       datum.thousands, datum.thousands);
+}
+
 double rung_load_clock(struct rung_load *load, rung_position position)
 {
     if (load->globals[RUNG_GLOBAL_CLOCK].kind == RUNG_DATUM_UNSET)
@@ -129,10 +137,7 @@ rung_wide rung_datum_whole(struct rung_load *load, struct rung_datum datum, stru
     rung_wide value = datum.integer;
     if (datum.kind == RUNG_DATUM_REAL) {
         rung_datum_need_exact(load, datum);
-        if (datum.may_be_grouped)
-            rung_load_fail(load, datum.position,
-                           "%.0f.000 is ambiguous as a whole number; write %.0f or %.0f_000",
-                           datum.real, datum.real, datum.real);
+        rung_datum_need_ungrouped(load, datum);
         double real = rung_number_snap(datum.real);
         /* Hardware that needs part of a cycle takes all of it. */
         if (datum.measure == RUNG_MEASURE_TIME && real > 0)

@@ -40,8 +40,8 @@ struct rung_datum {
     };
     uint8_t kind, measure;
     bool has_remainder;     /* comes from a `/` of integers that was not exact */
-    bool may_be_grouped;    /* is written like 12.000, which to some is twelve thousand */
-    rung_position position; /* where it was written; with a remainder, that `/` */
+    uint16_t thousands;     /* 12 if it comes from a 12.000, which to some is twelve thousand */
+    rung_position position; /* where it was written; or that `/`, or that 12.000 */
 };
 
 /* The place that a value goes to. */
@@ -62,6 +62,7 @@ uint32_t rung_datum_choice(struct rung_load *load, struct rung_datum datum, stru
 void rung_datum_need_number(struct rung_load *load, struct rung_datum datum, struct rung_use use);
 void rung_datum_need_path(struct rung_load *load, struct rung_datum datum, struct rung_use use);
 void rung_datum_need_exact(struct rung_load *load, struct rung_datum datum);
+void rung_datum_need_ungrouped(struct rung_load *load, struct rung_datum datum);
 
 /* Any datum as text. */
 const char *rung_datum_text(struct rung_load *load, struct rung_datum datum);

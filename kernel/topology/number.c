@@ -173,11 +173,14 @@ static double real_value(const struct decimal *decimal, int binary)
     return ldexp(strtod(text, NULL), binary);
 }
 
-static bool may_be_grouped(const struct decimal *decimal)
+/* 12 for 12.000, and 0 for what cannot be whole thousands. */
+static uint16_t thousands_of(const struct decimal *decimal)
 {
     size_t count = decimal->count;
-    return decimal->exponent == -3 && !decimal->has_exponent && count > 3 && count <= 6 &&
-           decimal->digits[0] != '0' && strcmp(decimal->digits + count - 3, "000") == 0;
+    bool may_be_grouped = decimal->exponent == -3 && !decimal->has_exponent && count > 3 &&
+                          count <= 6 && decimal->digits[0] != '0' &&
+                          strcmp(decimal->digits + count - 3, "000") == 0;
+    return may_be_grouped ? (uint16_t)(strtoul(decimal->digits, NULL, 10) / 1000) : 0;
 }
 
 struct rung_datum rung_number_parse(struct rung_cursor *cursor)
@@ -200,11 +203,12 @@ struct rung_datum rung_number_parse(struct rung_cursor *cursor)
     take_exponent(cursor, &decimal);
     const struct unit *unit = take_unit(cursor);
     unit = unit ? unit : &no_unit;
-    datum.may_be_grouped = unit == &no_unit && may_be_grouped(&decimal);
+    datum.thousands = unit->measure == RUNG_MEASURE_NONE ? thousands_of(&decimal) : 0;
     decimal.exponent += unit->decimal;
     datum.measure = (uint8_t)unit->measure;
 
-    bool is_real = unit->measure != RUNG_MEASURE_NONE || (decimal.has_point && unit == &no_unit);
+    bool is_real = unit->measure != RUNG_MEASURE_NONE || datum.thousands ||
+                   (decimal.has_point && unit == &no_unit);
     if (!is_real && exact_value(&decimal, unit->binary, &datum.integer))
         return datum;
     datum.kind = RUNG_DATUM_REAL;
