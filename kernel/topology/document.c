@@ -91,8 +91,20 @@ static void check_tag(struct reader *reader, const yaml_char_t *tag, rung_positi
                        "unknown YAML tag '%s'; to negate a condition, write 'not'", name);
 }
 
+/* The line end that closes a `|` or `>` block is no part of a name. */
+static void trim_block(yaml_event_t *event)
+{
+    yaml_char_t *text = event->data.scalar.value;
+    size_t *length = &event->data.scalar.length;
+    bool is_block = event->data.scalar.style == YAML_LITERAL_SCALAR_STYLE ||
+                    event->data.scalar.style == YAML_FOLDED_SCALAR_STYLE;
+    while (is_block && *length > 0 && text[*length - 1] == '\n')
+        text[--*length] = '\0';
+}
+
 static void add_scalar(struct reader *reader)
 {
+    trim_block(&reader->parser.event);
     const yaml_event_t *event = &reader->parser.event;
     const char *text = (const char *)event->data.scalar.value;
     const char *tag = (const char *)event->data.scalar.tag;
@@ -172,8 +184,7 @@ static const struct rung_node *earlier_key(struct reader *reader, uint32_t first
     return NULL;
 }
 
-/* Puts the pairs that the map lacks in the place of `<<`, since order counts in `units` and `set`.
- */
+/* The pairs that the map lacks take the place of `<<`: order counts in `units` and `set`. */
 static void merge(struct reader *reader, uint32_t first, uint32_t at)
 {
     uint32_t own_end = reader->pending.count;

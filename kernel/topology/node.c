@@ -2,11 +2,16 @@
 
 #include <string.h>
 
+static bool is_null_word(const char *text)
+{
+    return strcmp(text, "~") == 0 || strcmp(text, "null") == 0 || strcmp(text, "Null") == 0 ||
+           strcmp(text, "NULL") == 0;
+}
+
 bool rung_node_is_null(const struct rung_node *node)
 {
-    return !node ||
-           (node->kind == RUNG_NODE_SCALAR && node->is_plain && !node->is_text &&
-            (!node->text[0] || strcmp(node->text, "~") == 0 || strcmp(node->text, "null") == 0));
+    return !node || (node->kind == RUNG_NODE_SCALAR && node->is_plain && !node->is_text &&
+                     (!node->text[0] || is_null_word(node->text)));
 }
 
 const struct rung_node *rung_node_get(const struct rung_node *map, const char *key)

@@ -79,6 +79,16 @@ START_TEST(a_path_is_relative_to_where_it_was_written)
 }
 END_TEST
 
+START_TEST(yaml_syntax_is_no_part_of_a_file_name)
+{
+    const struct rung_topology *topology =
+        load("units:\n  a:\n    type: |\n      test.box\n    trace: >\n      /a\n      b\n", NULL);
+    ck_assert_str_eq(value_at(topology, "a", "trace").text, "/a b");
+    ck_assert_str_eq(refusal("units: {a: {type: test.box, trace: NULL}}", NULL),
+                     "t.yaml:1:36: trace has no value");
+}
+END_TEST
+
 START_TEST(bad_files)
 {
     write_file("a.yaml", "include: sub/b.yaml");
@@ -149,6 +159,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, includes_merge_and_the_includer_wins);
     tcase_add_test(tests, a_variant_cannot_misspell_a_param);
     tcase_add_test(tests, a_path_is_relative_to_where_it_was_written);
+    tcase_add_test(tests, yaml_syntax_is_no_part_of_a_file_name);
     tcase_add_test(tests, bad_files);
     tcase_add_test(tests, encodings);
     tcase_add_test(tests, anchors_and_merge_keys);
