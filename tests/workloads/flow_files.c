@@ -72,6 +72,8 @@ static const struct {
     {HEADER "0,1,2,1e16\n", "f:2:7: the size may be 1125899906842624 at most"},
     {HEADER "0,1,2,8\nTotal,,,8\n", "f:3:1: the cycle" NOT_WHOLE "'Total'"},
     {HEADER "#N/A,1,2,8\n0,1,2,8\n", "f:2:1: the cycle" NOT_WHOLE "'#N/A'"},
+    {"cycle,src,dst,size,note\n0,1,2,8,\"was\n3,4,5,6,before\"\n",
+     "f:2:9: this quote is not closed; a field cannot span lines"},
     {HEADER, "f:1:1: no row follows the header"},
     {"time,source,destination,bytes\n0,1,2,8\n", "f:1:1: the header has no column 'cycle'"},
     {"cycle,src,source,dst,size\n", "f:1:1: the header has two columns for 'source'"},

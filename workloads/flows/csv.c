@@ -199,6 +199,10 @@ static bool split_row(struct csv *csv, char *line, const char *fields[COLUMNS], 
     const struct layout *layout = &csv->layout;
     *is_empty = true;
     for (uint32_t position = 0; line; position++) {
+        char *opening = skip_blanks(line, layout->separator);
+        if (*opening == '"' && !closing_quote(opening + 1))
+            return rung_flows_fail(&csv->flows, opening,
+                                   "this quote is not closed; a field cannot span lines");
         const char *field = next_field(&line, layout->separator);
         if (*field && position >= layout->width)
             return rung_flows_fail(&csv->flows, field, "the row has more than %u fields",
