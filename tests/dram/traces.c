@@ -47,6 +47,7 @@ static const struct {
     {"0x40 R\n0x W\n", "'0x' is not a hexadecimal address"},
     {"0x40 R\n0x10000000000000000 W\n", "is not a hexadecimal address of at most 64 bits"},
     {"0x40 READ -1\n", "t.trace:1:11: the cycle '-1' is not a whole number"},
+    {"0x40 READ 2.000\n", "t.trace:1:11: the cycle '2.000' is not a whole number"},
     {"0x40 READ 18446744073709551615\n", "t.trace:1:1: the request lies beyond cycle 2^61"},
     {"3 12e3\n", "t.trace:1:3: the address '12e3' is not decimal, and has no 0x"},
     {"address,operation\n", "t.trace:1:1: this is no memory trace: expected a line such as"},

@@ -51,19 +51,12 @@ enum rung_read rung_flows_line(struct rung_flows *flows, char **line)
     return status;
 }
 
-/* 1.000 is one to some people and a thousand to others. */
-static bool may_group_thousands(const char *word)
-{
-    const char *point = strchr(word, '.');
-    return point && *word != '0' && point - word <= 3 && strcmp(point, ".000") == 0;
-}
-
 bool rung_flows_whole(struct rung_flows *flows, const char *word, const char *what, uint64_t max,
                       uint64_t *number)
 {
     if (!word || !*word)
         return rung_flows_fail(flows, word, "the %s is missing", what);
-    if (!rung_read_whole(word, number) || may_group_thousands(word))
+    if (!rung_read_whole(word, number))
         return rung_flows_fail(
             flows, word, "the %s must be a whole number without sign or separators, not '%.40s'",
             what, word);

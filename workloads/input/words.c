@@ -76,10 +76,19 @@ bool rung_read_decimal(const char *text, struct rung_decimal *number)
     return !*text;
 }
 
+bool rung_may_group_thousands(const char *text)
+{
+    size_t before = strspn(text, RUNG_DIGITS);
+    return before >= 1 && before <= 3 && *text != '0' && text[before] == '.' &&
+           strspn(text + before + 1, RUNG_DIGITS) == 3 && !text[before + 4];
+}
+
 bool rung_read_whole(const char *text, uint64_t *number)
 {
     struct rung_decimal decimal;
     if (!rung_read_decimal(text, &decimal))
+        return false;
+    if (decimal.exponent < 0 && rung_may_group_thousands(text))
         return false;
     for (; decimal.exponent < 0; decimal.exponent++) {
         if (decimal.digits % 10)

@@ -5,9 +5,9 @@
 #include <rung/base.h>
 
 #define RUNG_BLANKS " \t"
+#define RUNG_DIGITS "0123456789"
 
-/* Ends the next word at `*cursor` with a NUL and moves past it. NULL if only separators are left.
- */
+/* Ends the next word at `*cursor` with a NUL and moves past it. NULL if there is none. */
 char *rung_next_word(char **cursor, const char *separators);
 
 /* Whether they differ in case at most. Unlike strcasecmp(), it does not ask the locale. */
@@ -22,7 +22,10 @@ struct rung_decimal {
 /* Reads all of `text`, such as `12`, `0.5` or `1e-6`, whatever the locale. */
 bool rung_read_decimal(const char *text, struct rung_decimal *number);
 
-/* The same for a whole number, which may be written `64.0` or `2e6`. */
+/* Whether it is like `12.500`, which to some people is twelve thousand five hundred. */
+bool rung_may_group_thousands(const char *text);
+
+/* Reads a whole number, which may be written `64.0` or `2e6`, but not `64.000`. */
 bool rung_read_whole(const char *text, uint64_t *number);
 
 double rung_decimal_real(struct rung_decimal number);

@@ -96,8 +96,9 @@ static bool read_whole(const struct line *line, const char *word, const char *wh
 {
     return rung_read_whole(word, number) ||
            rung_input_fail_in_line(line->input, word, line->error,
-                                   "the %s '%.40s' is not a whole number of at most 64 bits", what,
-                                   word);
+                                   "the %s '%.40s' is not a whole number of at most 64 bits, "
+                                   "without sign or separators",
+                                   what, word);
 }
 
 /* Where addresses are decimal unless they start with 0x, a hexadecimal 12e3 must not pass. */
@@ -105,7 +106,7 @@ static bool read_address(const struct line *line, const char *word, uint64_t *ad
 {
     if (has_hex_prefix(word))
         return read_hex(line, word, address);
-    if (word[strspn(word, "0123456789")] != '\0')
+    if (word[strspn(word, RUNG_DIGITS)] != '\0')
         return rung_input_fail_in_line(line->input, word, line->error,
                                        "the address '%.40s' is not decimal, and has no 0x", word);
     return read_whole(line, word, "address", address);

@@ -17,6 +17,15 @@ enum {
 /* What may stand between numbers, besides a comma. */
 #define OTHER_SEPARATORS " \t;\""
 
+struct reader {
+    struct rung_sizes *sizes;
+    const struct rung_input *input;
+    struct rung_error *error;
+    size_t columns;          /* the count of numbers on the last line that had any */
+    bool has_decimal_point;  /* some number has a point that cannot group thousands */
+    struct rung_error doubt; /* about the first size whose point may */
+};
+
 static bool add_point(struct rung_sizes *sizes, struct rung_size_point point,
                       const struct rung_input *input, struct rung_error *error)
 {
@@ -59,16 +68,46 @@ static const char *comma_in_number(const char *line)
     return NULL;
 }
 
-/* `*columns` is the count of numbers on the last line that had any. */
-static bool read_line(struct rung_sizes *sizes, char *line, size_t *columns,
-                      const struct rung_input *input, struct rung_error *error)
+/* The space in `12 500;50`, which would pass for three columns. Or NULL. */
+static const char *space_in_size(const char *line)
 {
-    cut_remark(line);
+    const char *size = line + strspn(line, OTHER_SEPARATORS);
+    const char *space = size + strspn(size, RUNG_DIGITS);
+    if (space - size > 3 || *space != ' ' || strspn(space + 1, RUNG_DIGITS) != 3)
+        return NULL;
+    const char *rest = space + 4;
+    bool has_more = rest[strspn(rest, "," OTHER_SEPARATORS)] != '\0';
+    bool is_divided_otherwise = strspn(rest, ",;\t\"") > 0;
+    return has_more && (is_divided_otherwise || (*rest == ' ' && space[1] == '0')) ? space : NULL;
+}
+
+static bool check_separators(const struct reader *reader, const char *line)
+{
     const char *comma = comma_in_number(line);
-    if (comma)
-        return rung_input_fail_in_line(input, comma, error,
-                                       "a comma inside a number; write 1500 or 12.5");
-    bool may_be_mean = *columns == 0 && !strpbrk(line, ",;");
+    const char *found = comma ? comma : space_in_size(line);
+    return !found || rung_input_fail_in_line(reader->input, found, reader->error,
+                                             "a %s inside a number; write 1500 or 12.5",
+                                             comma ? "comma" : "space");
+}
+
+/* Only the whole file can tell whether the size 12.500 has a decimal point. */
+static void note_point(struct reader *reader, const char *word, bool is_size)
+{
+    if (!is_size || !rung_may_group_thousands(word))
+        reader->has_decimal_point |= strchr(word, '.') != NULL;
+    else if (reader->doubt.kind == RUNG_ERROR_NONE)
+        rung_input_fail_in_line(reader->input, word, &reader->doubt,
+                                "'%s' is ambiguous; write it as 1500 or 1.5", word);
+}
+
+static bool read_line(struct reader *reader, char *line)
+{
+    const struct rung_input *input = reader->input;
+    struct rung_error *error = reader->error;
+    cut_remark(line);
+    if (!check_separators(reader, line))
+        return false;
+    bool may_be_mean = reader->columns == 0 && !strpbrk(line, ",;");
     double numbers[COLUMNS_MAX];
     size_t count = 0;
     for (char *word; (word = rung_next_word(&line, "," OTHER_SEPARATORS)); count++) {
@@ -78,18 +117,20 @@ static bool read_line(struct rung_sizes *sizes, char *line, size_t *columns,
                 input, word, error, "expected a size and a cumulative probability, not '%.40s'",
                 word);
         numbers[count] = rung_decimal_real(number);
+        note_point(reader, word, count == 0);
     }
     if (count == 0)
         return true;
-    if (count > 1 && sizes->count && count != *columns)
+    if (count > 1 && reader->sizes->count && count != reader->columns)
         return rung_input_fail_in_line(input, NULL, error,
                                        "the line has %zu numbers, and the one before %zu", count,
-                                       *columns);
-    *columns = count;
+                                       reader->columns);
+    reader->columns = count;
     if (count == 1)
         return may_be_mean ||
                rung_input_fail_in_line(input, NULL, error, "the size has no probability");
-    return add_point(sizes, (struct rung_size_point){numbers[0], numbers[count - 1]}, input, error);
+    struct rung_size_point point = {numbers[0], numbers[count - 1]};
+    return add_point(reader->sizes, point, input, error);
 }
 
 static bool normalise(struct rung_sizes *sizes, const struct rung_input *input,
@@ -114,10 +155,15 @@ static bool read_points(struct rung_sizes *sizes, struct rung_input *input,
                         struct rung_error *error)
 {
     enum rung_read status;
-    size_t columns = 0;
+    struct reader reader = {.sizes = sizes, .input = input, .error = error};
     for (char *line; (status = rung_input_line(input, &line, error)) == RUNG_READ_OK;) {
-        if (!read_line(sizes, line, &columns, input, error))
-            return false;
+        if (!read_line(&reader, line))
+            break;
+    }
+    /* This also explains why 1.000 after 500 seemed to fall. */
+    if (reader.doubt.kind != RUNG_ERROR_NONE && !reader.has_decimal_point) {
+        *error = reader.doubt;
+        return false;
     }
     return status == RUNG_READ_END && normalise(sizes, input, error);
 }
