@@ -52,7 +52,12 @@ bool parse_whole_number(const char *text, uint64_t *number)
         if (!decimals)
             return false;
     }
-    if (*text == 'e' || *text == 'E') {
+    static const char prefixes[] = "kMGT";
+    const char *prefix = *text ? strchr(prefixes, *text) : NULL;
+    if (prefix) {
+        exponent = 3 * (uint64_t)(prefix - prefixes + 1);
+        text++;
+    } else if (*text == 'e' || *text == 'E') {
         text += text[1] == '+' ? 2 : 1;
         if (!read_digits(&text, &exponent) || exponent > EXPONENT_MAX)
             return false;

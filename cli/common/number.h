@@ -4,7 +4,7 @@
 
 #include <rung/base.h>
 
-/* Takes 3000000, 3_000_000, 3e6 or 2.5e6, exactly. False unless it is whole and fits. */
+/* Takes 3000000, 3_000_000, 3e6, 3M or 2.5e6, exactly. False unless it is whole and fits. */
 bool parse_whole_number(const char *text, uint64_t *number);
 
 /* Returned by value, so that `format_count(n).text` can stand among printf()'s arguments. */
