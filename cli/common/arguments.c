@@ -1,4 +1,5 @@
 /* Reads a command line against the commands' tables. Unlike getopt, it takes no abbreviations. */
+#include "advice.h"
 #include "command.h"
 #include "number.h"
 
@@ -15,6 +16,7 @@ struct parser {
     struct arguments *arguments;
     const char *const *words; /* those not yet read */
     size_t word_count;        /* of the whole line, so no list is longer */
+    bool options_ended;
     struct rung_error *error;
 };
 
@@ -48,6 +50,17 @@ static bool no_memory(struct rung_error *error)
     return false;
 }
 
+static bool refuse_unknown(struct parser *parser, const char *kind, const char *name,
+                           const char *(*name_at)(const void *command, size_t position))
+{
+    const struct arguments *arguments = parser->arguments;
+    const char *advice = advice_for(arguments->command, name);
+    if (advice)
+        return usage_error(arguments, parser->error, "unknown %s '%s'; %s", kind, name, advice);
+    usage_error(arguments, parser->error, "unknown %s '%s'", kind, name);
+    return rung_hint(parser->error, name, name_at, arguments->command);
+}
+
 static bool enter_subcommand(struct parser *parser, const char *name)
 {
     struct arguments *arguments = parser->arguments;
@@ -59,8 +72,7 @@ static bool enter_subcommand(struct parser *parser, const char *name)
             return true;
         }
     }
-    usage_error(arguments, parser->error, "unknown command '%s'", name);
-    return rung_hint(parser->error, name, subcommand_name_at, arguments->command);
+    return refuse_unknown(parser, "command", name, subcommand_name_at);
 }
 
 static bool read_number(struct parser *parser, const struct option_row *option,
@@ -142,11 +154,10 @@ static bool read_option(struct parser *parser, const char *word)
             strncmp(option->letter, word, strlen(option->letter)) == 0)
             return read_value(parser, i, word + strlen(option->letter));
     }
-    usage_error(parser->arguments, parser->error, "unknown option '%s'", name);
-    return rung_hint(parser->error, name, option_name_at, command);
+    return refuse_unknown(parser, "option", name, option_name_at);
 }
 
-static bool has_option(const struct command *command, const char *name)
+bool has_option(const struct command *command, const char *name)
 {
     for (size_t i = 0; i < command->option_count; i++) {
         if (strcmp(command->options[i].name, name) == 0)
@@ -161,9 +172,16 @@ static bool refuse_operand(struct parser *parser, const char *word)
     if (strchr(word, '=') && has_option(arguments->command, "--set"))
         return usage_error(arguments, parser->error,
                            "unexpected argument '%s'; did you mean '--set %s'?", word, word);
-    return usage_error(arguments, parser->error, "unexpected argument '%s'; %ssee '%s --help'",
-                       word, arguments->command->takes_program ? "a program goes after '--'; " : "",
-                       arguments->title);
+    if (!arguments->command->takes_program)
+        return usage_error(arguments, parser->error, "unexpected argument '%s'; see '%s --help'",
+                           word, arguments->title);
+    if (parser->options_ended)
+        return usage_error(arguments, parser->error, "missing %s before '--'; see '%s --help'",
+                           arguments->command->operands, arguments->title);
+    return usage_error(
+        arguments, parser->error,
+        "unexpected argument '%s'; a program goes after '--', and a recording after --workload",
+        word);
 }
 
 static bool add_operand(struct parser *parser, const char *word)
@@ -183,16 +201,15 @@ static bool expects_program(const struct arguments *arguments)
 
 static bool read_words(struct parser *parser)
 {
-    bool options_ended = false;
     bool done = true;
     while (done && *parser->words && !parser->arguments->program) {
         const char *word = *parser->words++;
         if (strcmp(word, "--") == 0 && expects_program(parser->arguments))
             parser->arguments->program = parser->words;
-        else if (options_ended || !is_option(word))
+        else if (parser->options_ended || !is_option(word))
             done = add_operand(parser, word);
         else if (strcmp(word, "--") == 0)
-            options_ended = true;
+            parser->options_ended = true;
         else
             done = read_option(parser, word);
     }

@@ -95,6 +95,8 @@ bool arguments_parse(struct arguments *arguments, const struct command *root,
                      const char *const *words, struct rung_error *error);
 void arguments_finish(struct arguments *arguments);
 
+bool has_option(const struct command *command, const char *name);
+
 /* One that was not given, if the command has no such option. */
 struct option_value option_named(const struct arguments *arguments, const char *name);
 

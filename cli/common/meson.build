@@ -1,4 +1,5 @@
 cli_sources += files(
+  'advice.c',
   'arguments.c',
   'clashes.c',
   'destination.c',
