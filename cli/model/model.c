@@ -3,10 +3,12 @@
 #include "common/clashes.h"
 #include "common/json_file.h"
 
+#include <elf.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static const char *const *list_named(const struct arguments *arguments, const char *name)
 {
@@ -41,6 +43,40 @@ struct rung_registry *load_types(const struct arguments *arguments, struct rung_
     return NULL;
 }
 
+/* Only of a regular file: a pipe has been read already, and to open it again would block. */
+static bool starts_with(const char *path, const char *magic)
+{
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
+    if (!file)
+        return false;
+    while (*magic && fgetc(file) == *magic)
+        magic++;
+    (void)fclose(file);
+    return !*magic;
+}
+
+struct rung_topology *load_topology(const struct rung_registry *registry,
+                                    const struct arguments *arguments, const char *const *overrides,
+                                    struct rung_error *error)
+{
+    static const struct {
+        const char *magic, *kind, *command;
+    } others[] = {
+        {"RUNGCKPT", "checkpoint", "resume"},
+        {"RUNGPROG", "recording", "run cpu --workload"},
+        {ELFMAG, "program", "run cpu --"},
+    };
+    const char *path = arguments->operands[0];
+    struct rung_topology *topology = rung_topology_load(registry, path, overrides, error);
+    for (size_t i = 0; !topology && i < COUNT_OF(others); i++) {
+        if (starts_with(path, others[i].magic))
+            usage_error(arguments, error, "'%s' is a %s, not a topology; try 'rung %s %s'", path,
+                        others[i].kind, others[i].command, path);
+    }
+    return topology;
+}
+
 bool model_open_with(struct model *model, const struct arguments *arguments,
                      const char *const *further, size_t count, struct rung_error *error)
 {
@@ -56,8 +92,7 @@ bool model_open_with(struct model *model, const struct arguments *arguments,
         overrides[i] = i < given_count ? given[i] : further[i - given_count];
     model->registry = load_types(arguments, error);
     if (model->registry)
-        model->topology =
-            rung_topology_load(model->registry, arguments->operands[0], overrides, error);
+        model->topology = load_topology(model->registry, arguments, overrides, error);
     free(overrides);
     model->topology = apply_mode(model->topology, arguments, error);
     return model->topology != NULL;

@@ -37,6 +37,11 @@ struct model {
 /* The shipped types and those of the command's PLUGIN_OPTION, or NULL. */
 struct rung_registry *load_types(const struct arguments *arguments, struct rung_error *error);
 
+/* rung_topology_load() of the first operand. The error names a file of another kind as such. */
+struct rung_topology *load_topology(const struct rung_registry *registry,
+                                    const struct arguments *arguments, const char *const *overrides,
+                                    struct rung_error *error);
+
 /* check_clashes(), for a command that writes nothing but its --output or --json. */
 bool check_command_files(const struct rung_topology *topology, const struct arguments *arguments,
                          struct rung_error *error);

@@ -45,8 +45,8 @@ static struct rung_topology *load_point(const struct sweep *sweep, size_t point,
     }
     struct rung_topology *topology = NULL;
     if (done)
-        topology = rung_topology_load(sweep->registry, sweep->arguments->operands[0],
-                                      (const char *const *)overrides, error);
+        topology =
+            load_topology(sweep->registry, sweep->arguments, (const char *const *)overrides, error);
     while (count > common)
         free(overrides[--count]);
     free(overrides);

@@ -161,6 +161,21 @@ START_TEST(a_bad_topology_is_placed_and_writes_nothing)
 }
 END_TEST
 
+START_TEST(another_kind_of_file_is_named)
+{
+    assert_prints(RUNG("run", "chain.yaml", "--checkpoint=a.ckpt", "--checkpoint-at=9"), "drained");
+    assert_refused(RUNG("run", "a.ckpt"), 2,
+                   "rung run: 'a.ckpt' is a checkpoint, not a topology; try 'rung resume a.ckpt'");
+    write_file("a.rung", "RUNGPROG\2");
+    assert_refused(RUNG("sweep", "a.rung", "--vary=n=1"), 2,
+                   "rung sweep: 'a.rung' is a recording, not a topology; try 'rung run cpu "
+                   "--workload a.rung' (at n=1)");
+    assert_refused(
+        RUNG("run", "--", "/bin/sh"), 2,
+        "rung run: '/bin/sh' is a program, not a topology; try 'rung run cpu -- /bin/sh'");
+}
+END_TEST
+
 START_TEST(describe_lists_and_explains)
 {
     assert_prints(RUNG("describe"), "\nbasic.source ");
@@ -222,6 +237,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, numbers_are_strict);
     tcase_add_test(tests, check_counts);
     tcase_add_test(tests, a_bad_topology_is_placed_and_writes_nothing);
+    tcase_add_test(tests, another_kind_of_file_is_named);
     tcase_add_test(tests, describe_lists_and_explains);
     tcase_add_test(tests, an_expansion_runs_to_the_same_digest);
     tcase_add_test(tests, a_failed_write_to_standard_output_is_a_failure);
