@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    DOC_COLUMN = 24,
+    DOC_COLUMN = 26,
     DEPTH_MAX = 4
 };
 

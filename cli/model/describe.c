@@ -179,6 +179,17 @@ static bool names_a_topology(const char *name)
            access(path, F_OK) == 0;
 }
 
+/* Whether `name` starts as no loaded type does, up to its dot. */
+static bool is_of_unknown_family(const struct rung_registry *registry, const char *name)
+{
+    size_t length = strcspn(name, ".");
+    for (size_t i = 0; type_name_at(registry, i); i++) {
+        if (strncmp(type_name_at(registry, i), name, length + 1) == 0)
+            return false;
+    }
+    return name[length] == '.';
+}
+
 static bool describe_from(const struct rung_registry *registry, const struct arguments *arguments,
                           struct rung_error *error)
 {
@@ -194,7 +205,8 @@ static bool describe_from(const struct rung_registry *registry, const struct arg
                            "'rung expand %s'",
                            name, name);
     if (!type) {
-        usage_error(arguments, error, "unknown type '%s'", name);
+        usage_error(arguments, error, "unknown type '%s'%s", name,
+                    is_of_unknown_family(registry, name) ? ", which may need --plugin LIB.so" : "");
         return rung_hint(error, name, type_name_at, registry);
     }
     print_type(type);

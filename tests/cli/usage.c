@@ -11,6 +11,8 @@ START_TEST(version_and_help)
     assert_prints(RUNG("help"), "Usage: rung COMMAND");
     assert_prints(RUNG("help", "expand"), "-o, --output FILE");
     assert_prints(RUNG("run", "-h"), "common-atomic (default), atomic, spinlock, mutex\n");
+    assert_prints(RUNG("run", "-h"), "\n  --sample-units PATTERN  Sample");
+    assert_prints(RUNG("run", "-h"), "\n  --watchdog N            Warn");
     assert_prints(RUNG("run", "--wrong", "--help"), "Usage: rung run TOPOLOGY");
 
     struct process bare = RUNG(NULL);
@@ -72,6 +74,9 @@ static const struct {
      "rung run: --warmup 10 must be below --cycles 10, which includes the warm-up"},
     {{"describe", "basic.snik"},
      "rung describe: unknown type 'basic.snik'; did you mean 'basic.sink'?"},
+    {{"describe", "basik.sink"},
+     "rung describe: unknown type 'basik.sink', which may need --plugin LIB.so; did you mean "
+     "'basic.sink'?"},
     {{"describe", "mesh"},
      "rung describe: 'mesh' is no unit type; for a topology's params, see the top of "
      "'rung expand mesh'"},
