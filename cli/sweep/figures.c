@@ -49,22 +49,27 @@ static void add_tally(json_t *figures, struct rung_tally tally)
     }
 }
 
-static bool has_load(const struct rung_type *type)
+static bool has_row(const struct rung_type *type, enum rung_row_kind kind, const char *name)
 {
     for (uint32_t i = 0; i < type->row_count; i++) {
-        if (type->rows[i].kind == RUNG_ROW_PARAM && strcmp(type->rows[i].name, "load") == 0)
+        if (type->rows[i].kind == kind && strcmp(type->rows[i].name, name) == 0)
             return true;
     }
     return false;
 }
 
-/* A network's two headline figures come from the first type that has a load and a latency. */
+bool sweep_is_endpoint(const struct rung_type *type)
+{
+    return has_row(type, RUNG_ROW_PARAM, "load") && has_row(type, RUNG_ROW_HISTOGRAM, "latency");
+}
+
+/* A network's two headline figures come from its first type of endpoint. */
 static void add_headline(json_t *figures, const struct rung_result *result)
 {
     struct rung_tally tally;
     for (size_t i = 0; (tally = rung_result_type_at(result, i)).type; i++) {
         struct rung_statistic latency;
-        if (!has_load(tally.type) || !rung_tally_read(tally, "latency", &latency))
+        if (!sweep_is_endpoint(tally.type) || !rung_tally_read(tally, "latency", &latency))
             continue;
         double node_cycles = (double)tally.unit_count * (double)tally.measured_cycles;
         double packets = (double)latency.histogram.count;

@@ -172,7 +172,18 @@ static bool read_axis(const struct sweep *sweep, struct axis *axis, const char *
     return true;
 }
 
-/* Makes this the load axis if its name and values fit, and sees to it that one load is light. */
+/* Returns the number of points. */
+static size_t set_strides(struct sweep *sweep)
+{
+    size_t points = 1;
+    for (size_t i = sweep->axis_count; i-- > 0;) {
+        sweep->axes[i].stride = points;
+        points *= json_array_size(sweep->axes[i].values);
+    }
+    return points;
+}
+
+/* Makes this the load axis if its name and values fit, and gives a network a light load. */
 static void consider_as_load(struct sweep *sweep, size_t number)
 {
     const struct axis *axis = &sweep->axes[number];
@@ -188,7 +199,7 @@ static void consider_as_load(struct sweep *sweep, size_t number)
         has_light_load |= load > 0 && load <= strtod(SWEEP_LIGHT_LOAD, NULL);
     }
     sweep->load_axis = number;
-    if (!has_light_load)
+    if (!has_light_load && sweep_has_network(sweep))
         json_array_append_new(axis->values, json_string(SWEEP_LIGHT_LOAD));
 }
 
@@ -214,13 +225,11 @@ bool sweep_plan(struct sweep *sweep, const char *const *texts, struct rung_error
     for (size_t i = 0; i < count; i++) {
         if (!expand_ranges(&sweep->axes[i]))
             return host_error(error, "plan the sweep", ENOMEM);
+    }
+    set_strides(sweep);
+    for (size_t i = 0; i < count; i++)
         consider_as_load(sweep, i);
-    }
-    size_t points = 1;
-    for (size_t i = count; i-- > 0;) {
-        sweep->axes[i].stride = points;
-        points *= json_array_size(sweep->axes[i].values);
-    }
+    size_t points = set_strides(sweep); /* a light load may have been added */
     sweep->batch.tasks = calloc(points, sizeof *sweep->batch.tasks);
     sweep->is_saturated = calloc(points, sizeof *sweep->is_saturated);
     sweep->batch.count = points;

@@ -53,6 +53,18 @@ static struct rung_topology *load_point(const struct sweep *sweep, size_t point,
     return apply_mode(topology, sweep->arguments, error);
 }
 
+bool sweep_has_network(const struct sweep *sweep)
+{
+    struct rung_options settings;
+    struct rung_error ignored = {0}; /* sweep_identify() meets it again */
+    struct rung_topology *topology = load_point(sweep, 0, &settings, &ignored);
+    bool found = false;
+    for (uint32_t unit = 0; topology && !found && unit < rung_topology_unit_count(topology); unit++)
+        found = sweep_is_endpoint(rung_topology_unit_type(topology, unit));
+    rung_topology_destroy(topology);
+    return found;
+}
+
 /* `outputs` has a member for each file that a point writes. */
 static bool claim_outputs(const struct sweep *sweep, const struct rung_topology *topology,
                           uint32_t unit, json_t *outputs, struct rung_error *error)

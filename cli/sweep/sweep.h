@@ -47,11 +47,15 @@ void sweep_print_label(const struct sweep *sweep, size_t point, size_t left_out,
 
 /* points.c */
 extern const struct batch_kind sweep_batch_kind;
+/* Whether the first point has a network's endpoints. False if it does not load. */
+bool sweep_has_network(const struct sweep *sweep);
 /* Loads every point, so that a bad one stops the sweep before it starts, and sets its key. */
 bool sweep_identify(struct sweep *sweep, struct rung_error *error);
 
 /* figures.c. Of a simulation that has ended; NULL after an error. */
 json_t *sweep_read_figures(struct rung_simulation *simulation, struct rung_error *error);
+/* Whether the type has a `load` and a histogram `latency`. */
+bool sweep_is_endpoint(const struct rung_type *type);
 
 /* saturation.c. Marks the points, says where each curve saturates, and returns that too. */
 json_t *sweep_find_saturation(struct sweep *sweep, double factor);

@@ -10,5 +10,6 @@ suites += [
   ['cli-graph', files('graph.c')],
   ['cli-new', files('new.c')],
   ['cli-shipped', files('shipped.c')],
+  ['cli-sweep', files('sweep.c')],
 ]
 suites += [['cli-import', files('import.c')]]
