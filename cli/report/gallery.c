@@ -32,7 +32,7 @@ struct exhibit *gallery_find(struct report *report, struct gallery *gallery, con
         scratch_number(scratch, gallery->numbers, make_key("%s %s", owner, statistic).text);
     if (number == gallery->count)
         *SCRATCH_APPEND(scratch, gallery->exhibits, gallery->count) =
-            (struct exhibit){type, statistic, owner, NULL, 0};
+            (struct exhibit){.type = type, .statistic = statistic, .owner = owner};
     return &gallery->exhibits[number];
 }
 
@@ -83,14 +83,15 @@ static size_t show_foremost(const struct tour *tour)
         const char *type = gallery->exhibits[i].type;
         size_t *shown = &shown_of_type[scratch_number(scratch, types, type)];
         if (!rung_registry_find(tour->report->shipped, type) && *shown < OPEN_OF_OWN_TYPE &&
-            visit(tour, i)) {
+            !gallery->exhibits[i].is_dull && visit(tour, i)) {
             ++*shown;
             own++;
         }
     }
     for (size_t rank = 0; headline_at(rank); rank++) {
         for (size_t i = 0; i < gallery->count && shipped < OPEN_MAX; i++) {
-            if (strcmp(gallery->exhibits[i].statistic, headline_at(rank)) == 0)
+            if (!gallery->exhibits[i].is_dull &&
+                strcmp(gallery->exhibits[i].statistic, headline_at(rank)) == 0)
                 shipped += visit(tour, i);
         }
     }

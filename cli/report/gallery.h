@@ -13,6 +13,7 @@ struct exhibit {
     const char *owner; /* the array that it is drawn for, or else its type */
     void *parts;       /* for the section: what it is drawn from */
     size_t part_count;
+    bool is_dull; /* it stands in the open only if nothing else does */
 };
 
 struct gallery {

@@ -128,6 +128,10 @@ static void add_panel(struct report *report, struct gallery *gallery, const char
     struct panel *panels = exhibit->parts;
     *SCRATCH_APPEND(report->scratch, panels, exhibit->part_count) = panel;
     exhibit->parts = panels;
+    /* A map of one colour shows no more than the total does. */
+    struct spread spread = measure(&panel);
+    exhibit->is_dull =
+        (exhibit->part_count == 1 || exhibit->is_dull) && spread.least >= spread.most;
 }
 
 static void add_panels(struct report *report, struct gallery *gallery, const struct input *result,

@@ -251,6 +251,17 @@ START_TEST(an_idle_unit_has_no_ratio)
 }
 END_TEST
 
+START_TEST(a_map_of_one_colour_is_folded_away)
+{
+    write_json("a.json",
+               RESULT("'totals': {}, 'units': {'u[0]': {'type': 't', 'even': 4, 'odd': 1}, "
+                      "'u[1]': {'type': 't', 'even': 4, 'odd': 3}}"));
+    char *page = PAGE("a.json");
+    after(after(after(page, "Least 1, mean 2<"), "More statistics"), "Least 4, mean 4<");
+    free(page);
+}
+END_TEST
+
 START_TEST(an_interval_without_samples_breaks_the_line)
 {
     write_file("gap.csv", "cycle,measured_cycles,u.wait.count,u.wait.sum,u.wait.p99\n"
@@ -312,6 +323,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, what_is_not_exact_comes_first);
     tcase_add_test(tests, misses_count_against_instructions_where_cores_ran);
     tcase_add_test(tests, an_idle_unit_has_no_ratio);
+    tcase_add_test(tests, a_map_of_one_colour_is_folded_away);
     tcase_add_test(tests, an_interval_without_samples_breaks_the_line);
     tcase_add_test(tests, a_failed_program_and_an_inexact_sweep_are_pointed_out);
     tcase_add_test(tests, no_change_is_rounded_to_nothing_or_to_all);
