@@ -14,6 +14,9 @@ enum {
     FEW_BARS = 8,
 };
 
+/* On average, in DejaVu Sans at a phone's size: the widest font that a browser may fall back to. */
+static const double LETTER_WIDTH = 7.6;
+
 struct layout {
     struct axis axis;
     double left, right, pitch, thickness;
@@ -68,7 +71,7 @@ static struct layout lay_out(const struct bars *bars)
     }
     axis_settle(&layout.axis);
     layout.has_names_above = longest > NAME_BYTES_MAX;
-    layout.left = layout.has_names_above ? 6 : 10 + 6.4 * (double)longest;
+    layout.left = layout.has_names_above ? 6 : 10 + LETTER_WIDTH * (double)longest;
     layout.right = WIDTH - 12 - 7 * (double)longest_total;
     layout.thickness = bars->count > FEW_BARS ? 11 : 22;
     layout.pitch = layout.thickness * 1.35 + (layout.has_names_above ? 16 : 0);

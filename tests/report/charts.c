@@ -118,6 +118,16 @@ START_TEST(stacks_add_up)
 }
 END_TEST
 
+/* "worker 0" is 57.2 pixels wide in DejaVu Sans at 13 pixels. */
+START_TEST(a_bar_has_room_for_its_name)
+{
+    char *page = PAGE("own.json");
+    const char *end = after(after(page, "<b>Time per worker</b>"), "class=\"title end\" x=\"");
+    ck_assert_double_ge(strtod(end, NULL), 57.2);
+    free(page);
+}
+END_TEST
+
 START_TEST(benchmarks_keep_projections_and_oversubscription_apart)
 {
     char *page = PAGE("scaling.json", "barrier.json");
@@ -316,6 +326,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, samples_give_each_interval_also_across_a_warm_up);
     tcase_add_test(tests, a_sweep_gives_a_curve_for_each_other_value);
     tcase_add_test(tests, stacks_add_up);
+    tcase_add_test(tests, a_bar_has_room_for_its_name);
     tcase_add_test(tests, benchmarks_keep_projections_and_oversubscription_apart);
     tcase_add_test(tests, a_mesh_shows_its_hot_link);
     tcase_add_test(tests, a_large_array_is_folded_and_keeps_its_hot_spot);
