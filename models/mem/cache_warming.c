@@ -63,20 +63,14 @@ static uint32_t make_room(const struct rung_warmed *self, uint64_t line)
 {
     struct cache *cache = self->unit;
     struct tags *tags = &cache->tags;
-    uint32_t set = tags_set(tags, line), first = set * tags->ways;
-    for (uint32_t way = 0; way < tags->ways; way++) {
-        if (!tags->tags[first + way])
-            return first + way;
-        tags->candidates[way] = way;
+    uint32_t set = tags_set(tags, line), position = rung_tags_choose(tags, set);
+    if (position == RUNG_NONE) {
+        rung_fail(cache, POLICY_HAS_ERRED, cache->replacement);
+        position = set * tags->ways;
     }
-    uint32_t victim = rung_tags_victim(tags, set, tags->ways);
-    if (victim == RUNG_NONE) {
-        rung_fail(cache, "the replacement policy '%s' chose a way that is no candidate",
-                  cache->replacement);
-        victim = first;
-    }
-    evict(self, victim);
-    return victim;
+    if (tags->tags[position])
+        evict(self, position);
+    return position;
 }
 
 /* The tag comes last, since the levels below may meanwhile take any line away, this one too. */

@@ -142,8 +142,7 @@ static uint32_t make_room(struct cache *cache, uint32_t set)
         return RUNG_NONE;
     uint32_t victim = rung_tags_victim(tags, set, count);
     if (victim == RUNG_NONE || cache->lines[victim].transaction) {
-        rung_fail(cache, "the replacement policy '%s' chose a way that is no candidate",
-                  cache->replacement);
+        rung_fail(cache, POLICY_HAS_ERRED, cache->replacement);
         return RUNG_NONE;
     }
     evict(cache, victim);

@@ -30,6 +30,17 @@ uint32_t rung_tags_victim(struct tags *tags, uint32_t set, uint32_t count)
     return way < tags->ways ? set * tags->ways + way : RUNG_NONE;
 }
 
+uint32_t rung_tags_choose(struct tags *tags, uint32_t set)
+{
+    uint32_t first = set * tags->ways;
+    for (uint32_t way = 0; way < tags->ways; way++) {
+        if (!tags->tags[first + way])
+            return first + way;
+        tags->candidates[way] = way;
+    }
+    return rung_tags_victim(tags, set, tags->ways);
+}
+
 void rung_tags_insert(struct tags *tags, uint32_t position, uint64_t line,
                       const struct rung_access *cause)
 {

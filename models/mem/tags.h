@@ -31,6 +31,12 @@ void rung_tags_init(void *unit, struct tags *tags, uint32_t spare);
 /* Which of the first `count` of `tags->candidates` to evict; RUNG_NONE if the policy errs. */
 uint32_t rung_tags_victim(struct tags *tags, uint32_t set, uint32_t count);
 
+/* For a set in which no way is busy: an empty position, or else rung_tags_victim() of all. */
+uint32_t rung_tags_choose(struct tags *tags, uint32_t set);
+
+/* The format of a failure for a policy that errs, with its name. */
+#define POLICY_HAS_ERRED "the replacement policy '%s' chose a way that is no candidate"
+
 void rung_tags_insert(struct tags *tags, uint32_t position, uint64_t line,
                       const struct rung_access *cause);
 void rung_tags_touch(struct tags *tags, uint32_t position, const struct rung_access *cause);

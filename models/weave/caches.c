@@ -30,25 +30,21 @@ static struct rung_access cause_of(const struct request *request)
         .address = request->address, .instruction = request->instruction, .kind = request->kind};
 }
 
-/* For any policy. It takes an empty way if there is one, and the first if the policy errs. */
-static uint32_t ask_for_victim(struct tags *tags, uint32_t set)
+/* For any policy. If it errs, the first way serves until the stretch is over. */
+static uint32_t ask_for_victim(struct private_cache *cache, uint32_t set)
 {
-    uint32_t first = set * tags->ways;
-    for (uint32_t way = 0; way < tags->ways; way++) {
-        if (!tags->tags[first + way])
-            return first + way;
-        tags->candidates[way] = way;
-    }
-    uint32_t victim = rung_tags_victim(tags, set, tags->ways);
-    return victim == RUNG_NONE ? first : victim;
+    uint32_t victim = rung_tags_choose(&cache->tags, set);
+    cache->has_policy_erred |= victim == RUNG_NONE;
+    return victim == RUNG_NONE ? set * cache->tags.ways : victim;
 }
 
 /* Under LRU an empty way has rank 0. */
-RUNG_INLINE uint32_t choose_victim(struct tags *tags, uint64_t line)
+RUNG_INLINE uint32_t choose_victim(struct private_cache *cache, uint64_t line)
 {
+    const struct tags *tags = &cache->tags;
     uint32_t set = tags_set(tags, line), first = set * tags->ways, oldest = first;
     if (RUNG_UNLIKELY(tags->policy != &rung_lru))
-        return ask_for_victim(tags, set);
+        return ask_for_victim(cache, set);
     uint64_t least = UINT64_MAX;
     for (uint32_t position = first; position < first + tags->ways; position++) {
         uint64_t rank = tags->ranks[position];
@@ -106,7 +102,7 @@ RUNG_INLINE void renew_claim(struct private_cache *last, struct descent *descent
 RUNG_INLINE void bring_into_second(struct weaver *weaver, struct descent *descent)
 {
     struct private_cache *second = &weaver->caches[SECOND];
-    descent->position = choose_victim(&second->tags, descent->line);
+    descent->position = choose_victim(second, descent->line);
     uint64_t victim = second->tags.tags[descent->position];
     second->tally.evictions += victim != 0;
     for (uint32_t side = 0; side < SIDES; side++) {
@@ -141,7 +137,7 @@ RUNG_INLINE rung_cycle take_turn(struct private_cache *first, rung_cycle tick)
 RUNG_INLINE uint32_t bring_into_first(struct weaver *weaver, struct descent *descent)
 {
     struct private_cache *first = &weaver->caches[descent->side];
-    uint32_t position = descent->position = choose_victim(&first->tags, descent->line);
+    uint32_t position = descent->position = choose_victim(first, descent->line);
     struct first_line *line = &first->lines[position];
     first->tally.evictions += first->tags.tags[position] != 0;
     if (weaver->has_second && line->is_dirty) {

@@ -144,6 +144,18 @@ static void forget(struct weaver *weaver, rung_cycle now)
     }
 }
 
+static void check_policies(void *unit, const struct weaver *weaver)
+{
+    for (uint32_t level = 0; level < LEVELS; level++) {
+        if (!weaver->caches[level].has_policy_erred)
+            continue;
+        const struct rung_topology *exact = rung_topology_exact(rung_topology_of(unit));
+        uint32_t cache = weaver->layout.units[level];
+        rung_fail(unit, "in %s, " POLICY_HAS_ERRED, rung_topology_unit_path(exact, cache),
+                  rung_topology_text(exact, cache, "replacement"));
+    }
+}
+
 /* Each has room or not on its own, so one that finds none is tried again. */
 static void send_tallies(struct weaver *weaver)
 {
@@ -256,8 +268,10 @@ rung_cycle rung_weaver_work(struct weaver *weaver, struct weaver_core core,
     }
     if (core.stream->state == RUNG_STREAM_RUNNING && weaver->is_in_gap)
         run_bound_phase(weaver, core, phase, cycle);
-    if (weaver->has_run_ahead)
+    if (weaver->has_run_ahead) {
+        check_policies(core.unit, weaver);
         send_tallies(weaver);
+    }
     hold_thread(weaver, core, phase);
     rung_cycle next = rung_weaver_play(weaver, core, now);
     if (weaver->is_in_gap)

@@ -147,6 +147,7 @@ struct private_cache {
     uint64_t last_address;
     uint32_t prefetch_degree;
     bool has_plain_hits; /* no prefetcher or policy must hear of them */
+    bool has_policy_erred;
     struct weave_tally tally;
     uint16_t turns[TURNS_KEPT]; /* of a first cache, by tick: in which lap its link was taken */
 };

@@ -22,8 +22,8 @@ void write_chip(const char *format, ...)
     ck_assert_int_eq(fclose(file), 0);
 }
 
-struct run run_in_mode(struct chip chip, const char *mode, uint32_t interval,
-                       struct rung_options options)
+struct run start_chip(struct chip chip, const char *mode, uint32_t interval,
+                      struct rung_options options)
 {
     const char *overrides[OVERRIDES_MAX] = {"program.workload=program.rung"};
     for (size_t i = 0; chip.overrides && chip.overrides[i]; i++)
@@ -41,6 +41,13 @@ struct run run_in_mode(struct chip chip, const char *mode, uint32_t interval,
     if (run.topology)
         run.simulation = rung_simulation_create(run.topology, &options, &run.error);
     ck_assert_msg(run.simulation, "%s", run.error.text);
+    return run;
+}
+
+struct run run_in_mode(struct chip chip, const char *mode, uint32_t interval,
+                       struct rung_options options)
+{
+    struct run run = start_chip(chip, mode, interval, options);
     run_until(&run, RUNG_IDLE);
     ck_assert_int_eq(run_outcome(&run)->ending, RUNG_ENDED_DRAINED);
     return run;

@@ -14,6 +14,9 @@ struct chip {
 /* Writes chip.yaml: these lines, after those that include the cores and declare `program`. */
 void write_chip(const char *format, ...) RUNG_PRINTF(1, 2);
 
+struct run start_chip(struct chip chip, const char *mode, uint32_t interval,
+                      struct rung_options options);
+
 /* It must drain. */
 struct run run_in_mode(struct chip chip, const char *mode, uint32_t interval,
                        struct rung_options options);

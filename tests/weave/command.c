@@ -2,6 +2,7 @@
 #include "chip.h"
 #include "support/json.h"
 
+#include <rung/cache.h>
 #include <stdlib.h>
 
 #define SMALL "cpu", "--set", "cores=2", "--set", "program.sample=100"
@@ -147,6 +148,48 @@ START_TEST(private_caches_that_a_record_cannot_describe_are_refused)
 }
 END_TEST
 
+/* Late enough for the stretch to be a head start. */
+static uint32_t err_in_time(const struct rung_cache_set *set, const uint32_t *candidates,
+                            uint32_t count)
+{
+    uint64_t *calls = set->state;
+    return ++*calls == 300 ? set->ways : candidates[count - 1];
+}
+
+static const struct rung_replacement wild = {.state_size = sizeof(uint64_t), .victim = err_in_time};
+RUNG_EXTENSION(wild, RUNG_REPLACEMENT, "wild", "Once picks a way that does not exist");
+
+START_TEST(a_policy_that_errs_fails_the_run)
+{
+    static const char *const cases[][2] = {
+        {"first.replacement=wild", ": in first[0], the replacement policy 'wild' chose a way"},
+        {"second.replacement=wild", ": in second[0], the replacement policy 'wild' chose a way"},
+    };
+    write_rounds(&(struct body){UOPS(UOP(LOAD, 1, 2)), .stride = 64}, 1000);
+    write_chip("  other: {type: cpu.scheduler, workload: program.rung}\n"
+               "  core[c < 2]: {type: %s}\n"
+               "  first[c < 2]: {type: mem.cache, size: 256, ways: 2}\n"
+               "  second[c < 2]: {type: mem.cache, size: 512, ways: 2}\n"
+               "  memory[c < 2]: {type: mem.fixed}\n"
+               "links:\n"
+               "  - core[0].threads <-> program.cores[0]\n"
+               "  - core[1].threads <-> other.cores[0]\n"
+               "  - core[c].data <-> first[c].cpu\n"
+               "  - first[c].down[0] <-> second[c].up[0]\n"
+               "  - second[c].down[0] <-> memory[c].up[0]\n",
+               _i / 2 ? "cpu.ooo" : "cpu.inorder");
+    struct rung_error errors[2];
+    for (uint32_t i = 0; i < 2; i++) {
+        struct run run = start_chip((struct chip){"chip.yaml", WORDS(cases[_i % 2][0])},
+                                    "bound-weave", 100, (struct rung_options){.threads = i + 1});
+        ck_assert(!rung_simulation_run(run.simulation, RUNG_IDLE, &errors[i]));
+        run_finish(&run);
+    }
+    assert_contains(errors[0].text, cases[_i % 2][1]);
+    ck_assert_str_eq(errors[1].text, errors[0].text);
+}
+END_TEST
+
 START_TEST(a_stand_in_is_no_unit_of_its_own)
 {
     static const char *const types[] = {"weave.ooo", "weave.inorder", "weave.network"};
@@ -166,5 +209,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, every_trial_of_verify_agrees);
     tcase_add_test(tests, what_a_mode_cannot_serve_is_refused_by_name);
     tcase_add_loop_test(tests, private_caches_that_a_record_cannot_describe_are_refused, 0, 2);
+    tcase_add_loop_test(tests, a_policy_that_errs_fails_the_run, 0, 4);
     tcase_add_loop_test(tests, a_stand_in_is_no_unit_of_its_own, 0, 3);
 }
