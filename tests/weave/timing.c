@@ -45,6 +45,9 @@ static double cycles_a_round(struct chip chip, const struct body *body, const ch
 #define TWICE(...) __VA_ARGS__, __VA_ARGS__
 #define FOUR(...) TWICE(TWICE(__VA_ARGS__))
 #define MISSING .stride = LINE
+#define STORE_OF(bytes, data) {.kind = RUNG_UOP_STORE_ADDRESS, .size = (bytes)}, \
+    {.kind = RUNG_UOP_STORE_DATA, .sources = {data}, .flags = RUNG_UOP_MICRO_FUSED}
+#define LOAD_OF(bytes, target) {.kind = RUNG_UOP_LOAD, .size = (bytes), .targets = {target}}
 
 static const struct {
     const char *name, *core;
@@ -66,6 +69,10 @@ static const struct {
     {"a chase of hits", OOO(""), {UOPS(UOP(LOAD, 1, 1))}, HIT},
     {"across lines", OOO(""), {UOPS(UOP(LOAD, 1, 1)), .offsets = {LINE - 2}}, HIT + 1},
     {"forwarding", OOO(", forward_latency: 7"), {UOPS(STORE(2, 1), UOP(LOAD, 1, 2))}, 1 + 7},
+    {"forwarding past a store of two words", OOO(""), {UOPS(STORE_OF(4, 1), STORE_OF(8, 2), LOAD_OF(4, 1)), .offsets = {12, 4, 12}}, 1 + 4},
+    {"forwarding from a store's middle", OOO(""), {UOPS(STORE_OF(16, 1), LOAD_OF(8, 1)), .offsets = {4, 8}}, 1 + 4},
+    {"a store in a load's middle", OOO(""), {UOPS(STORE_OF(8, 1), LOAD_OF(32, 1)), .offsets = {8, 0}}, 1 + 11 + HIT},
+    {"a store beside a load's end", OOO(""), {UOPS(STORE_OF(4, 1), STORE_OF(4, 2), LOAD_OF(8, 1)), .offsets = {4, 12, 4}}, 1 + 11 + HIT},
     {"a system call", OOO(", front_depth: 5"), {UOPS(UOP(SERIALIZE, 0, 0))}, 5 + 1 + 100},
     /* What only the weave phase can get right. The queues follow Little's law. */
     {"a chase", OOO(""), {UOPS(UOP(LOAD, 1, 1), UOP(MULTIPLY, 1, 1)), MISSING}, MISS + 3},

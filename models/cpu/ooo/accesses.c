@@ -44,8 +44,8 @@ rung_cycle rung_ooo_write_stores(struct ooo *core, rung_cycle now)
         if (left == 0)
             return now + 1;
         struct store *store = store_at(core, stores->sent);
-        uint64_t address = stores->bytes_left ? stores->next_byte : store->address;
-        uint8_t size = stores->bytes_left ? stores->bytes_left : store->size;
+        uint64_t address = stores->bytes_left ? stores->next_byte : store->span.address;
+        uint8_t size = (uint8_t)(store->span.end - address);
         struct rung_access request = {
             .address = rung_stream_address(&core->stream, address),
             .instruction = store->instruction,

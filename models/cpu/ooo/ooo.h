@@ -17,12 +17,12 @@
 
 #include "../branches.h"
 #include "../tlb.h"
+#include "forwarding.h"
 #include "timing.h"
 
 enum {
     WHEEL_TICKS = 64,
     RING_MAX = 8192,
-    STORE_BUCKETS = 512,
     FRACTION_BITS = 16,
     LENGTHS = 16, /* of instructions, in bytes */
 };
@@ -74,11 +74,11 @@ struct access {
 };
 
 struct store {
-    uint64_t address, instruction;
+    struct store_span span;
+    uint64_t instruction;
     uint64_t operation; /* the number of its address; its data follows */
-    uint64_t previous;  /* in its bucket */
-    uint8_t size, unanswered;
-    uint8_t unused[6];
+    uint8_t unanswered;
+    uint8_t unused[7];
 };
 
 /* A line of code on its way. Operations from `first` on wait for it. */
@@ -107,7 +107,7 @@ struct front_end {
 /* Stores have numbers of their own: done <= sent <= retired <= dispatched <= fetched. */
 struct store_queue {
     struct store *ring;
-    uint64_t *buckets; /* the youngest store to each word, by a hash */
+    uint64_t *buckets;
     uint64_t done, sent, retired, dispatched, fetched;
     uint64_t next_byte; /* of a store that crosses lines */
     uint8_t bytes_left;

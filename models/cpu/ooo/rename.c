@@ -1,8 +1,6 @@
 /* Turns a block's micro-operations into operations in the ring, linked to what they depend on. */
 #include "ooo.h"
 
-#define WORD_SHIFT 3
-
 /* Copies, since the compiler must assume that a store to an operation changes the core. */
 struct ring_view {
     struct operation *ring;
@@ -41,45 +39,13 @@ static void depend(struct ooo *core, uint32_t position, uint32_t slot, uint64_t 
     consumer->waiting = (uint8_t)needs.waiting;
 }
 
-static uint64_t *bucket_of(const struct ooo *core, uint64_t word)
-{
-    return &core->stores.buckets[word % STORE_BUCKETS];
-}
-
 static void add_store(struct ooo *core, const struct access *access)
 {
-    uint64_t number = core->stores.fetched++, word = access->address >> WORD_SHIFT;
-    *store_at(core, number) = (struct store){
-        .address = access->address,
-        .instruction = access->instruction,
-        .operation = core->fetched,
-        .previous = *bucket_of(core, word),
-        .size = access->size,
-    };
-    do
-        *bucket_of(core, word) = number;
-    while (++word <= (access->address + access->size - 1) >> WORD_SHIFT);
-}
-
-/* The youngest store in the queue that overlaps the load, or 0. */
-static uint64_t find_store(const struct ooo *core, const struct access *load)
-{
-    uint64_t found = 0, end = load->address + load->size, word = load->address >> WORD_SHIFT;
-    do {
-        /* A store of several words is chained through its first alone, so behind one, try all. */
-        bool tries_all = false;
-        for (uint64_t number = *bucket_of(core, word); number >= core->stores.done;) {
-            const struct store *store = store_at(core, number);
-            if (store->address < end && load->address < store->address + store->size) {
-                found = number > found ? number : found;
-                break;
-            }
-            tries_all |=
-                store->address >> WORD_SHIFT != (store->address + store->size - 1) >> WORD_SHIFT;
-            number = tries_all ? number - 1 : store->previous;
-        }
-    } while (++word <= (end - 1) >> WORD_SHIFT);
-    return found;
+    uint64_t number = core->stores.fetched++;
+    struct store *store = store_at(core, number);
+    *store = (struct store){.instruction = access->instruction, .operation = core->fetched};
+    file_store(core->stores.buckets, &store->span, number, access->address,
+               access->address + access->size);
 }
 
 /* A load waits for no store but the one that it needs: dependences are predicted perfectly. */
@@ -88,12 +54,15 @@ static void add_load(struct ooo *core, uint32_t position)
     struct access *load = &core->accesses[position];
     if (RUNG_UNLIKELY(core->last_fence >= core->retired))
         depend(core, position, EDGE_FENCE, core->last_fence);
-    load->store = find_store(core, load);
+    const struct store_queue *stores = &core->stores;
+    struct store_window window = {stores->ring, sizeof *stores->ring, core->mask, stores->done,
+                                  stores->buckets};
+    uint64_t end = load->address + load->size;
+    load->store = find_store(window, load->address, end);
     if (!load->store)
         return;
     const struct store *store = store_at(core, load->store);
-    load->is_covered = store->address <= load->address &&
-                       load->address + load->size <= store->address + store->size;
+    load->is_covered = covers(&store->span, load->address, end);
     depend(core, position, EDGE_STORE_ADDRESS, store->operation);
     depend(core, position, EDGE_STORE_DATA, store->operation + 1);
 }

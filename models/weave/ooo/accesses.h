@@ -4,25 +4,15 @@
 
 #include "flow.h"
 
-RUNG_INLINE uint32_t *bucket_of(struct weave_ooo *core, uint64_t address)
-{
-    return &core->store_buckets[(address >> WORD_SHIFT) % STORE_BUCKETS];
-}
-
 /* Of the stores that the queue has room for, the youngest that overlaps the load; or NULL. */
-RUNG_INLINE const struct past_store *find_store(struct weave_ooo *core, uint64_t address,
-                                                uint64_t end)
+RUNG_INLINE const struct past_store *find_past_store(const struct weave_ooo *core, uint64_t address,
+                                                     uint64_t end)
 {
-    uint32_t newest = (uint32_t)core->store;
-    uint32_t age = newest - *bucket_of(core, address),
-             last_age = newest - *bucket_of(core, end - 1);
-    for (age = age < last_age ? age : last_age; age < core->exact.store_queue;) {
-        const struct past_store *store = store_numbered(core, newest - age);
-        if ((store->address < end) & (address < store->end))
-            return store;
-        age = newest - store->previous;
-    }
-    return NULL;
+    struct store_window window = {core->stores, sizeof *core->stores, core->store_mask,
+                                  core->store + 1 - core->exact.store_queue,
+                                  core->exact.stores.buckets};
+    uint64_t number = find_store(window, address, end);
+    return number ? store_numbered(core, number) : NULL;
 }
 
 /* NULL unless the access is a plain hit of one line. */
@@ -60,7 +50,7 @@ RUNG_INLINE bool load(struct weave_ooo *core, const struct rung_uop *uop, uint64
     uint64_t has_room = core->loads[(++core->load - exact->load_queue) & core->mask];
     dispatch(core, slot_mask(core, uop), has_room, 1);
     const uint64_t end = address + uop->size;
-    const struct past_store *store = find_store(core, address, end);
+    const struct past_store *store = find_past_store(core, address, end);
     rung_cycle ready_at = rung_later(latest_source(core->ready_at, uop), core->fence_done_at);
     rung_cycle tick = issue(core, timing, store ? rung_later(ready_at, store->ready_at) : ready_at);
     uint64_t lateness = 0;
@@ -69,7 +59,7 @@ RUNG_INLINE bool load(struct weave_ooo *core, const struct rung_uop *uop, uint64
         lateness = store ? rung_later(lateness, store->lateness) : lateness;
         follow_access(core, lateness);
     }
-    bool is_covered = store && store->address <= address && end <= store->end;
+    bool is_covered = store && covers(&store->span, address, end);
     bool is_queued = store && store->written_at > tick;
     rung_cycle done_at = tick + exact->forward_latency;
     if (is_queued && is_covered) {
@@ -130,17 +120,11 @@ RUNG_INLINE void store(struct weave_ooo *core, const struct rung_uop *uop, uint6
     rung_cycle sent_before = store_numbered(core, number - core->exact.store_width)->sent_at;
     rung_cycle sent_at = rung_later(tick_of(core->flow.retirement), sent_before) + 1;
     struct past_store *store = store_numbered(core, number);
-    store->address = address;
-    store->end = end;
+    file_store(core->exact.stores.buckets, &store->span, number, address, end);
     store->ready_at = rung_later(place.done_at, data.done_at);
     store->sent_at = sent_at;
     store->lateness = rung_later(place.lateness, data.lateness);
     store->miss = 0;
-    store->previous = *bucket_of(core, address);
-    *bucket_of(core, address) = *bucket_of(core, end - 1) = (uint32_t)number;
-    for (uint64_t byte = address + (1 << WORD_SHIFT); RUNG_UNLIKELY(byte + (1 << WORD_SHIFT) < end);
-         byte += 1 << WORD_SHIFT)
-        *bucket_of(core, byte) = (uint32_t)number;
     const struct first_line *line = hit_of(core, address, end, MAY_WRITE, sent_at);
     rung_cycle written_at;
     if (RUNG_UNLIKELY(!line)) {

@@ -18,7 +18,6 @@
 
 enum {
     PORT_WORDS = 128,
-    WORD_SHIFT = 3,
     FETCH_LINES_MAX = 64,
     FRACTION_MASK = (1 << FRACTION_BITS) - 1,
 };
@@ -39,12 +38,10 @@ struct slot {
 };
 
 struct past_store {
-    uint64_t address, end;
+    struct store_span span;
     rung_cycle ready_at, sent_at, written_at;
     uint64_t lateness; /* of its address and data */
     uint64_t miss;     /* that it waits for, or 0 */
-    uint32_t previous; /* in its bucket */
-    uint32_t unused;
 };
 
 /*
@@ -113,7 +110,6 @@ struct weave_ooo {
 
     struct uop_timing timings[RUNG_UOP_CLASSES], fused_timing;
     rung_cycle ready_at[RUNG_REGISTERS];
-    uint32_t store_buckets[STORE_BUCKETS]; /* the youngest store to each word, by a hash */
     struct port_table ports;
     struct weaver weaver;
     struct following late;
