@@ -50,8 +50,7 @@ static uint64_t ring_fingerprint(const struct rung_type *type, const char *state
     return fingerprint;
 }
 
-/* Between windows no transfer follows a send, so whether it arrived would depend on the partition.
- */
+/* No transfer follows a send between windows, so its arrival would depend on the partition. */
 void rung_unit_call_hook(const struct rung_type *type, const struct rung_row *hook, void *state)
 {
     struct rung_cluster *cluster = rung_cluster_of(state);

@@ -162,8 +162,9 @@ static struct rung_report run_step(void *context, uint32_t worker, struct rung_o
 /* A worker that has lost its CPU takes no head start, and then holds nobody up. */
 static struct rung_report offer_head_starts(struct rung_crew *crew, struct rung_order order)
 {
-    rung_ladder_offer(crew->ladder, order);
-    struct rung_report report = run_step(crew, 0, order);
+    /* One that was late for the last offer may already have failed in this step. */
+    struct rung_report report = rung_ladder_offer(crew->ladder, order);
+    report.flags |= run_step(crew, 0, order).flags;
     if (!rung_head_starts_all_went_to(crew->head_starts, 0))
         report.flags |= rung_ladder_close_offer(crew->ladder).flags;
     return report;

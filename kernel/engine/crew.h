@@ -59,8 +59,7 @@ struct rung_crew *rung_crew_create(const struct rung_topology *topology,
 /* What the units hold outlives it, unless RUNG_JOB_RELEASE came first. */
 void rung_crew_destroy(struct rung_crew *crew);
 
-/* A step of the ladder, which the caller has entered, unless the other workers have no part in it.
- */
+/* The caller has entered the ladder. Workers that have no part in the step do not meet for it. */
 struct rung_report rung_crew_step(struct rung_crew *crew, struct rung_order order);
 
 /* The first failure, by cycle and path, or NULL. */

@@ -117,17 +117,19 @@ struct rung_report rung_ladder_step(struct rung_ladder *ladder, struct rung_orde
     return work_and_gather(&ladder->members[0], order);
 }
 
-void rung_ladder_offer(struct rung_ladder *ladder, struct rung_order order)
+struct rung_report rung_ladder_offer(struct rung_ladder *ladder, struct rung_order order)
 {
     struct member *scheduler = &ladder->members[0];
     for (struct member *other = scheduler->first_follower; scheduler->has_offer && other;
          other = other->next_follower) {
         if (!rung_point_is_posted(&other->arrival[side(scheduler->step)], ladder->config.sync,
                                   scheduler->step))
-            return;
+            return (struct rung_report){.next = RUNG_IDLE};
     }
+    struct rung_report last = rung_ladder_close_offer(ladder);
     release_workers(ladder, order, false);
     scheduler->has_offer = true;
+    return last;
 }
 
 void rung_ladder_enter(struct rung_ladder *ladder)

@@ -53,11 +53,12 @@ struct rung_report rung_ladder_step(struct rung_ladder *ladder, struct rung_orde
 
 /*
  * Half a rung, for work that an inline scheduler can also do alone: releases the other workers,
- * unless one has yet to come back from the last offer. The caller runs its own phase.
+ * unless one has yet to come back from the last offer. The caller runs its own phase. If that
+ * closes the last offer, it returns the workers' report on it.
  */
-void rung_ladder_offer(struct rung_ladder *ladder, struct rung_order order);
+struct rung_report rung_ladder_offer(struct rung_ladder *ladder, struct rung_order order);
 
-/* The other half: waits for the workers of an open offer. The next step does so if nobody has. */
+/* The other half: waits for the workers of an open offer. So does a step, but drops the report. */
 struct rung_report rung_ladder_close_offer(struct rung_ladder *ladder);
 
 #endif

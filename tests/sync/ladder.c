@@ -180,6 +180,23 @@ START_TEST(an_offer_waits_for_nobody_and_passes_over_the_late)
     ck_assert_uint_eq(gate.jobs[2], 1 | 4 | 8 | 16);
 }
 
+START_TEST(an_offer_hands_on_the_report_of_the_last)
+{
+    struct gate gate = {.is_open = true};
+    struct rung_ladder_config config = {
+        .workers = 3, .sync = (enum rung_sync)_i, .phase = pass_gate, .context = &gate};
+    struct rung_error error = {0};
+    struct rung_ladder *ladder = rung_ladder_create(&config, &error);
+    ck_assert_msg(ladder, "%s", error.text);
+    uint32_t flags = rung_ladder_offer(ladder, (struct rung_order){.job = 1}).flags;
+    ck_assert_uint_eq(flags, 0);
+    for (; !flags; nap())
+        flags = rung_ladder_offer(ladder, (struct rung_order){.job = 2}).flags;
+    ck_assert_uint_eq(flags, 1);
+    ck_assert_uint_eq(rung_ladder_close_offer(ladder).flags, 2);
+    rung_ladder_destroy(ladder);
+}
+
 START_TEST(refuses_a_bad_worker_count)
 {
     struct rung_error error;
@@ -198,5 +215,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, ends_after_any_number_of_steps, 0, FORMS);
     tcase_add_loop_test(tests, two_ladders_driven_by_changing_threads, 0, FORMS);
     tcase_add_loop_test(tests, an_offer_waits_for_nobody_and_passes_over_the_late, 0, METHODS);
+    tcase_add_loop_test(tests, an_offer_hands_on_the_report_of_the_last, 0, METHODS);
     tcase_add_test(tests, refuses_a_bad_worker_count);
 }

@@ -97,6 +97,7 @@ static const struct rung_options crews[] = {
     {.threads = 1},
     {.threads = 2},
     {.threads = 7},
+    {.threads = 3, .sync = RUNG_SYNC_MUTEX},
     {.threads = 3, .partition = RUNG_PARTITION_RANDOM},
     {.threads = 2, .scheduler = RUNG_SCHEDULER_DEDICATED},
     {.threads = 3, .profile = true, .rehearse = true},
