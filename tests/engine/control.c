@@ -54,7 +54,9 @@ static rung_cycle work(struct actor *actor, rung_cycle now)
 
 static void init(struct actor *actor)
 {
-    if (actor->deed == EARLY_SEND)
+    if (actor->deed == EARLY_SEND && rung_count(&actor->outs))
+        rung_send_at(&actor->outs, 0, &(struct token){0});
+    else if (actor->deed == EARLY_SEND)
         rung_send(&actor->out, &(struct token){0});
     if (actor->deed == REFUSE)
         rung_refuse(actor, "at", "cycle %d is unlucky", (int)actor->at);
@@ -183,6 +185,14 @@ START_TEST(a_misused_port_fails_the_run)
     ck_assert_str_eq(error.text, "a, in cycle 2: took from an input that had no message");
     error = run_to_failure("units: {a: {type: test.actor, deed: stray}}", modes[_i]);
     ck_assert_str_eq(error.text, "a, in cycle 0: used port 4 of an array of 0");
+    error = run_to_failure("units: {a: {type: test.actor, deed: take}}", modes[_i]);
+    ck_assert_str_eq(error.text, "a, in cycle 0: took from an input that had no message");
+    error = run_to_failure("units:\n"
+                           "  a: {type: test.actor, deed: stray}\n"
+                           "  b[i < 4]: {type: basic.sink}\n"
+                           "links: ['a.outs[i] -> b[i].in']\n",
+                           modes[_i]);
+    ck_assert_str_eq(error.text, "a, in cycle 0: used port 4 of an array of 4");
 }
 END_TEST
 
@@ -195,6 +205,10 @@ START_TEST(a_hook_that_sends_fails_the_run_on_any_link)
     ck_assert_str_eq(
         error.text,
         "a, in cycle 0: its hook init sent, took or made progress, which only work may");
+    error = run_to_failure("units: {a: {type: test.actor, deed: early}, b: {type: basic.sink}}\n"
+                           "links: ['a.outs[0] -> b.in']\n",
+                           modes[_i]);
+    ck_assert_ptr_nonnull(strstr(error.text, "its hook init sent"));
 }
 END_TEST
 
