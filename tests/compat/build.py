@@ -12,7 +12,10 @@ RECORD = "python3 tests/compat/record.py build"
 
 
 def output_of(*command: str | Path, folder: Path | None = None) -> str:
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    untranslated = os.environ | {"LC_ALL": "C"}
+    done = subprocess.run(
+        command, cwd=folder, env=untranslated, capture_output=True, text=True, check=False
+    )
     if done.returncode != 0:
         line = shlex.join(map(str, command))
         raise AssertionError(f"{line}\nended with {done.returncode}:\n{done.stdout}{done.stderr}")

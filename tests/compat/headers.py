@@ -93,10 +93,19 @@ class Surface:
                 self.add_members(entry, entry.name, spell(entry), 0)
 
 
-def compile_probes(headers: list[Path], symbols: set[str]) -> list[Entry]:
-    """A pointer to each symbol brings its type into the debugging information."""
+def constants(text: str) -> dict[str, str]:
+    """The macros that are a number or a string, which built code holds. Limits may still move."""
+    number = r"(?:\d\w*|U?INT\d+_(?:C|MAX)|[-+*<|() ])+"
+    found = re.findall(rf'^#define (\w+) +("[^"]*"|{number}?) *$', text, re.M)
+    is_free = re.compile(r"RUNG_ABI|.*_(MAX|MIN|PATIENCE)").fullmatch
+    return {name: value for name, value in found if not is_free(name)}
+
+
+def compile_probes(headers: list[Path], symbols: set[str], numbers: list[str]) -> list[Entry]:
+    """Brings the types of the symbols and the values of the macros into the debugging data."""
     lines = [f"#include <rung/{header.name}>" for header in headers]
     lines += [f"__typeof__({symbol}) *probe_{symbol};" for symbol in symbols]
+    lines += [f"enum value_{name} {{ is_{name} = {name} }};" for name in numbers]
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         (folder / "probes.c").write_text("\n".join(lines) + "\n")
@@ -115,11 +124,17 @@ def survey(build: Build) -> Surface:
     inline = re.findall(r"^(?:RUNG_INLINE|static inline) [^(]*?(\w+)\(", text, re.M)
     defined = set(re.findall(r"(?:struct|union|enum) (\w+) \{", text))
     words = defined | set(re.findall(r"\b(?:rung|RUNG|NOC)_\w+", text))
-    for entry in compile_probes(headers, surface.exported | set(inline)):
+    values = constants(text)
+    numbers = [name for name, value in values.items() if not value.startswith('"')]
+    for entry in compile_probes(headers, surface.exported | set(inline), numbers):
         if entry.name.startswith("probe_") and entry.type:
             name = entry.name.removeprefix("probe_")
             surface.offer(f"symbol {name}: {spell(entry.type.type)}", name)
+        elif entry.name.startswith("value_"):
+            values[entry.name.removeprefix("value_")] = str(entry.children[0].number("const_value"))
         else:
             surface.add_type(entry, words)
+    surface.layout |= {f"macro {name} = {value}" for name, value in values.items()}
+    surface.layout |= {f"exported {name}" for name in surface.exported}
     surface.layout |= set(re.findall(r"^#define RUNG_ABI \d+", text, re.M))
     return surface

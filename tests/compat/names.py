@@ -10,7 +10,8 @@ from typing import Any, Iterator
 
 import headers
 import samples
-from build import HERE, ROOT, Build, output_of
+import shipped
+from build import HERE, Build, output_of
 
 # The keys of these objects are the model's names, and their members its statistics.
 NAMED_BY_MODEL = {"totals", "arrays", "units", "statistics", "params", "values"}
@@ -24,16 +25,6 @@ def commands(build: Build) -> Iterator[str]:
     for line, words, options in re.findall(row, build.rung("help --bash"), re.M):
         yield f"command {line}"
         yield from (f"command {line} {word}" for word in f"{words} {options}".split())
-
-
-def topologies() -> Iterator[str]:
-    for file in (ROOT / "topologies").rglob("*.yaml"):
-        name = file.relative_to(ROOT / "topologies")
-        yield f"topology {name}"
-        sections = re.findall(r"^(params|modules):.*\n((?:(?:[ #].*)?\n)*)", file.read_text(), re.M)
-        for section, body in sections:
-            keys = re.findall(r"^  ([\w-]+):", body, re.M)
-            yield from (f"topology {name} {section} {key}" for key in keys)
 
 
 def members(value: Any, path: str) -> Iterator[str]:
@@ -88,7 +79,7 @@ def listings(build: Build) -> tuple[Listing, Listing]:
     """The names, which only grow, and the layout, which may change along with RUNG_ABI."""
     surface = headers.survey(build)
     tables = output_of(build.folder / "tests" / "compat" / "compat-tables").splitlines()
-    names = surface.names.union(tables, commands(build), topologies(), fields(build))
+    names = surface.names.union(tables, commands(build), shipped.topologies(build), fields(build))
     return Listing(HERE / "names.txt", names), Listing(HERE / "layout.txt", surface.layout)
 
 

@@ -5,12 +5,11 @@
 
 static void print_param(const char *type, const struct rung_row *row)
 {
-    printf("type %s parameter %s", type, row->name);
+    printf("type %s parameter %s\n", type, row->name);
     if (!row->required && row->storage == RUNG_STRING)
-        printf(" = '%s'", row->text ? row->text : "");
+        printf("type %s parameter %s = '%s'\n", type, row->name, row->text ? row->text : "");
     else if (!row->required && !row->choices)
-        printf(" = %.15g", row->preset);
-    printf("\n");
+        printf("type %s parameter %s = %.15g\n", type, row->name, row->preset);
     unsigned position = 0;
     for (const char *word = row->choices; word && *(word += strspn(word, " ")); position++) {
         int length = (int)strcspn(word, " ");
@@ -38,6 +37,8 @@ static void print_row(const char *type, const struct rung_row *row)
                row->is_array ? "[]" : "", row->message()->name);
     else if (kinds[row->kind])
         printf("type %s %s %s\n", type, kinds[row->kind], row->name);
+    if (row->message && row->optional)
+        printf("type %s %s %s is optional\n", type, kinds[row->kind], row->name);
 }
 
 int main(void)

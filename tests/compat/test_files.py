@@ -50,6 +50,11 @@ class StoredFiles(unittest.TestCase):
                 self.assertEqual(latency["count"], count)
                 self.assertEqual([latency["min"], latency["max"]], [cycles, cycles])
 
+    def test_spellings(self) -> None:
+        if (self.release / "spellings.yaml").exists():
+            totals = self.result_of("run spellings.yaml --threads 1")["totals"]
+            self.assertEqual(totals["basic.sink"]["received"], 16)
+
     def test_result(self) -> None:
         """The sink takes its 100 tokens in cycles 2, 5, ... 299."""
         today = self.result_of(f"run {samples.TOKENS} --per-unit --threads 2 --weights result.json")
@@ -88,8 +93,9 @@ class StoredFiles(unittest.TestCase):
         self.assertEqual(totals["traffic.coordinator"]["flows"], 32)
         self.assertEqual(totals["traffic.coordinator"]["bytes"], 96000)
 
-    def test_replays(self) -> None:
-        for name, run in samples.REPLAYS.items():
+    def test_runs(self) -> None:
+        """A checkpoint brings its own topology, so only this holds the shipped ones to the past."""
+        for name, run in (samples.SAVED_RUNS | samples.REPLAYS).items():
             if (self.release / f"{name}.json.gz").exists():
                 self.assert_repeats(name, f"run {run}")
 
