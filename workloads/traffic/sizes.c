@@ -29,8 +29,8 @@ struct reader {
 static bool add_point(struct rung_sizes *sizes, struct rung_size_point point,
                       const struct rung_input *input, struct rung_error *error)
 {
-    const struct rung_size_point *last = sizes->count ? &sizes->points[sizes->count - 1] : NULL;
-    if (last && (point.size < last->size || point.share < last->share))
+    struct rung_size_point last = sizes->count ? sizes->points[sizes->count - 1] : point;
+    if (point.size < last.size || point.share < last.share)
         return rung_input_fail_in_line(input, NULL, error,
                                        "sizes and cumulative probabilities must not fall");
     if (sizes->count == POINTS_MAX)
