@@ -221,6 +221,9 @@ static const char *tear_hint(const struct rung_node *key, const struct rung_node
 {
     if (strchr(key->text, ':'))
         return "put a space after the colon";
+    const char *after = key->text + strspn(key->text, "abcdefghijklmnopqrstuvwxyz_0123456789 ");
+    if (after[0] == '=' && after[1] != '=')
+        return "write a setting as name: value";
     bool is_in_number = before && before->kind == RUNG_NODE_SCALAR && rung_is_digit(*key->text) &&
                         !before->text[strspn(before->text, "0123456789.")];
     return is_in_number ? "write numbers as 1.5 or 1_000, with no comma" : RUNG_BRACES_HINT;

@@ -110,6 +110,9 @@ static inline struct rung_netlist_end rung_terminal_end(struct rung_loader *load
     return end;
 }
 
+/* misplaced.c: fails if an unused override names a setting that lies at another path. */
+void rung_misplaced_check(struct rung_loader *loader, const struct rung_override *override);
+
 /* ports.c: a module's own ports. */
 void rung_ports_compile(struct rung_declaration *declaration);
 void rung_ports_declare(struct rung_loader *loader, const struct rung_declaration *declaration,

@@ -14,6 +14,7 @@ kernel_sources += files(
   'kind.c',
   'links.c',
   'load.c',
+  'misplaced.c',
   'node.c',
   'number.c',
   'outline.c',

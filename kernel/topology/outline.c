@@ -94,7 +94,7 @@ static void include(struct rung_load *load, struct rung_outline *outline, const 
     if (!file) {
         const char *cause = strerror(errno);
         rung_load_fail(load, path->position, "cannot include '%s': %s%s", name, cause,
-                       rung_shipped_hint(load, written));
+                       rung_shipped_hint(load, written, name));
     }
     read_file(load, outline, name, file, depth);
 }
@@ -167,7 +167,7 @@ void rung_outline_read(struct rung_load *load, struct rung_outline *outline, con
     if (!file) {
         rung_error_at(load->error, (struct rung_location){.file = name}, "cannot open: %s",
                       strerror(errno));
-        rung_error_append(load->error, "%s", rung_shipped_hint(load, name));
+        rung_error_append(load->error, "%s", rung_shipped_hint(load, name, name));
         rung_load_escape(load);
     }
     read_file(load, outline, name, file, 0);

@@ -50,7 +50,25 @@ static const struct rung_node *without_params(struct rung_load *load, const stru
     return word;
 }
 
-static void set_param(const struct rung_scope *scope, const struct rung_path_step *name,
+static struct rung_suggestion suggest_param(const struct rung_scope *scope, const char *name)
+{
+    struct rung_suggestion suggestion = rung_suggest_begin(name);
+    rung_scope_offer(scope, &suggestion);
+    rung_suggest_offer_words(&suggestion, "clock stop_delay");
+    return suggestion;
+}
+
+static _Noreturn void fail_on_param(const struct rung_scope *scope,
+                                    const struct rung_path_step *name)
+{
+    struct rung_suggestion suggestion = suggest_param(scope, name->name);
+    rung_load_fail_near(scope->load, name->position, &suggestion,
+                        "'%s' matches nothing: %s has no such param", name->name,
+                        rung_position_source(scope->load->lines, RUNG_POSITION_START)->name);
+}
+
+/* False for a `--set` that is near no param: once the units are made, one may explain it. */
+static bool set_param(const struct rung_scope *scope, const struct rung_path_step *name,
                       const struct rung_node *value, bool is_from_command_line)
 {
     if (scope->locals)
@@ -60,14 +78,12 @@ static void set_param(const struct rung_scope *scope, const struct rung_path_ste
     if (param) {
         param->value =
             is_from_command_line && param->holds_text ? without_params(scope->load, value) : value;
-        return;
+        return true;
     }
-    struct rung_suggestion suggestion = rung_suggest_begin(name->name);
-    rung_scope_offer(scope, &suggestion);
-    rung_suggest_offer_words(&suggestion, "clock stop_delay");
-    rung_load_fail_near(scope->load, name->position, &suggestion,
-                        "'%s' matches nothing: %s has no such param", name->name,
-                        rung_position_source(scope->load->lines, RUNG_POSITION_START)->name);
+    struct rung_suggestion suggestion = suggest_param(scope, name->name);
+    if (!is_from_command_line || rung_suggest_nearest(&suggestion))
+        fail_on_param(scope, name);
+    return false;
 }
 
 static void add_override(struct rung_scope scope, const struct rung_node *key,
@@ -79,10 +95,8 @@ static void add_override(struct rung_scope scope, const struct rung_node *key,
     if (setting->rank || strchr(setting->name, '*'))
         rung_load_fail(scope.load, setting->position, "the path must end in a parameter's name");
     rung_node_scalar(scope.load, value, key->text);
-    if (path.count == 0) {
-        set_param(&scope, setting, value, is_from_command_line);
+    if (path.count == 0 && set_param(&scope, setting, value, is_from_command_line))
         return;
-    }
     struct rung_override *override = rung_load_allocate(scope.load, 1, sizeof *override);
     *override = (struct rung_override){.key = key,
                                        .value = value,
@@ -321,6 +335,8 @@ static void explain(struct rung_override *override, const struct rung_hierarchy 
     const struct rung_path_step *setting = override->setting;
     override->frame.bound = 0;
     load->frame = &override->frame;
+    if (override->path.count == 0)
+        fail_on_param(&override->scope, setting);
     if (override->kind)
         rung_kind_fail_on_name(load, override->kind, setting->name, setting->position);
     for (uint32_t i = 0; i < override->path.count; i++) {

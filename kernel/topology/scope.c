@@ -142,9 +142,10 @@ static struct rung_expression *read_expression(const struct rung_scope *scope,
 {
     struct rung_expression *expression = rung_expression_parse(&cursor);
     if (rung_cursor_peek(&cursor) == ',')
-        rung_load_fail(scope->load, rung_cursor_position(&cursor),
-                       "unexpected ',' in '%s'; write numbers as 1.5 or 1_000",
-                       cursor.scalar->text);
+        rung_load_fail(scope->load, rung_cursor_position(&cursor), "unexpected ',' in '%s'; %s",
+                       cursor.scalar->text,
+                       strchr(cursor.at, '=') ? "give each value a --set or a line of its own"
+                                              : "write numbers as 1.5 or 1_000");
     if (*cursor.at)
         rung_cursor_fail(&cursor, *cursor.at == '=' ? "'==', not '='," : "an operator");
     bind(scope, expression, allows_words && expression->operation == RUNG_OP_CHOOSE);

@@ -105,9 +105,12 @@ const char *rung_shipped_unless(struct rung_load *load, const char *written, con
     return path;
 }
 
-const char *rung_shipped_hint(struct rung_load *load, const char *name)
+const char *rung_shipped_hint(struct rung_load *load, const char *name, const char *path)
 {
     char folder[PATH_MAX];
+    const char *completed = rung_load_format(load, "%s" ENDING, path);
+    if (access(completed, F_OK) == 0)
+        return rung_load_format(load, "; did you mean '%s" ENDING "'?", name);
     char *word = rung_load_format(load, "%s", name);
     cut_ending(word, ENDING);
     struct dirent **entries = NULL;

@@ -7,7 +7,7 @@
 /* `path`, where a name as `written` leads; but if no file is there, any shipped one so named. */
 const char *rung_shipped_unless(struct rung_load *load, const char *written, const char *path);
 
-/* "; did you mean the shipped 'x'?", or "". */
-const char *rung_shipped_hint(struct rung_load *load, const char *name);
+/* For a name that leads to no file at `path`: "; did you mean ...?", or "". */
+const char *rung_shipped_hint(struct rung_load *load, const char *name, const char *path);
 
 #endif

@@ -312,6 +312,11 @@ void rung_expand(struct rung_loader *loader, struct rung_overrides overrides)
         for (uint32_t i = 0; i < units->count; i++)
             declare(loader, compile_unit(top_scope(loader, i), units, i), top, &frame);
     }
+    const struct rung_override *unused = overrides.first;
+    while (unused && unused->is_used)
+        unused = unused->next;
+    if (unused && unused->is_from_command_line)
+        rung_misplaced_check(loader, unused);
     rung_overrides_close(overrides, &loader->hierarchy, top);
     for (uint32_t file = 0; file < outline->files.count; file++) {
         struct rung_nodes links = outline->files.items[file].body.links;

@@ -187,8 +187,9 @@ static bool check_geometry(struct cache *cache)
     uint64_t set_size = (uint64_t)cache->line * cache->ways;
     if (cache->size % set_size)
         rung_refuse(cache, "size",
-                    "%llu bytes are not a whole number of sets, each of %u ways of %u bytes",
-                    (unsigned long long)cache->size, cache->ways, cache->line);
+                    "%llu bytes are not a whole number of sets, each of %u ways of %u bytes%s",
+                    (unsigned long long)cache->size, cache->ways, cache->line,
+                    cache->size % 1000 ? "" : "; for powers of two, write KiB or MiB");
     else if (cache->size / cache->line > LINES_MAX)
         rung_refuse(cache, "size", "it has more than %llu lines; split it into banks",
                     (unsigned long long)LINES_MAX);

@@ -50,6 +50,8 @@ START_TEST(a_misspelt_name_gets_the_nearest)
                    "datacentre: cannot open: No such file or directory; did you mean the shipped "
                    "'datacenter'?");
     write_file("a.yaml", "include: leafspine.yaml\n");
+    assert_refused(RUNG("check", "a"), 2,
+                   "a: cannot open: No such file or directory; did you mean 'a.yaml'?");
     assert_refused(RUNG("check", "a.yaml"), 2,
                    "a.yaml:1:10: cannot include 'leafspine.yaml': No such file or directory; did "
                    "you mean the shipped 'leaf-spine'?");

@@ -228,6 +228,7 @@ static const struct {
 } bad_setups[] = {
     {{.type = "basic.rely"}, "unknown type 'basic.rely'; did you mean 'basic.relay'?"},
     {{.type = "basic.sink", .params = "evry: 2"}, "has no parameter 'evry'; did you mean 'every'?"},
+    {{.type = "basic.sink", .params = "every=2"}, "write a setting as name: value"},
     {{.type = "basic.sink", .wires = {{.port = "inn"}}}, "has no port 'inn'; did you mean 'in'?"},
     {{.type = "basic.sink", .wires = {{"in", .count = 2}}}, "the count of 'in' can be 1 at most"},
     {{.type = "basic.sink", .wires = {{"in", .open = true}}}, "input unit.in is not wired"},

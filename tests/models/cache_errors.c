@@ -28,7 +28,8 @@ static const struct {
     const char *l1, *units, *links, *cause;
 } faults[] = {
     {"size: 1000", "", TO_MEMORY,
-     "test.yaml:3:31: l1: 1000 bytes are not a whole number of sets, each of 8 ways of 64 bytes"},
+     "test.yaml:3:31: l1: 1000 bytes are not a whole number of sets, each of 8 ways of 64 bytes; "
+     "for powers of two, write KiB or MiB"},
     {"size: 384, line: 48", "", TO_MEMORY, "l1: a line of 48 bytes is not a power of two"},
     {"size: 1TiB", "", TO_MEMORY, "l1: it has more than 1073741824 lines"},
     {"line: 32", "", TO_MEMORY, "l1: its lines have 32 bytes, but those of memory have 64"},

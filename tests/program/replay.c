@@ -274,7 +274,8 @@ START_TEST(a_program_that_ends_too_soon_says_how_long_it_was)
 {
     write_scattered(10);
     assert_refused(RUNG("record", "-o", "b", "--workload", "a.rung", "--roi"), 2,
-                   "the program ended after 30 instructions, and began no region of interest");
+                   "the program ended after 30 instructions, and began no region of interest; "
+                   "mark one with rung_roi_begin(), or leave out --roi");
     struct process run = RUN_CHIP("--workload", "a.rung", "--fast-forward", "100");
     assert_contains(run.err, "ended after 30 instructions, within the fast-forward of 100");
     assert_status(run, 2);

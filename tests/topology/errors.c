@@ -169,6 +169,8 @@ static const struct {
     {"mdi.size=1", "1: there is no unit 'mdi'; did you mean 'mid'?"},
     {"mid[2].size=1", "5: index 2 is out of range: 'mid' has 0 to 1 there"},
     {"mid[1].sise=1", "8: test.box has no parameter 'sise'; did you mean 'size'?"},
+    {"a.size=1,size=2",
+     "9: unexpected ',' in '1,size=2'; give each value a --set or a line of its own"},
     {"x*.size=1", "1: 'x*.size' matches nothing"},
     {"a.b.size=1", "1: 'a.b.size' matches nothing"},
     {"mid[cuont].size=1",
@@ -181,6 +183,28 @@ START_TEST(bad_sets)
 {
     ck_assert_str_eq(refusal(LINK "a.out -> a.in", SET("count=2", bad_overrides[_i].override)),
                      text("--set:2:%s", bad_overrides[_i].message));
+}
+END_TEST
+
+static const struct {
+    const char *override, *message;
+} misplaced[] = {
+    {"l2_size=1", "1: 'l2_size' matches nothing; did you mean 'cpu.l2_size'?"},
+    {"l2.size=1", "1: 'l2.size' matches nothing; did you mean 'cpu.l2_size'?"},
+    {"cpu[1].ways=1", "1: 'cpu[1].ways' matches nothing; did you mean 'cpu.l2.ways'?"},
+    {"cpu.l3_size=1", "1: 'cpu.l3_size' matches nothing; did you mean 'l3.size'?"},
+    {"cpu[2].l2_size=1", "5: index 2 is out of range: 'cpu' has 0 to 1 there"},
+    {"throughput=1", "1: 'throughput' matches nothing: t.yaml has no such param; expected one of: "
+                     "clock, stop_delay"},
+};
+
+START_TEST(a_misplaced_set_is_shown_its_path)
+{
+    const char *yaml = "modules: {tile: {params: {l2_size: 1}, "
+                       "units: {l2: {type: test.box, size: l2_size}}}}\n"
+                       "units: {'none[i < 0]': " BOX ", 'cpu[c < 2]': {type: tile}, l3: " BOX "}";
+    ck_assert_str_eq(refusal(yaml, SET(misplaced[_i].override)),
+                     text("--set:1:%s", misplaced[_i].message));
 }
 END_TEST
 
@@ -240,6 +264,7 @@ void add_tests(TCase *tests)
     add_fixture(tests);
     tcase_add_loop_test(tests, bad_topologies, 0, COUNT(faults));
     tcase_add_loop_test(tests, bad_sets, 0, COUNT(bad_overrides));
+    tcase_add_loop_test(tests, a_misplaced_set_is_shown_its_path, 0, COUNT(misplaced));
     tcase_add_test(tests, deep_nesting);
     tcase_add_test(tests, modules_that_multiply);
     tcase_add_test(tests, links_that_are_passed_over_do_not_count);

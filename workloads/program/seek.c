@@ -12,9 +12,11 @@ static enum rung_walk_end seek_region(struct rung_walk *walk, const struct rung_
     walk->before_region = walk->instructions;
     if (end != RUNG_WALK_FINISHED)
         return end;
-    rung_input_fail(
-        error, "the program ended after %" PRIu64 " instructions, and began no region of interest",
-        walk->instructions);
+    rung_input_fail(error,
+                    "the program ended after %" PRIu64
+                    " instructions, and began no region of interest; "
+                    "mark one with rung_roi_begin(), or leave out --roi",
+                    walk->instructions);
     return RUNG_WALK_FAILED;
 }
 
