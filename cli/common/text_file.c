@@ -4,6 +4,7 @@
 #include "number.h"
 
 #include <errno.h>
+#include <rung/internal/hint.h>
 #include <rung/internal/unicode.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,7 +32,7 @@ bool text_file_refuse(const struct text_file *file, const char *place, const cha
     error->kind = RUNG_ERROR_INPUT;
     (void)snprintf(error->text, sizeof error->text, "%s:%zu:%zu: %s", file->path, line, column,
                    cause);
-    return false;
+    return rung_hint_pasted(error, place, character_size(place));
 }
 
 /* `cause` is an errno, or 0. */

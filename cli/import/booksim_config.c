@@ -72,6 +72,18 @@ static struct booksim_setting place_of(const struct reader *reader)
                                     .column = (unsigned)(reader->at - reader->line_start) + 1};
 }
 
+static bool refuse_start(const struct reader *reader, const char *what)
+{
+    struct booksim_setting place = place_of(reader);
+    const char *advice = "";
+    if (*reader->at == '#')
+        advice = "; comments start with //";
+    else if (*reader->at == '"' || *reader->at == '\'')
+        advice = "; BookSim takes no quotes";
+    booksim_refuse(reader->config, &place, reader->error, "expected %s%s", what, advice);
+    return rung_hint_pasted(reader->error, reader->at, character_size(reader->at));
+}
+
 static bool read_word(struct reader *reader, const char *what, struct booksim_setting *word)
 {
     skip_blanks(reader);
@@ -82,7 +94,7 @@ static bool read_word(struct reader *reader, const char *what, struct booksim_se
             break;
     }
     if (length == 0)
-        return booksim_refuse(reader->config, word, reader->error, "expected %s", what);
+        return refuse_start(reader, what);
     if (length >= sizeof word->value)
         return booksim_refuse(reader->config, word, reader->error, "%s has at most %zu characters",
                               what, sizeof word->value - 1);

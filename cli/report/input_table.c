@@ -135,6 +135,21 @@ static double cell_number(const struct table *table)
     return is_decimal && isfinite(number) ? number : NAN;
 }
 
+/* As in 1.500, which is how some spreadsheets save 1500. */
+static bool has_grouping_point(const char *text)
+{
+    static const char digits[] = "0123456789";
+    size_t whole = strspn(text, digits);
+    return text[0] != '0' && whole >= 1 && whole <= 3 && text[whole] == '.' &&
+           strspn(text + whole + 1, digits) == 3 && !text[whole + 4];
+}
+
+static bool counts_cycles(const char *name)
+{
+    return strcmp(name, "cycle") == 0 || strcmp(name, "cycles") == 0 ||
+           strcmp(name, "measured_cycles") == 0;
+}
+
 static double need_number(const struct table *table, size_t column)
 {
     double number = cell_number(table);
@@ -142,6 +157,9 @@ static double need_number(const struct table *table, size_t column)
         refuse(table, table->place, "expected a number for %.200s, not '%.40s'%s",
                table->names[column], table->cell,
                strchr(table->cell, ',') ? "; write it as in 1234.5" : "");
+    if (counts_cycles(table->names[column]) && has_grouping_point(table->cell))
+        refuse(table, table->place, "%s is a whole number; write '%s' without the point",
+               table->names[column], table->cell);
     return number;
 }
 
@@ -228,6 +246,11 @@ void input_read_table(struct input *input, const struct text_file *file, struct 
                           .cell = scratch_allocate(scratch, file->size + 1, 1)};
     if (!find_row(&table))
         scratch_refuse(scratch, "%s: the file is empty", file->path);
+    /* A spreadsheet's note of its separator, which the header shows as well. */
+    if (strncasecmp(table.at, "sep=", strlen("sep=")) == 0) {
+        table.at += strcspn(table.at, "\r\n");
+        (void)find_row(&table);
+    }
     const char *header = table.at;
     read_header(&table);
     size_t ended = find_column(&table, "ended");
@@ -241,6 +264,8 @@ void input_read_table(struct input *input, const struct text_file *file, struct 
             refuse(&table, header,
                    "only the varied paths may stand before 'ended', and not 'cycles'");
         input->kind = INPUT_SWEEP;
+        if (!find_row(&table))
+            refuse(&table, table.at, "there are no points below the header");
         input->root = read_sweep(&table, ended);
     } else {
         refuse(&table, header,
