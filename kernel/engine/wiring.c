@@ -77,7 +77,8 @@ static struct rung_port make_input(const struct wiring *wiring, uint32_t wire, u
     const struct rung_route *route = rung_plan_route(wiring->plan, wire);
     /* As an empty ring, so that a mesh's edge takes the same branches as its middle. */
     if (wiring->plan->topology->wires[wire] == RUNG_NONE)
-        return (struct rung_port){core, rung_cluster_spot(wiring->cluster, &wiring->cluster->open_slot),
+        return (struct rung_port){core,
+                                  rung_cluster_spot(wiring->cluster, &wiring->cluster->open_slot),
                                   .bell = wiring->bell};
     if (!route->is_ring)
         return (struct rung_port){core, 0, .inlet = inlet};

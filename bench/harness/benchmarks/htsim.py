@@ -49,8 +49,8 @@ class Permutation:
         hops = self.hops()
 
         def contestant() -> float:
-            settings = {"k": self.k, "replay": matrix, "spray": str(spray).lower()}
-            settings["small_bytes"] = PACKET_BYTES
+            settings = {"k": str(self.k), "replay": str(matrix), "spray": str(spray).lower()}
+            settings["small_bytes"] = str(PACKET_BYTES)
             words = ("topologies/fat-tree.yaml", "--threads", threads)
             outcome = run_rung(bench.build, *words, **settings)
             totals = outcome.result["totals"]
