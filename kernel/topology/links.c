@@ -160,7 +160,9 @@ struct rung_link_statement *rung_links_compile(struct rung_scope scope,
     struct rung_load *load = scope.load;
     const struct rung_node *map =
         rung_node_map(load, node->kind == RUNG_NODE_MAP ? node : NULL, "");
-    rung_node_check_keys(load, map, "link for where latency width capacity", "a link");
+    /* Other simulators' `from` would be taken for a misspelt `for`. */
+    if (!rung_node_get(map, "from") || rung_node_get(map, "link"))
+        rung_node_check_keys(load, map, "link for where latency width capacity", "a link");
     const struct rung_node *ends = map == node ? rung_node_get(map, "link") : node;
     if (!ends)
         rung_load_fail(load, node->position, "a link needs 'link: a.out -> b.in'");

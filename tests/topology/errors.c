@@ -107,6 +107,7 @@ static const struct {
     {LINK "a.up[k] -> a.down[k]", "6:10: 'k' is no param and has no range: it needs 'for: k < "
                                   "count', or to stand alone as an index of a unit"},
     {LINK "{link: a.out -> a.in, latency: 0}", "6:36: latency must be at least 1, not 0"},
+    {LINK "{from: a.out, to: a.in}", "6:5: a link needs 'link: a.out -> b.in'"},
     {LINK "{link: a.out -> a.in, latncy: 1}",
      "6:27: unknown key 'latncy' in a link; did you mean 'latency'?"},
     {LINK "{link: a.out -> a.in, for: i}",
