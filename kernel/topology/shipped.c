@@ -105,16 +105,16 @@ const char *rung_shipped_unless(struct rung_load *load, const char *written, con
     return path;
 }
 
-const char *rung_shipped_hint(struct rung_load *load, const char *name, const char *path)
+const char *rung_shipped_hint(struct rung_load *load, const char *written, const char *path)
 {
     char folder[PATH_MAX];
     const char *completed = rung_load_format(load, "%s" ENDING, path);
     if (access(completed, F_OK) == 0)
-        return rung_load_format(load, "; did you mean '%s" ENDING "'?", name);
-    char *word = rung_load_format(load, "%s", name);
+        return rung_load_format(load, "; did you mean '%s" ENDING "'?", written);
+    char *word = rung_load_format(load, "%s", written);
     cut_ending(word, ENDING);
     struct dirent **entries = NULL;
-    int count = may_be_shipped(name) && rung_shipped_folder(folder, sizeof folder)
+    int count = may_be_shipped(written) && rung_shipped_folder(folder, sizeof folder)
                     ? scandir(folder, &entries, NULL, alphasort)
                     : 0;
     struct rung_suggestion suggestion = rung_suggest_begin(word);

@@ -8,6 +8,6 @@
 const char *rung_shipped_unless(struct rung_load *load, const char *written, const char *path);
 
 /* For a name that leads to no file at `path`: "; did you mean ...?", or "". */
-const char *rung_shipped_hint(struct rung_load *load, const char *name, const char *path);
+const char *rung_shipped_hint(struct rung_load *load, const char *written, const char *path);
 
 #endif
