@@ -126,7 +126,9 @@ bool run_briefly(const struct rung_topology *topology, struct rung_error *error)
     if (!sandbox_allows(topology, error))
         return false;
     struct rung_options options = {.threads = 1, .cycles = CYCLES};
-    return rung_topology_unit_count(topology) > RUN_UNITS_MAX ||
+    /* At 64 Hz these cycles are seconds, in which a DRAM rightly logs a million refreshes. */
+    bool is_long = rung_topology_clock_hz(topology) < 1e6;
+    return is_long || rung_topology_unit_count(topology) > RUN_UNITS_MAX ||
            run_on(rung_simulation_create(topology, &options, error), error);
 }
 
