@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <rung/result.h>
+#include <rung/setup.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
