@@ -123,6 +123,9 @@ static uint32_t judge_trial(struct rung_governor *governor, struct rung_governor
     /* Of a trial that won, this is what trying the way back would cost. */
     double slower = fmin(speed, governor->former_speed) / fmax(speed, governor->former_speed);
     double cost = 2 * governor->move_seconds + length * fmax(0.1, 1 - slower);
+    bool has_grown = is_better && reading.threads > former;
+    governor->beaten_speed = has_grown ? governor->former_speed / margin : 0;
+    governor->regrets = 0;
     governor->prefers_fewer = is_better == (reading.threads < former);
     bool may_go_on = reading.threads > 1 && reading.threads < governor->most_threads;
     if (!is_better || !may_go_on)
@@ -130,8 +133,19 @@ static uint32_t judge_trial(struct rung_governor *governor, struct rung_governor
     return is_better ? reading.threads : former;
 }
 
+/* More threads need only one lucky stretch to win, so a lead that does not last ends the rest. */
+static void reconsider(struct rung_governor *governor, double speed)
+{
+    governor->regrets = speed < governor->beaten_speed ? governor->regrets + 1 : 0;
+    if (governor->regrets < CHANCES)
+        return;
+    governor->beaten_speed = governor->rest_until = 0;
+    governor->prefers_fewer = true;
+}
+
 static bool may_try(struct rung_governor *governor, double seconds, double speed)
 {
+    reconsider(governor, speed);
     if (seconds < governor->rest_until)
         return false;
     bool waits = fabs(speed - governor->last_speed) > STEADY_WITHIN * speed &&

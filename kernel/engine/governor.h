@@ -29,6 +29,8 @@ struct rung_governor {
     double looked_at;
     double move_seconds; /* what the last move took */
     double rest_until;   /* no trial before this */
+    double beaten_speed; /* of fewer threads, if more won the last trial; else 0 */
+    uint32_t regrets;    /* stretches in a row that were slower than that */
 
     struct rung_governor_reading stretch; /* its start */
     uint32_t former_threads;              /* during a trial, else 0 */

@@ -63,6 +63,18 @@ START_TEST(a_run_takes_little_longer_than_on_the_best_thread_count)
 }
 END_TEST
 
+static void run_a_cycle(struct rung_governor *governor, const struct host *host, double work,
+                        struct rung_governor_reading *reading)
+{
+    reading->seconds += cycle_seconds(host, work, reading->threads);
+    reading->now = reading->cycles_run = ++reading->windows;
+    if (!rung_governor_is_due(governor, reading->windows))
+        return;
+    uint32_t threads = rung_governor_look(governor, *reading);
+    reading->seconds += threads == reading->threads ? 0 : MOVE_SECONDS;
+    reading->threads = threads;
+}
+
 /* A network fills up: in the first 20 ms, each cycle grows to eight times its first cost. */
 START_TEST(a_model_that_fills_up_gets_its_threads_soon)
 {
@@ -75,15 +87,32 @@ START_TEST(a_model_that_fills_up_gets_its_threads_soon)
         .threads = rung_governor_init(&governor, &topology, &(struct rung_options){0}, 2)};
     while (reading.seconds < 0.15) {
         double work = 5e-6 * exp2(3 * fmin(reading.seconds / 20e-3, 1));
-        reading.seconds += cycle_seconds(&host, work, reading.threads);
-        reading.now = reading.cycles_run = ++reading.windows;
-        if (!rung_governor_is_due(&governor, reading.windows))
-            continue;
-        uint32_t threads = rung_governor_look(&governor, reading);
-        reading.seconds += threads == reading.threads ? 0 : MOVE_SECONDS;
-        reading.threads = threads;
+        run_a_cycle(&governor, &host, work, &reading);
     }
     ck_assert_uint_eq(reading.threads, 2);
+}
+END_TEST
+
+/* For 40 ms the CPUs are near each other and two threads win narrowly. Then one is twice as fast.
+ */
+START_TEST(a_lucky_trial_is_soon_undone)
+{
+    const double work = 1e-6;
+    struct rung_netlist_shape shape = {.latency = 1};
+    struct rung_topology topology = {
+        .unit_count = 1000, .stop_delay = 100, .shape_count = 1, .shapes = &shape};
+    struct rung_governor governor;
+    struct rung_governor_reading reading = {
+        .threads = rung_governor_init(&governor, &topology, &(struct rung_options){0}, 2)};
+    uint32_t threads_when_near = 0;
+    while (reading.seconds < 0.15) {
+        bool is_near = reading.seconds < 40e-3;
+        const struct host host = {.cpus = 2, .meeting = is_near ? 0.45 * work : 1.5 * work};
+        threads_when_near = is_near ? reading.threads : threads_when_near;
+        run_a_cycle(&governor, &host, work, &reading);
+    }
+    ck_assert_uint_eq(threads_when_near, 2);
+    ck_assert_uint_eq(reading.threads, 1);
 }
 END_TEST
 
@@ -104,5 +133,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_run_takes_little_longer_than_on_the_best_thread_count, 0, 9);
     tcase_add_test(tests, a_model_that_fills_up_gets_its_threads_soon);
+    tcase_add_test(tests, a_lucky_trial_is_soon_undone);
     tcase_add_test(tests, it_uses_no_more_threads_than_cpus_or_units);
 }
