@@ -14,7 +14,7 @@ Contestant = Callable[[], float]
 
 
 def format_number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
+    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
 
 
 @dataclass(frozen=True)
